@@ -1,0 +1,3 @@
+pub mod management;
+pub mod math;
+pub mod population;

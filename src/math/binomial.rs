@@ -1,0 +1,122 @@
+//! Exact binomial draws whose cost does not grow with the number of trials.
+
+use super::stream::Stream;
+use libm::{exp, lgamma, log};
+
+/// Inversion walks up from zero, so it wins only while the mean is small.
+const LARGEST_INVERTED_MEAN: f64 = 14.0;
+
+/// A probability, with what every draw at it needs worked out once.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Binomial {
+    chance: f64,
+    /// The smaller of the chance and its complement; the samplers count that outcome.
+    rarer: f64,
+    odds: f64,
+    log_commoner: f64,
+}
+
+impl Binomial {
+    pub fn new(chance: f64) -> Self {
+        let rarer = chance.min(1.0 - chance).max(0.0);
+        Self { chance, rarer, odds: rarer / (1.0 - rarer), log_commoner: libm::log1p(-rarer) }
+    }
+
+    /// Changes the probability, at no cost if it is the same as before.
+    #[inline]
+    pub fn set(&mut self, chance: f64) {
+        if chance != self.chance {
+            *self = Self::new(chance);
+        }
+    }
+
+    #[inline]
+    pub fn sample(&self, trials: u64, stream: &mut Stream) -> u64 {
+        let n = trials as i64 as f64;
+        let mean = n * self.rarer;
+        let rare = if mean == 0.0 {
+            0
+        } else if mean < LARGEST_INVERTED_MEAN {
+            self.invert(n, stream)
+        } else {
+            self.reject(n, stream)
+        };
+        if self.chance > 0.5 { trials - rare } else { rare }
+    }
+
+    fn invert(&self, n: f64, stream: &mut Stream) -> u64 {
+        let mass_at_zero = exp(n * self.log_commoner);
+        loop {
+            let (mut count, mut mass) = (0.0, mass_at_zero);
+            let mut left = stream.uniform() - mass;
+            while left > 0.0 && mass > 0.0 {
+                mass *= self.odds * (n - count) / (count + 1.0);
+                count += 1.0;
+                left -= mass;
+            }
+            // Otherwise rounding left the masses just short of the uniform.
+            if left <= 0.0 {
+                return count as i64 as u64;
+            }
+        }
+    }
+
+    /// Hörmann's transformed rejection with decomposition (BTRD), in his notation.
+    fn reject(&self, n: f64, stream: &mut Stream) -> u64 {
+        let p = self.rarer;
+        let variance = n * p * (1.0 - p);
+        let sd = variance.sqrt();
+        let b = 1.15 + 2.53 * sd;
+        let a = -0.0873 + 0.0248 * b + 0.01 * p;
+        let c = n * p + 0.5;
+        let v_r = 0.92 - 4.2 / b;
+        let place = |u: f64| (2.0 * a / (0.5 - u.abs()) + b) * u + c;
+        loop {
+            let mut v = stream.uniform();
+            if v <= 0.86 * v_r {
+                return place(v / v_r - 0.43) as i64 as u64;
+            }
+            let u = if v >= v_r {
+                stream.uniform() - 0.5
+            } else {
+                let edge = v / v_r - 0.93;
+                v = stream.uniform() * v_r;
+                0.5f64.copysign(edge) - edge
+            };
+            let x = place(u);
+            if !(0.0..n + 1.0).contains(&x) {
+                continue;
+            }
+            let us = 0.5 - u.abs();
+            let height = v * (2.83 + 5.1 / b) * sd / (a / (us * us) + b);
+            if self.is_under_mass(height, x as i64 as f64, n, variance) {
+                return x as i64 as u64;
+            }
+        }
+    }
+
+    /// Whether `height` is at most the mass at `count` relative to that at the mode.
+    #[inline]
+    fn is_under_mass(&self, height: f64, count: f64, n: f64, variance: f64) -> bool {
+        let mode = ((n + 1.0) * self.rarer) as i64 as f64;
+        let distance = (count - mode).abs();
+        if distance <= 15.0 {
+            let (mut rising, mut falling, mut i) = (1.0, 1.0, count.min(mode));
+            for _ in 0..distance as i32 {
+                rising *= self.odds * (n - i);
+                i += 1.0;
+                falling *= i;
+            }
+            return if count > mode { height * falling <= rising } else { height * rising <= falling };
+        }
+        let log_height = log(height);
+        let gaussian = -distance * distance / (2.0 * variance);
+        let slack =
+            distance / variance * (((distance / 3.0 + 0.625) * distance + 1.0 / 6.0) / variance + 0.5);
+        if distance < variance / 2.0 - 1.0 && (log_height - gaussian).abs() > slack {
+            return log_height < gaussian;
+        }
+        let log_ways = |k: f64| -lgamma(k + 1.0) - lgamma(n - k + 1.0);
+        log_height <= log_ways(count) - log_ways(mode) + (count - mode) * log(self.odds)
+    }
+}

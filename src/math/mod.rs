@@ -1,0 +1,17 @@
+//! Random streams, samplers and numerical methods.
+//!
+//! Results must not depend on the machine, so everything here uses IEEE arithmetic and the `libm`
+//! crate, never the system's `exp`, `ln` or `powf`.
+
+pub mod bernoulli;
+pub mod binomial;
+pub mod continuous;
+pub mod cpu;
+pub mod logit_normal;
+pub mod minimise;
+pub mod quantile;
+pub mod roots;
+pub mod series;
+pub mod stream;
+pub mod urn;
+pub mod vector;

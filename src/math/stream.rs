@@ -1,0 +1,94 @@
+//! Keyed random streams.
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use sha2::{Digest, Sha256};
+
+const BUFFER_BYTES: usize = 1024;
+
+/// Whose streams these are. Nothing else enters a key, so a result cannot depend on the schedule
+/// of a run or on the job's other trials.
+#[derive(Clone, Copy, Debug)]
+pub struct Key<'a> {
+    pub seed: u64,
+    pub trial: &'a str,
+    pub replicate: u64,
+    /// How often conditioning has discarded this replicate.
+    pub redraw: u64,
+}
+
+impl<'a> Key<'a> {
+    pub fn new(seed: u64, trial: &'a str, replicate: u64) -> Self {
+        Self { seed, trial, replicate, redraw: 0 }
+    }
+
+    /// ChaCha8 keyed by the SHA-256 of seed, replicate and redraw, then of the trial and the
+    /// purpose, each after its length. All integers are 64-bit little-endian.
+    pub fn stream(&self, purpose: &str) -> Stream {
+        let mut hash = Sha256::new();
+        for number in [self.seed, self.replicate, self.redraw] {
+            hash.update(number.to_le_bytes());
+        }
+        for text in [self.trial, purpose] {
+            hash.update((text.len() as u64).to_le_bytes());
+            hash.update(text);
+        }
+        let generator = ChaCha8Rng::from_seed(hash.finalize().into());
+        Stream { generator, buffer: [0; BUFFER_BYTES], used: BUFFER_BYTES }
+    }
+}
+
+#[derive(Clone)]
+pub struct Stream {
+    generator: ChaCha8Rng,
+    buffer: [u8; BUFFER_BYTES],
+    used: usize,
+}
+
+impl Stream {
+    /// `N` random words for one bounds check. Fewer than `N` left in the buffer are skipped.
+    #[inline(always)]
+    pub fn words<const N: usize>(&mut self) -> [u64; N] {
+        if self.used > BUFFER_BYTES - 8 * N {
+            self.refill();
+            self.used = 0;
+        }
+        let (words, _) = self.buffer[self.used..self.used + 8 * N].as_chunks::<8>();
+        self.used += 8 * N;
+        std::array::from_fn(|i| u64::from_le_bytes(words[i]))
+    }
+
+    #[inline(never)]
+    fn refill(&mut self) {
+        self.generator.fill_bytes(&mut self.buffer);
+    }
+
+    #[inline(always)]
+    pub fn word(&mut self) -> u64 {
+        self.words::<1>()[0]
+    }
+
+    /// Uniform on the open interval (0, 1).
+    #[inline(always)]
+    pub fn uniform(&mut self) -> f64 {
+        open_unit(self.word())
+    }
+
+    /// Exactly uniform on `0..bound`, by Lemire's method.
+    #[inline(always)]
+    pub fn below(&mut self, bound: u64) -> u64 {
+        loop {
+            let product = u128::from(self.word()) * u128::from(bound);
+            let low = product as u64;
+            if low >= bound || low >= bound.wrapping_neg() % bound {
+                return (product >> 64) as u64;
+            }
+        }
+    }
+}
+
+/// The top 52 bits of a word as a number strictly between 0 and 1.
+#[inline(always)]
+pub(super) fn open_unit(word: u64) -> f64 {
+    f64::from_bits(1f64.to_bits() | (word >> 12)) - (1.0 - f64::EPSILON / 2.0)
+}

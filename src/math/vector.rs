@@ -1,0 +1,52 @@
+//! A logarithm and an exponential without branches or tables, which vectorise. Both are good to
+//! about 1e-11, and give the same bits at any width, as fused multiply-add is exactly specified.
+
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
+
+/// Adding this to a small number leaves its nearest integer in the low bits.
+const SHIFTER: f64 = 6_755_399_441_055_744.0;
+
+#[inline(always)]
+fn polynomial<const N: usize>(x: f64, lowest_first: &[f64; N]) -> f64 {
+    let mut sum = lowest_first[N - 1];
+    let mut power = N - 1;
+    while power > 0 {
+        power -= 1;
+        sum = sum.mul_add(x, lowest_first[power]);
+    }
+    sum
+}
+
+/// For positive, normal `x`.
+#[inline(always)]
+pub fn log2(x: f64) -> f64 {
+    const SERIES: [f64; 6] = {
+        let (mut terms, mut n) = ([0.0; 6], 0);
+        while n < 6 {
+            terms[n] = 2.0 * LOG2_E / (2 * n + 1) as f64;
+            n += 1;
+        }
+        terms
+    };
+    let biased = (x.to_bits() + (1f64.to_bits() - FRAC_1_SQRT_2.to_bits())) >> 52;
+    let mantissa = f64::from_bits(x.to_bits().wrapping_sub(biased << 52).wrapping_add(1f64.to_bits()));
+    let exponent = f64::from_bits(SHIFTER.to_bits() | biased) - (SHIFTER + 1023.0);
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    ratio.mul_add(polynomial(ratio * ratio, &SERIES), exponent)
+}
+
+/// For `x` within about 1000 of zero.
+#[inline(always)]
+pub fn exp2(x: f64) -> f64 {
+    const SERIES: [f64; 10] = {
+        let (mut terms, mut n) = ([1.0; 10], 1);
+        while n < 10 {
+            terms[n] = terms[n - 1] * LN_2 / n as f64;
+            n += 1;
+        }
+        terms
+    };
+    let shifted = x + SHIFTER;
+    let fraction = polynomial(x - (shifted - SHIFTER), &SERIES);
+    f64::from_bits(fraction.to_bits().wrapping_add(shifted.to_bits() << 52))
+}

@@ -1,0 +1,159 @@
+//! Schedules by age, and the birth rate's response to density: shared by the age-structured models.
+
+use super::environment::{Environment, Survival, Year};
+use super::model::{Census, Component, FEMALE, Infeasible, MALE};
+use crate::math::logit_normal::MovingMean;
+
+pub const LONGEST_CALVING_INTERVAL: usize = 7;
+
+/// Each schedule is indexed by age, then sex. All have the same length, at least 2, and their
+/// last row holds for older animals. Calves are neither recruited nor mature.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LifeHistory {
+    pub survival: Vec<[f64; 2]>,
+    /// Shares of an unhunted cohort.
+    pub maturity: Vec<[f64; 2]>,
+    pub recruitment: Vec<[f64; 2]>,
+    /// How likely the hunt is to take a recruited animal, relative to the likeliest.
+    pub selectivity: Option<Vec<[f64; 2]>>,
+    pub last_calving_age: Option<usize>,
+    pub calving_interval: usize,
+    pub protect_mothers: bool,
+}
+
+impl LifeHistory {
+    /// The age from which no schedule changes.
+    pub fn adult_age(&self) -> usize {
+        self.survival.len() - 1
+    }
+
+    /// The age from which all animals of a sex behave alike.
+    pub fn top_age(&self, sex: usize) -> usize {
+        let retirement = self.last_calving_age.filter(|_| sex == FEMALE).map_or(0, |age| age + 1);
+        self.adult_age().max(retirement)
+    }
+
+    pub fn calves_at(&self, age: usize) -> bool {
+        self.last_calving_age.is_none_or(|last| age <= last)
+    }
+
+    pub fn selectivity_at(&self, age: usize, sex: usize) -> f64 {
+        self.selectivity.as_ref().map_or(1.0, |by_age| by_age[age.min(self.adult_age())][sex])
+    }
+
+    /// The life history as MSYR is defined on it: every animal of a component is hunted alike.
+    pub fn with_uniform_hunt(&self) -> Self {
+        Self { selectivity: None, protect_mothers: false, ..self.clone() }
+    }
+
+    /// Both sexes on the female schedules.
+    pub fn as_females(&self) -> Self {
+        let female = |schedule: &[[f64; 2]]| schedule.iter().map(|pair| [pair[FEMALE]; 2]).collect();
+        Self {
+            survival: female(&self.survival),
+            maturity: female(&self.maturity),
+            recruitment: female(&self.recruitment),
+            ..self.clone()
+        }
+    }
+}
+
+/// By age: the chance of joining on reaching that age, for an animal that has not yet
+/// (Punt & Breiwick, steps 8 and 9; BALEEN II, Equation 10). Zero where nobody is left to join.
+pub fn transitions(shares: &[[f64; 2]]) -> Vec<[f64; 2]> {
+    let chance = |before: f64, now: f64| if before < 1.0 { (now - before) / (1.0 - before) } else { 0.0 };
+    let later = shares.windows(2).map(|pair| [FEMALE, MALE].map(|sex| chance(pair[0][sex], pair[1][sex])));
+    std::iter::once(shares[0]).chain(later).chain([[0.0; 2]]).collect()
+}
+
+/// Pella-Tomlinson density dependence of the birth rate.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Compensation {
+    pub component: Component,
+    pub f0: f64,
+    pub resilience: f64,
+    pub z: f64,
+}
+
+impl Compensation {
+    /// Punt & Breiwick, Equation B.1; BALEEN II, Equation 3.
+    #[inline]
+    pub fn birth_rate(&self, depletion: f64, productivity: f64) -> f64 {
+        let crowding = libm::exp(self.z * libm::log(depletion));
+        (self.f0 * (1.0 + productivity * self.resilience * (1.0 - crowding))).max(0.0)
+    }
+
+    /// The depletion at which the birth rate is as given; zero if there is none.
+    pub fn depletion_at(&self, birth_rate: f64) -> f64 {
+        let crowding = 1.0 - (birth_rate / self.f0 - 1.0) / self.resilience;
+        if crowding > 0.0 { libm::pow(crowding, 1.0 / self.z) } else { 0.0 }
+    }
+}
+
+/// The rates of an age-structured stock in any year.
+#[derive(Clone, Debug)]
+pub struct Vitals {
+    pub life: LifeHistory,
+    pub compensation: Compensation,
+    /// The 1+ depletion at which scarcity of mates about halves the birth rate; 0 for no Allee effect.
+    pub allee: f64,
+    /// The unhunted make-up, per 1+ animal.
+    pub unhunted: Census,
+    pub survival: Survival,
+    pub recruiting: Vec<[f64; 2]>,
+    pub maturing: Vec<[f64; 2]>,
+    births: Option<MovingMean>,
+}
+
+impl Vitals {
+    pub fn new(
+        life: LifeHistory,
+        compensation: Compensation,
+        allee: f64,
+        unhunted: Census,
+        environment: &Environment,
+    ) -> Result<Self, Infeasible> {
+        Ok(Self {
+            compensation,
+            allee,
+            unhunted: unhunted.scaled_to(1.0),
+            survival: Survival::new(&life.survival, &environment.condition)?,
+            recruiting: transitions(&life.recruitment),
+            maturing: transitions(&life.maturity),
+            births: (!environment.births.is_zero()).then(|| MovingMean::new(environment.births.sd)),
+            life,
+        })
+    }
+
+    /// This year's birth rate. It varies on the logit scale, between 0 and `ceiling`.
+    #[inline]
+    pub fn birth_rate(&self, census: &Census, k: f64, year: &Year, ceiling: f64) -> f64 {
+        let (k, component) = (k * year.k, self.compensation.component);
+        if census.mature_females <= 0.0 {
+            return 0.0;
+        }
+        // A negative z makes the rate unbounded in an empty sea.
+        let depletion = (census.of(component) / (k * self.unhunted.of(component))).max(1e-12);
+        let mut mean = self.compensation.birth_rate(depletion, year.productivity);
+        if self.allee > 0.0 {
+            mean *= (1.0 + self.allee) * census.one_plus / (census.one_plus + self.allee * k);
+        }
+        let varied = self
+            .births
+            .as_ref()
+            .map_or(mean, |births| ceiling * births.at(mean / ceiling, year.birth_anomaly));
+        varied * year.births
+    }
+
+    /// The chance that a female who is ready gives birth.
+    #[inline]
+    pub fn birth_chance(&self, census: &Census, k: f64, year: &Year) -> f64 {
+        self.birth_rate(census, k, year, 1.0).min(1.0)
+    }
+}
+
+/// A calf's chance of surviving, and that of a survivor's being female.
+pub fn calf_fate(survival: &[[f64; 2]]) -> (f64, f64) {
+    let both = survival[0][FEMALE] + survival[0][MALE];
+    (both / 2.0, if both > 0.0 { survival[0][FEMALE] / both } else { 0.5 })
+}
