@@ -9,6 +9,7 @@ pub mod continuous;
 pub mod cpu;
 pub mod logit_normal;
 pub mod minimise;
+pub mod moments;
 pub mod quantile;
 pub mod roots;
 pub mod series;

@@ -9,6 +9,7 @@ use crate::math::minimise::over_grid;
 use crate::math::roots;
 use crate::math::stream::{Key, Stream};
 use libm::{exp, log};
+use serde::{Deserialize, Serialize};
 
 /// A lognormal estimate of 1+ abundance at the start of a year, counted from the first catch.
 #[derive(Clone, Copy, Debug)]
@@ -18,7 +19,7 @@ pub struct Estimate {
     pub log_variance: f64,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Fit {
     pub k: f64,
     /// If it was estimated.
@@ -55,6 +56,12 @@ impl HitterFitter<'_> {
 
     fn conditioner<'a>(&'a self, model: &'a Lumped) -> Conditioner<'a, Lumped> {
         Conditioner { model, burn_in: &[], years: self.years, tolerance: 0.0, largest_k: 1e12 }
+    }
+
+    /// The K that the job gives, if the stock bears the catches from there.
+    pub fn given_k(&self) -> Result<f64, Infeasible> {
+        let past = Past::Catches(self.catches.clone());
+        Ok(self.conditioner(&self.model(None)?).condition(&past, &mut idle_stream())?.k)
     }
 
     /// Every K that ends at the abundance with all catches taken, largest first.

@@ -128,6 +128,15 @@ impl Take {
         Self { either_sex: number, ..Self::default() }
     }
 
+    pub fn times(&self, factor: f64) -> Self {
+        let scaled = |pair: [f64; 2]| pair.map(|number| number * factor);
+        Self {
+            either_sex: self.either_sex * factor,
+            by_sex: scaled(self.by_sex),
+            mature_by_sex: scaled(self.mature_by_sex),
+        }
+    }
+
     pub fn total(&self) -> f64 {
         self.either_sex + self.by_sex.iter().chain(&self.mature_by_sex).sum::<f64>()
     }

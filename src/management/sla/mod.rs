@@ -89,8 +89,9 @@ type Maker = Arc<dyn Fn(&[f64]) -> Box<dyn Sla> + Send + Sync>;
 pub struct Rule {
     pub name: &'static str,
     pub parameters: Vec<Parameter>,
+    pub is_built_in: bool,
     /// Takes the parameters' values in their order.
-    make: Maker,
+    pub make: Maker,
 }
 
 impl Rule {
@@ -100,7 +101,7 @@ impl Rule {
         make: impl Fn([f64; N]) -> S + Send + Sync + 'static,
     ) -> Self {
         let make: Maker = Arc::new(move |values| Box::new(make(std::array::from_fn(|i| values[i]))));
-        Self { name, parameters: parameters.to_vec(), make }
+        Self { name, parameters: parameters.to_vec(), is_built_in: true, make }
     }
 
     pub fn built_in() -> Vec<Rule> {

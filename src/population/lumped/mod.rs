@@ -25,6 +25,9 @@ pub const DETAILS: [Detail; 7] = [
     ("replacement_yield", "Catch that would keep the recruited stock level", "animals per year"),
 ];
 
+/// The place of the calves among the details.
+pub const CALVES: usize = 5;
+
 /// The stochastic note's birth rate counts one sex and stays below 1; ours counts both.
 const MOST_CALVES_PER_FEMALE: f64 = 2.0;
 

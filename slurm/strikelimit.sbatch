@@ -1,0 +1,55 @@
+#!/bin/bash
+# Runs one job over the whole allocation, and requeues it if it is stopped. `submit` submits this.
+#SBATCH --requeue
+#SBATCH --open-mode=append
+set -euo pipefail
+if (($# < 5)); then
+  echo "submit this with: submit JOB OUT.h5 [sbatch options]" >&2
+  exit 2
+fi
+# Slurm runs a copy of this script, so it is told where the others are.
+scripts=$1 STRIKELIMIT_SITE=$2 binary=$3 job=$4 output=$5
+shift 5
+
+warned=false
+launcher=
+warn() {
+  warned=true
+  [[ -z $launcher ]] || kill -USR1 "$launcher" 2>/dev/null || true
+}
+trap warn USR1 TERM
+
+# shellcheck source=slurm/common.sh
+source "$scripts/common.sh"
+load_site "$scripts"
+threads=${SLURM_CPUS_PER_TASK:-1}
+case ${LAUNCHER[0]} in
+  # From Slurm 22.05 srun does not inherit the CPUs per task. One dead rank must end them all.
+  *srun) LAUNCHER+=(--cpus-per-task="$threads" --kill-on-bad-exit=1) ;;
+  # Open MPI would otherwise pin all of a rank's threads to one core.
+  *) export OMPI_MCA_hwloc_base_binding_policy=none && LAUNCHER+=(-n "${SLURM_NTASKS:-${SLURM_JOB_NUM_NODES:-1}}") ;;
+esac
+
+echo "$(date '+%F %T'): job $SLURM_JOB_ID, start $((${SLURM_RESTART_COUNT:-0} + 1)), on $SLURM_JOB_NODELIST"
+status=75
+if [[ $warned == false ]]; then
+  "${LAUNCHER[@]}" "$binary" run "$job" -o "$output" --threads "$threads" "$@" &
+  launcher=$!
+  # A signal ends a wait early, and the last one gives the launcher's own status.
+  while kill -0 "$launcher" 2>/dev/null; do wait "$launcher" || true; done
+  status=0
+  wait "$launcher" || status=$?
+fi
+
+# A launcher that is signalled may report the signal in place of the run's 75.
+if ((status == 0)) || [[ $status != 75 && $warned == false ]]; then
+  exit "$status"
+fi
+if ((${SLURM_RESTART_COUNT:-0} >= MOST_REQUEUES)); then
+  echo "requeued $MOST_REQUEUES times already; submit it again to resume" >&2
+elif [[ $(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%T) == RUNNING ]]; then
+  # A job that has been cancelled is no longer running, and stays cancelled.
+  echo "saved; requeueing"
+  scontrol requeue "$SLURM_JOB_ID"
+fi
+exit 75

@@ -1,0 +1,18 @@
+//! The only code that touches HDF5. An archive is a set of named axes and of variables over them.
+
+mod read;
+mod scales;
+pub mod schema;
+mod write;
+
+pub use read::{Archive, Values};
+pub use write::{Slabs, write};
+
+/// Call before any thread starts. A finished archive never changes, so HDF5's own file locks protect
+/// nothing, and on many cluster file systems they fail.
+pub fn forgo_file_locks() {
+    if std::env::var_os("HDF5_USE_FILE_LOCKING").is_none() {
+        // SAFETY: no other thread exists yet to read the environment.
+        unsafe { std::env::set_var("HDF5_USE_FILE_LOCKING", "FALSE") };
+    }
+}

@@ -1,0 +1,181 @@
+//! A file as lines, and a line as cells.
+
+use calamine::{DataRef, Reader, Xlsx};
+use std::collections::BTreeMap;
+use std::io::Cursor;
+
+const MOST_CELLS: usize = 2_000_000;
+const WIDEST_ROW: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Separator {
+    Tab,
+    Semicolon,
+    Comma,
+    Bar,
+    /// Two or more spaces, or a tab: columns whose cells may hold single spaces.
+    Gap,
+    Space,
+}
+
+impl Separator {
+    pub const ALL: [Self; 6] = [Self::Tab, Self::Semicolon, Self::Comma, Self::Bar, Self::Gap, Self::Space];
+
+    /// Whether an empty cell leaves no trace.
+    pub fn is_aligned(self) -> bool {
+        matches!(self, Self::Gap | Self::Space)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Cell {
+    pub text: String,
+    /// A spreadsheet's number, which needs no guess about its decimal mark.
+    pub number: Option<f64>,
+}
+
+pub struct Line {
+    pub number: usize,
+    pub text: String,
+    cells: Option<Vec<Cell>>,
+}
+
+pub struct Sheet {
+    /// Empty for a text file.
+    pub name: String,
+    pub lines: Vec<Line>,
+}
+
+/// Splits at runs of at least `gap` spaces, outside quotes.
+fn words(text: &str, gap: usize) -> Vec<String> {
+    let (mut words, mut spaces, mut quoted) = (Vec::<String>::new(), gap, false);
+    for character in text.chars() {
+        if (character == ' ' || character == '\t') && !quoted {
+            spaces += if character == '\t' { gap } else { 1 };
+            continue;
+        }
+        match words.last_mut() {
+            Some(word) if spaces < gap => word.extend((spaces > 0).then_some(' ')),
+            _ => words.push(String::new()),
+        }
+        quoted ^= character == '"';
+        words.last_mut().into_iter().for_each(|word| word.extend(Some(character).filter(|&c| c != '"')));
+        spaces = 0;
+    }
+    words
+}
+
+impl Line {
+    /// Without the empty cells at the end.
+    pub fn cells(&self, separator: Separator) -> Vec<Cell> {
+        let fields = |delimiter: u8| {
+            let mut builder = csv::ReaderBuilder::new();
+            builder
+                .has_headers(false)
+                .delimiter(delimiter)
+                .terminator(csv::Terminator::Any(0))
+                .buffer_capacity(256);
+            let record = builder.from_reader(self.text.as_bytes()).into_records().next().and_then(Result::ok);
+            record.iter().flatten().map(|field| field.trim().trim_matches('"').to_string()).collect()
+        };
+        let texts = || -> Vec<String> {
+            match separator {
+                Separator::Tab => fields(b'\t'),
+                Separator::Semicolon => fields(b';'),
+                Separator::Comma => fields(b','),
+                Separator::Bar => fields(b'|'),
+                Separator::Gap => words(&self.text, 2),
+                Separator::Space => words(&self.text, 1),
+            }
+        };
+        let mut cells = self
+            .cells
+            .clone()
+            .unwrap_or_else(|| texts().into_iter().map(|text| Cell { text, number: None }).collect());
+        cells.truncate(cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1));
+        cells
+    }
+
+    /// Blank, a comment, or a rule of dashes.
+    pub fn is_idle(&self) -> bool {
+        let text = self.text.trim_start_matches(['"', ' ', '\t']);
+        (text.starts_with('#') && !text.starts_with("#N/A"))
+            || text.chars().all(|c| c.is_whitespace() || ",;|\"-=_+:".contains(c))
+    }
+}
+
+/// A quoted cell may span lines, but is not allowed to swallow rows of numbers.
+fn lines(text: &str) -> Vec<Line> {
+    let all: Vec<&str> = text.lines().collect();
+    let opens = |line: &str| line.matches('"').count() % 2 == 1;
+    let (mut lines, mut index) = (Vec::new(), 0);
+    while index < all.len() {
+        let is_row =
+            |line: &str| line.trim_start_matches([' ', '"']).starts_with(|c: char| c.is_ascii_digit());
+        let mut following = all[index + 1..]
+            .iter()
+            .take(if opens(all[index]) { 20 } else { 0 })
+            .take_while(|line| !is_row(line));
+        let extra = following.position(|line| opens(line)).map_or(0, |last| last + 1);
+        lines.push(Line { number: index + 1, text: all[index..=index + extra].join(" "), cells: None });
+        index += extra + 1;
+    }
+    lines
+}
+
+/// Streams the cells: a stray one at the far corner of a sheet must not cost a dense grid.
+fn workbook(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
+    let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|why| why.to_string())?;
+    let (mut sheets, mut count) = (Vec::new(), 0);
+    for name in book.sheet_names() {
+        let mut rows: BTreeMap<u32, Vec<Cell>> = BTreeMap::new();
+        let mut reader = match book.worksheet_cells_reader(&name) {
+            Err(calamine::XlsxError::NotAWorksheet(_)) => continue,
+            reader => reader.map_err(|why| why.to_string())?,
+        };
+        while let Some(found) = reader.next_cell().map_err(|why| why.to_string())? {
+            let text = |text: &str| Cell { text: text.trim().into(), number: None };
+            let cell = match found.get_value() {
+                DataRef::Empty => continue,
+                DataRef::Int(whole) => Cell { text: whole.to_string(), number: Some(*whole as f64) },
+                DataRef::Float(number) => Cell { text: number.to_string(), number: Some(*number) },
+                DataRef::String(string) => text(string),
+                DataRef::SharedString(string) => text(string),
+                DataRef::Error(error) => text(&error.to_string()),
+                DataRef::Bool(flag) => text(&flag.to_string()),
+                _ => text("(a date)"),
+            };
+            let (row, column) =
+                (rows.entry(found.get_position().0).or_default(), found.get_position().1 as usize);
+            count += 1 + column.saturating_sub(row.len());
+            if count > MOST_CELLS || column >= WIDEST_ROW {
+                return Err(format!("it has more than {MOST_CELLS} cells or {WIDEST_ROW} columns"));
+            }
+            row.resize(row.len().max(column + 1), Cell::default());
+            row[column] = cell;
+        }
+        let line = |(row, cells): (u32, Vec<Cell>)| {
+            let text = cells.iter().map(|cell| cell.text.as_str()).collect::<Vec<_>>().join(" | ");
+            Line { number: row as usize + 1, text, cells: Some(cells) }
+        };
+        sheets.push(Sheet { name, lines: rows.into_iter().map(line).collect() });
+    }
+    Ok(sheets)
+}
+
+/// An error is worded to follow the file's name.
+pub fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
+    if bytes.starts_with(b"PK\x03\x04") {
+        // The spreadsheet reader can panic on a damaged file.
+        let read = crate::exec::caught(|| workbook(bytes)).and_then(|read| read);
+        return read.map_err(|why| {
+            format!("this cannot be read as an xlsx workbook ({why}); save the table as xlsx or CSV")
+        });
+    }
+    let text = crate::job::text::decode(bytes)
+        .ok_or("this is neither text nor an xlsx workbook; save the table as xlsx or CSV")?;
+    if text.lines().count() > 100_000 {
+        return Err("this has over 100,000 lines; a series has one row for each year".into());
+    }
+    Ok(vec![Sheet { name: String::new(), lines: lines(&text) }])
+}

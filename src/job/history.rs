@@ -1,0 +1,173 @@
+//! `[history]`: how the stock came to be where management finds it.
+
+use super::Kind;
+use super::curves::Calendar;
+use super::data;
+use super::limits::MOST_YEARS;
+use super::range::Range;
+use super::reader::Reader;
+use crate::error::Result;
+use crate::management::sla::Survey;
+use crate::math::series::Series;
+use crate::population::conditioning::{Catches, Depleted, Past, Size};
+use crate::population::model::{Component, Pattern, Take};
+use crate::population::stock::Stock;
+
+const ANIMALS: Range = Range::closed(1.0, 1e12);
+
+#[derive(Clone, Debug)]
+pub struct History {
+    pub past: Past,
+    /// What the first year of management is called.
+    pub start_year: i32,
+    pub burn_in_years: usize,
+    pub tolerance: f64,
+    pub told: Told,
+    /// The share of the true catch that is on record.
+    pub reported: Series,
+    pub surveys: Vec<Survey>,
+}
+
+/// Which past catches the SLA is given.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Told {
+    Own,
+    Mean,
+    Recorded(Vec<f64>),
+}
+
+/// `fits` is true for an assessment whose K comes from the surveys.
+pub fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Result<History> {
+    let by_catches = reader.choose(&["history.catches", "history.depletion"])? == Some("history.catches");
+    if kind == Kind::Assessment && !by_catches {
+        return Err(reader.missing("history.catches", "\"catches.csv\""));
+    }
+    let catches = if by_catches { Some(data::catches(reader, "history.catches")?) } else { None };
+    let mut surveys =
+        if reader.has("history.surveys") { data::surveys(reader, "history.surveys")? } else { Vec::new() };
+    let start_year = match &catches {
+        Some(catches) => {
+            let after_data =
+                surveys.last().map_or(i32::MIN, |survey| survey.year).max(catches.last_year()) + 1;
+            let first = i64::from(catches.first_year);
+            reader.integer("history.year", after_data.into(), first + 1, first + MOST_YEARS as i64)? as i32
+        }
+        None if !surveys.is_empty() && !reader.has("history.year") => {
+            return Err(reader.missing("history.year", "2025"));
+        }
+        None => reader.integer("history.year", 0, -10_000, 10_000)? as i32,
+    };
+    // An assessment can use an estimate for the start of its last year; an SLA would not have it yet.
+    let (before, usable) =
+        (surveys.len(), if kind == Kind::Assessment { start_year + 1 } else { start_year });
+    surveys.retain(|survey| survey.year < usable);
+    if surveys.len() < before {
+        reader.warnings.push(format!(
+            "history.surveys: {} from {usable} on are not used, as history.year is {start_year}",
+            before - surveys.len()
+        ));
+    }
+
+    let years = match &catches {
+        Some(catches) => (start_year - catches.first_year) as usize,
+        None => reader.count("history.catch_years", 100, 0, MOST_YEARS)?,
+    };
+    let calendar = Calendar { start_year, span: (-(years as i32), -1) };
+    let reported = reader.series_or("history.reported", 1.0, Range::closed(0.01, 10.0), calendar)?;
+    let (past, told) = match catches {
+        Some(record) => {
+            let recorded = record.up_to(start_year, "history.catches", &mut reader.warnings);
+            let true_take = |(take, year): (&Take, i32)| take.times(1.0 / reported.at(year));
+            let takes = recorded.iter().zip(calendar.span.0..).map(true_take).collect();
+            (
+                Past::Catches(with_catches(reader, stock, takes, fits)?),
+                Told::Recorded(recorded.iter().map(Take::total).collect()),
+            )
+        }
+        None => {
+            let past = with_rate(reader, stock, years)?;
+            (
+                past,
+                if reader.choice("history.catches_told", "own", &[("own", false), ("mean", true)])? {
+                    Told::Mean
+                } else {
+                    Told::Own
+                },
+            )
+        }
+    };
+    if past.rough_k() > stock.largest_k() {
+        let key = if reader.has("history.k") { "history.k" } else { "history.abundance" };
+        let mend =
+            if stock.has_whole_animals() { "; the pooled and lumped models take larger stocks" } else { "" };
+        return Err(reader.error(
+            key,
+            format!(
+                "implies a K of up to {:.0}, but this model takes at most {:.0} animals{mend}",
+                past.rough_k(),
+                stock.largest_k()
+            ),
+        ));
+    }
+
+    let (starts_at_k, searches) = match &past {
+        Past::Rate { depletion, years, .. } => (*years > 0 || *depletion == 1.0, *years > 0),
+        Past::Catches(catches) => (catches.start.is_none(), matches!(catches.size, Size::Abundance(..))),
+    };
+    let burn_in_years = if kind == Kind::Trials && starts_at_k {
+        reader.count("history.burn_in_years", 200, 0, MOST_YEARS)?
+    } else {
+        0
+    };
+    let tolerance = match searches && stock.has_whole_animals() {
+        true => reader.number("history.tolerance", 0.005, Range::above(0.0, 0.5))?,
+        false => 0.0,
+    };
+    if kind == Kind::Trials && stock.has_whole_animals() && !searches {
+        // With nothing to search for, any tolerance is met.
+        reader.maybe_number("history.tolerance", Range::above(0.0, 0.5))?;
+    }
+    Ok(History { past, start_year, burn_in_years, tolerance, told, reported, surveys })
+}
+
+fn with_rate(reader: &mut Reader, stock: &Stock, years: usize) -> Result<Past> {
+    let abundance = reader.required_number("history.abundance", 3000.0, ANIMALS)?;
+    let depletion = reader.required_number("history.depletion", 0.5, Range::closed(1e-4, 1.0))?;
+    if years == 0 && depletion < 1.0 && stock.has_whole_animals() {
+        return Err(reader.error("history.catch_years", format!("is 0, which leaves no time to hunt whole animals down to a depletion of {depletion}; use 100, say")));
+    }
+    Ok(Past::Rate { abundance, depletion, years })
+}
+
+fn with_catches(reader: &mut Reader, stock: &Stock, takes: Vec<Take>, fits: bool) -> Result<Catches> {
+    if !stock.is_lumped() && takes.iter().any(|take| take.mature_by_sex != [0.0; 2]) {
+        return Err(reader.error(
+            "history.catches",
+            "has catches of mature animals, which only the lumped model takes; add them to the others",
+        ));
+    }
+    let size = match reader.choose(&["history.abundance", "history.k"])? {
+        // The fit replaces it.
+        _ if fits => Size::K(1.0),
+        Some("history.k") => Size::K(reader.required_number("history.k", 20_000.0, ANIMALS)?),
+        _ => {
+            let abundance = reader.required_number("history.abundance", 3000.0, ANIMALS)?;
+            Size::Abundance(abundance, reader.choice("history.abundance_component", "1+", &Component::NAMED)?)
+        }
+    };
+    let start = if reader.has("history.start") && !stock.has_whole_animals() {
+        let patterns: Vec<_> = Component::NAMED
+            .iter()
+            .map(|named| (named.0, Pattern::Harvest(named.1)))
+            .chain([("0+", Pattern::AllAges)])
+            .collect();
+        Some(Depleted {
+            depletion: reader.required_number("history.start.depletion", 0.5, Range::below(1e-3, 1.0))?,
+            component: reader.choice("history.start.component", "1+", &Component::NAMED)?,
+            pattern: reader.choice("history.start.harvest", "0+", &patterns)?,
+        })
+    } else {
+        None
+    };
+    Ok(Catches { takes, size, start })
+}

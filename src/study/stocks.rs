@@ -1,0 +1,144 @@
+//! Gives each replicate of any kind of job its scenario and its calibrated model.
+
+use super::{Outcome, Unit};
+use crate::error::Result;
+use crate::exec::codec;
+use crate::job::Job;
+use crate::job::scenario::Scenario;
+use crate::math::stream::Key;
+use crate::population::model::Infeasible;
+use crate::population::stock::{Calibrated, Model};
+use std::sync::{Arc, OnceLock};
+
+/// Beyond this many draws without a solution, the job itself has none.
+const MOST_DRAWS: u64 = 40;
+
+type Built = std::result::Result<(Calibrated, Model), Infeasible>;
+
+pub struct Stocks {
+    pub job: Arc<Job>,
+    /// By trial, for those without distributions.
+    models: Vec<OnceLock<Built>>,
+    preparers: OnceLock<Vec<Option<usize>>>,
+}
+
+/// One draw of one replicate.
+pub struct Instance<'a> {
+    pub key: Key<'a>,
+    pub scenario: &'a Scenario,
+    pub calibrated: Calibrated,
+    pub model: &'a Model,
+}
+
+pub fn drawn_name(key: &str) -> String {
+    format!("drawn_{}", key.replace(['.', '['], "_").replace(']', ""))
+}
+
+impl Stocks {
+    pub fn new(job: Arc<Job>) -> Self {
+        Self { models: job.trials.iter().map(|_| OnceLock::new()).collect(), preparers: OnceLock::new(), job }
+    }
+
+    /// Whether each replicate has a biology of its own.
+    pub fn biology_varies(&self, trial: usize) -> bool {
+        let is_biology = |key: &String| {
+            ["stock.", "environment.", "calibration.", "hunt.selectivity"]
+                .iter()
+                .any(|part| key.starts_with(part))
+        };
+        self.job.trials[trial].uncertain.iter().any(is_biology)
+    }
+
+    /// The first trial that needs the same calibration.
+    pub fn preparer(&self, trial: usize) -> Option<usize> {
+        let find_all = || {
+            let mut distinct = Vec::new();
+            let mut first_alike = |trial: usize| {
+                let biology = self.job.trials[trial].scenario.biology.for_calibration();
+                biology.calibration.filter(|_| !self.biology_varies(trial))?;
+                let known = distinct.iter().find(|(other, _)| *other == biology).map(|found| found.1);
+                distinct.extend(known.is_none().then_some((biology, trial)));
+                known.or(Some(trial))
+            };
+            (0..self.job.trials.len()).map(&mut first_alike).collect()
+        };
+        self.preparers.get_or_init(find_all)[trial]
+    }
+
+    pub fn calibrate(&self, trial: usize) -> Result<Outcome> {
+        let trial = &self.job.trials[trial];
+        Ok(Outcome::carrying(
+            &trial.scenario.biology.calibrate(self.job.options.seed).map_err(|why| trial.refuse(&why))?,
+        ))
+    }
+
+    /// What the trial's shared calibration found; `None` if each replicate has its own.
+    pub fn calibrated(&self, unit: Unit) -> Result<Option<Calibrated>> {
+        match (self.preparer(unit.trial), self.job.trials[unit.trial].scenario.biology.calibration) {
+            (Some(_), _) => codec::decode(&unit.context.prepared).map(Some),
+            (None, None) => Ok(Some(Calibrated::Nothing)),
+            (None, Some(_)) => Ok(None),
+        }
+    }
+
+    /// Runs `work` on one draw of a replicate, and adds the values drawn to its outcome. `known`
+    /// spares a replicate with its own biology a second calibration. The inner error is the draw's.
+    pub fn with_draw(
+        &self,
+        unit: Unit,
+        redraw: u64,
+        known: Option<Calibrated>,
+        work: impl FnOnce(Instance) -> std::result::Result<Outcome, Infeasible>,
+    ) -> Result<Result<Outcome>> {
+        let (trial, options) = (&self.job.trials[unit.trial], &self.job.options);
+        let key = Key { redraw, ..Key::new(options.seed, &trial.name, unit.replicate as u64) };
+        let drawn = match (!trial.uncertain.is_empty()).then(|| trial.draw(options, key)).transpose() {
+            Ok(drawn) => drawn,
+            Err(invalid) => return Ok(Err(invalid)),
+        };
+        let scenario = drawn.as_ref().map_or(&trial.scenario, |drawn| &drawn.0);
+        let shared = known.or(self.calibrated(unit)?);
+        let build = || -> Built {
+            let calibrated = shared.map_or_else(|| scenario.biology.calibrate(options.seed), Ok)?;
+            Ok((calibrated, scenario.biology.model(calibrated)?))
+        };
+        let own = self.biology_varies(unit.trial).then(build);
+        let built = own.as_ref().unwrap_or_else(|| self.models[unit.trial].get_or_init(build));
+        let outcome = built
+            .as_ref()
+            .map_err(Infeasible::clone)
+            .and_then(|(calibrated, model)| work(Instance { key, scenario, calibrated: *calibrated, model }));
+        Ok(outcome.map_err(|why| crate::error::Error::Input(why.to_string())).map(|mut outcome| {
+            for (key, value) in drawn.iter().flat_map(|drawn| &drawn.1).filter(|_| known.is_none()) {
+                outcome.put(&drawn_name(key), [*value]);
+            }
+            outcome
+        }))
+    }
+
+    /// Draws a replicate until `work` has a solution for it, and counts the draws that had none.
+    pub fn with_redraws(
+        &self,
+        unit: Unit,
+        work: impl Fn(Instance) -> std::result::Result<Outcome, Infeasible>,
+    ) -> Result<Outcome> {
+        let trial = &self.job.trials[unit.trial];
+        let draws =
+            if trial.scenario.biology.is_random() || !trial.uncertain.is_empty() { MOST_DRAWS } else { 1 };
+        let mut redraw = 0;
+        loop {
+            match self.with_draw(unit, redraw, None, &work)? {
+                Ok(mut outcome) => {
+                    outcome.put("redraws", [redraw as f64]);
+                    return Ok(outcome);
+                }
+                Err(why) if draws == 1 => return Err(why),
+                Err(why) if redraw + 1 == draws => {
+                    return Err(why
+                        .reworded(|why| format!("none of {draws} draws has a solution. In the last, {why}")));
+                }
+                Err(_) => redraw += 1,
+            }
+        }
+    }
+}
