@@ -174,6 +174,14 @@ pub fn write(
         ],
     )?;
 
+    // As coordinates, texts stay out of the way of xarray's means and quantiles.
+    let described = schema
+        .axes
+        .iter()
+        .filter(|axis| !axis.names().is_empty())
+        .map(|axis| format!("{}_description", axis.name));
+    note(&file, &[("coordinates", &described.collect::<Vec<_>>().join(" "))])?;
+
     let axes = schema.axes.iter().map(|axis| write_axis(&file, axis)).collect::<Result<Vec<_>>>()?;
     let column = |variable| {
         Ok(Column { variable, dataset: create(&file, schema, variable)?, checksum: Checksum::default() })

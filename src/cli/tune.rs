@@ -46,7 +46,7 @@ pub struct Options {
     /// Which of several trials counts [default: lowest, but highest for extinction and variation]
     #[arg(long, value_enum)]
     worst: Option<Worst>,
-    /// Try whole numbers only; a constant limit always does
+    /// Try whole numbers only; a constant limit without need always does
     #[arg(long)]
     whole: bool,
     #[command(flatten)]
@@ -81,7 +81,9 @@ impl Options {
         let sla = match (&job.slas[..], job.options.kind) {
             ([only], _) => only,
             (_, Kind::Trials) => {
-                return Err(Error::Input("this job has several SLAs; name the one to tune with --sla".into()));
+                return Err(Error::Input(
+                    "this job has several SLAs; name the one to tune with --sla".into(),
+                ));
             }
             _ => return Err(Error::Input("only a trial set has an SLA to tune".into())),
         };

@@ -133,7 +133,7 @@ pub fn calibration(
             (
                 method,
                 matches!(shape, Shape::Msyl(..)),
-                if stock.is_lumped() { (1000, 1000) } else { (200, 800) },
+                if stock.is_lumped() { (1000, 1000) } else { (100, 800) },
             )
         }
         Stock::Energetics(_) => (Method::Simulation, false, (8, 1000)),

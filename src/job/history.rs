@@ -78,7 +78,10 @@ pub fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Resul
         Some(record) => {
             let recorded = record.up_to(start_year, "history.catches", &mut reader.warnings);
             let true_take = |(take, year): (&Take, i32)| take.times(1.0 / reported.at(year));
-            let takes = recorded.iter().zip(calendar.span.0..).map(true_take).collect();
+            let mut takes: Vec<Take> = recorded.iter().zip(calendar.span.0..).map(true_take).collect();
+            if stock.has_whole_animals() {
+                make_whole(&mut takes);
+            }
             (
                 Past::Catches(with_catches(reader, stock, takes, fits)?),
                 Told::Recorded(recorded.iter().map(Take::total).collect()),
@@ -114,6 +117,9 @@ pub fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Resul
         Past::Rate { depletion, years, .. } => (*years > 0 || *depletion == 1.0, *years > 0),
         Past::Catches(catches) => (catches.start.is_none(), matches!(catches.size, Size::Abundance(..))),
     };
+    if !starts_at_k && matches!(stock, Stock::Aged(aged) if aged.allee > 0.0) {
+        return Err(reader.error("stock.allee", "cannot go with a start at a hunted equilibrium, which leaves it out; start from K, with years of catches"));
+    }
     let burn_in_years = if kind == Kind::Trials && starts_at_k {
         reader.count("history.burn_in_years", 200, 0, MOST_YEARS)?
     } else {
@@ -128,6 +134,18 @@ pub fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Resul
         reader.maybe_number("history.tolerance", Range::above(0.0, 0.5))?;
     }
     Ok(History { past, start_year, burn_in_years, tolerance, told, reported, surveys })
+}
+
+/// Carries each year's remainder to the next, so that small catches are not rounded away.
+fn make_whole(takes: &mut [Take]) {
+    let mut owed = [0.0; 3];
+    for Take { either_sex, by_sex: [females, males], .. } in takes {
+        for (number, owed) in [either_sex, females, males].into_iter().zip(&mut owed) {
+            let due = *number + *owed;
+            *number = due.round().max(0.0);
+            *owed = due - *number;
+        }
+    }
 }
 
 fn with_rate(reader: &mut Reader, stock: &Stock, years: usize) -> Result<Past> {

@@ -11,4 +11,4 @@ pub const OLDEST_AGE: usize = 200;
 pub const MOST_UNITS: u64 = 20_000_000;
 pub const MOST_VALUES_PER_UNIT: u64 = 4_000_000;
 /// Before compression.
-pub const LARGEST_ARCHIVE_BYTES: u64 = 500_000_000_000;
+pub const LARGEST_ARCHIVE_BYTES: u64 = 100_000_000_000;

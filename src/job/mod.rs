@@ -136,11 +136,11 @@ impl Job {
         Self::parse(&path.display().to_string(), &read_text(path)?, overrides, setting)
     }
 
-    /// Whether every trial cuts its limits to whole animals.
+    /// Whether every trial cuts its yearly limits to whole animals.
     pub fn has_whole_limits(&self) -> bool {
         self.trials
             .iter()
-            .all(|trial| matches!(&trial.scenario.plan, scenario::Plan::Trial(plan) if plan.1.whole_limits))
+            .all(|trial| matches!(&trial.scenario.plan, scenario::Plan::Trial(plan) if plan.1.whole_limits && plan.1.need.is_none()))
     }
 
     pub fn parse(name: &str, text: &str, overrides: &Overrides, setting: Setting) -> Result<Self> {

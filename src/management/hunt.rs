@@ -9,7 +9,7 @@ use crate::population::model::Take;
 pub struct Hunting {
     /// Of the animals killed; `None` takes the sexes as they come.
     pub female_share: Option<f64>,
-    /// The share of the hunt's kills that is lost, and not counted as catch.
+    /// The share of the hunt's kills that is lost, and counts neither as catch nor against the limit.
     pub struck_and_lost: f64,
     /// Other deaths at human hands, in animals a year.
     pub incidental: Series,

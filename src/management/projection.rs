@@ -60,8 +60,22 @@ impl Management {
         (0..self.years).step_by(self.block_years).map(|first| first..self.years.min(first + self.block_years))
     }
 
+    /// A block's total, as the limit of its `nth` year.
+    fn spread(&self, total: f64, nth: usize, length: usize) -> f64 {
+        let whole_by = |years: usize| ((total + 1e-9).floor() * years as f64 / length as f64).floor();
+        if self.whole_limits { whole_by(nth + 1) - whole_by(nth) } else { total / length as f64 }
+    }
+
+    /// The limits that would meet need in every year; none if need is unlimited.
+    pub fn yearly_need(&self) -> Vec<f64> {
+        let with_need = self.blocks().filter_map(|block| Some((self.need_in(block.clone())?, block.len())));
+        with_need
+            .flat_map(|(need, length)| (0..length).map(move |nth| self.spread(need, nth, length)))
+            .collect()
+    }
+
     /// The need summed over a block.
-    pub fn need_in(&self, block: std::ops::Range<usize>) -> Option<f64> {
+    fn need_in(&self, block: std::ops::Range<usize>) -> Option<f64> {
         let total: f64 = self.need.as_ref().map(|need| block.map(|year| need.at(year as i32)).sum())?;
         Some(if self.whole_limits { total.round() } else { total })
     }
@@ -137,15 +151,12 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
             } else {
                 previous_limit = 0.0;
             }
-            let met_need = need.filter(|need| previous_limit >= need / length);
-            for (nth, year) in block.enumerate() {
-                let limit = match met_need {
-                    _ if !management.whole_limits => previous_limit,
-                    // Spread evenly, so that cutting to whole animals does not cut the need.
-                    Some(need) => {
-                        (need * (nth + 1) as f64 / length).floor() - (need * nth as f64 / length).floor()
-                    }
-                    None => previous_limit.floor(),
+            for (nth, year) in block.clone().enumerate() {
+                // With need, as in the IWC's trials, it is the block's limit that is whole.
+                let limit = match (management.whole_limits, need) {
+                    (false, _) => previous_limit,
+                    (true, Some(_)) => management.spread(previous_limit * length, nth, block.len()),
+                    (true, None) => previous_limit.floor(),
                 };
                 if self.keep_details {
                     course.details.push(self.model.details(&state, &self.years[year]));

@@ -26,9 +26,10 @@ struct Stock {
     msyl: f64,
 }
 
-/// Sums by block, up to the end of the term.
+/// By block, up to the end of the term. Blocks may differ in length, so all are yearly means.
 struct Blocks {
     before: f64,
+    years: Vec<f64>,
     catch: Vec<f64>,
     need: Vec<f64>,
 }
@@ -119,7 +120,8 @@ const OF_BLOCKS: [Definition<Blocks>; 4] = [
             / b.need.len() as f64
     }),
     ("total_need_satisfaction", "Total need satisfaction (N1)", |b| {
-        satisfaction(b.catch.iter().sum(), b.need.iter().sum())
+        let total = |means: &[f64]| means.iter().zip(&b.years).map(|(mean, years)| mean * years).sum();
+        satisfaction(total(&b.catch), total(&b.need))
     }),
     ("block_variation", "Variation in catch between blocks (N10)", |b| block_change(b, f64::abs)),
     ("block_decrease", "Decrease in catch between blocks (N12)", |b| {
@@ -210,11 +212,24 @@ impl Statistic {
                 })
             }
             Measure::Blocks(measure) => {
-                let blocks = || management.blocks().take_while(|block| block.start < end);
+                let blocks = || {
+                    management
+                        .blocks()
+                        .take_while(|block| block.start < end)
+                        .map(|block| block.start..block.end.min(end))
+                };
+                let mean = |values: &[f64]| ratio(values.iter().sum(), values.len() as f64);
+                let needs = management.yearly_need();
+                let past = against.past_catches;
                 measure(&Blocks {
-                    before: against.past_catches.iter().rev().take(management.block_years).sum(),
-                    catch: blocks().map(|block| course.catch[block].iter().sum()).collect(),
-                    need: blocks().map(|block| management.need_in(block).unwrap_or(f64::NAN)).collect(),
+                    before: if past.is_empty() {
+                        course.catch[0]
+                    } else {
+                        mean(&past[past.len().saturating_sub(management.block_years)..])
+                    },
+                    years: blocks().map(|block| block.len() as f64).collect(),
+                    catch: blocks().map(|block| mean(&course.catch[block])).collect(),
+                    need: blocks().map(|block| needs.get(block).map_or(f64::NAN, mean)).collect(),
                 })
             }
         }

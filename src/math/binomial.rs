@@ -1,10 +1,21 @@
 //! Exact binomial draws whose cost does not grow with the number of trials.
 
+use super::elementary::{exp, log};
 use super::stream::Stream;
-use libm::{exp, lgamma, log};
+use libm::lgamma;
 
 /// Inversion walks up from zero, so it wins only while the mean is small.
-const LARGEST_INVERTED_MEAN: f64 = 14.0;
+const LARGEST_INVERTED_MEAN: f64 = 40.0;
+
+/// 1 / (k + 1), as far as an inverted draw can get: beyond lies less than 1e-40.
+const RECIPROCALS: [f64; 160] = {
+    let (mut table, mut k) = ([0.0; 160], 0);
+    while k < 160 {
+        table[k] = 1.0 / (k + 1) as f64;
+        k += 1;
+    }
+    table
+};
 
 /// A probability, with what every draw at it needs worked out once.
 #[derive(Clone, Copy, Debug, Default)]
@@ -44,20 +55,23 @@ impl Binomial {
         if self.chance > 0.5 { trials - rare } else { rare }
     }
 
+    /// Eight masses at a time, with one branch for them all.
     fn invert(&self, n: f64, stream: &mut Stream) -> u64 {
         let mass_at_zero = exp(n * self.log_commoner);
         loop {
-            let (mut count, mut mass) = (0.0, mass_at_zero);
-            let mut left = stream.uniform() - mass;
-            while left > 0.0 && mass > 0.0 {
-                mass *= self.odds * (n - count) / (count + 1.0);
-                count += 1.0;
-                left -= mass;
+            let (mut count, mut mass, mut left, mut rest) = (0, mass_at_zero, stream.uniform(), n);
+            for reciprocals in RECIPROCALS.as_chunks::<8>().0 {
+                for reciprocal in reciprocals {
+                    left -= mass;
+                    count += u64::from(left > 0.0);
+                    mass *= self.odds * rest * reciprocal;
+                    rest -= 1.0;
+                }
+                if left <= 0.0 {
+                    return count;
+                }
             }
-            // Otherwise rounding left the masses just short of the uniform.
-            if left <= 0.0 {
-                return count as i64 as u64;
-            }
+            // Rounding left the masses just short of the uniform.
         }
     }
 

@@ -1,23 +1,47 @@
 //! Samplers for continuous distributions, and the Poisson's inverse.
 
+use super::elementary::{exp, log};
 use super::stream::{Stream, open_unit};
-use libm::{exp, log};
 use std::sync::LazyLock;
 
-/// Two independent standard normals, by Marsaglia's polar method.
-pub fn normal_pair(stream: &mut Stream) -> (f64, f64) {
-    loop {
-        let (x, y) = (2.0 * stream.uniform() - 1.0, 2.0 * stream.uniform() - 1.0);
-        let radius2 = x * x + y * y;
-        if radius2 < 1.0 {
-            let scale = (-2.0 * log(radius2) / radius2).sqrt();
-            return (x * scale, y * scale);
-        }
-    }
+/// The standard normal, by Marsaglia & Tsang's ziggurat of 256 layers.
+#[inline(always)]
+pub fn normal(stream: &mut Stream) -> f64 {
+    let (edges, word) = (&*NORMAL_EDGES, stream.word());
+    let layer = (word & 0xFF) as usize;
+    let x = (2.0 * open_unit(word) - 1.0) * edges[layer];
+    if x.abs() < edges[layer + 1] { x } else { normal_overhang(layer, x, stream) }
 }
 
-pub fn normal(stream: &mut Stream) -> f64 {
-    normal_pair(stream).0
+const NORMAL_TAIL: f64 = 3.654_152_885_361_009;
+
+static NORMAL_EDGES: LazyLock<[f64; 257]> = LazyLock::new(|| {
+    let tail_area = std::f64::consts::FRAC_PI_2.sqrt() * libm::erfc(NORMAL_TAIL / std::f64::consts::SQRT_2);
+    let layer_area = NORMAL_TAIL * bell(NORMAL_TAIL) + tail_area;
+    let mut edges = [0.0; 257];
+    (edges[0], edges[1]) = (layer_area / bell(NORMAL_TAIL), NORMAL_TAIL);
+    for i in 2..256 {
+        edges[i] = (-2.0 * log(layer_area / edges[i - 1] + bell(edges[i - 1]))).sqrt();
+    }
+    edges
+});
+
+fn bell(x: f64) -> f64 {
+    exp(-x * x / 2.0)
+}
+
+#[cold]
+fn normal_overhang(layer: usize, x: f64, stream: &mut Stream) -> f64 {
+    if layer > 0 {
+        let (bottom, top) = (bell(NORMAL_EDGES[layer]), bell(NORMAL_EDGES[layer + 1]));
+        return if bottom + stream.uniform() * (top - bottom) < bell(x) { x } else { normal(stream) };
+    }
+    loop {
+        let beyond = -log(stream.uniform()) / NORMAL_TAIL;
+        if stream.uniform() < bell(beyond) {
+            return (NORMAL_TAIL + beyond).copysign(x);
+        }
+    }
 }
 
 /// Gamma with unit scale, after Marsaglia & Tsang.

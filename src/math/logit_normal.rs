@@ -1,8 +1,9 @@
 //! Probabilities whose logit is normal, with a given mean.
 
+use super::elementary::{exp, log};
 use super::roots;
-use libm::{exp, log};
 
+#[inline]
 pub fn logistic(x: f64) -> f64 {
     1.0 / (1.0 + exp(-x))
 }
@@ -51,6 +52,7 @@ impl LogitNormal {
         (square / (mean * mean) - 1.0).max(0.0).sqrt()
     }
 
+    #[inline]
     pub fn at(&self, standard_normal: f64) -> f64 {
         logistic(self.location + self.sd * standard_normal)
     }
@@ -71,34 +73,47 @@ impl LogitNormal {
     }
 }
 
-/// A logit-normal whose mean changes every year (Punt & Breiwick, Equation B.4). The location is
-/// interpolated from a table, which keeps the mean to about one part in a million.
+/// A logit-normal whose mean changes every year (Punt & Breiwick, Equation B.4). The ratio of the
+/// median's odds to the mean's is interpolated, which keeps the mean to a few parts in a million.
+/// The table is indexed by the leading bits of the odds, which spares a logarithm.
 #[derive(Clone, Debug)]
 pub struct MovingMean {
     sd: f64,
-    shifts: Vec<f64>,
+    /// The ratio at four even steps across each piece.
+    pieces: Vec<[f64; 4]>,
 }
 
 impl MovingMean {
-    const REACH: f64 = 16.0;
-    const STEPS_PER_UNIT: f64 = 8.0;
+    /// The odds are tabulated from 2^-OCTAVES to 2^OCTAVES.
+    const OCTAVES: u64 = 16;
+    const LOWEST: u64 = (1023 - Self::OCTAVES) << 52;
+    /// Four pieces to the octave.
+    const PIECE: u64 = 1 << 50;
 
     pub fn new(sd: f64) -> Self {
-        let count = (2.0 * Self::REACH * Self::STEPS_PER_UNIT) as usize + 1;
-        let shift = |x| LogitNormal::with_sd(logistic(x), sd).location - x;
-        Self { sd, shifts: roots::spaced(-Self::REACH, Self::REACH, count).map(shift).collect() }
+        let ratio = |third: u64| {
+            let odds = f64::from_bits(Self::LOWEST + third * Self::PIECE / 3);
+            exp(LogitNormal::with_sd(odds / (1.0 + odds), sd).location) / odds
+        };
+        let ratios: Vec<f64> = (0..=24 * Self::OCTAVES).map(ratio).collect();
+        Self { sd, pieces: ratios.windows(4).step_by(3).map(|y| [y[0], y[1], y[2], y[3]]).collect() }
     }
 
+    #[inline]
     pub fn at(&self, mean: f64, standard_normal: f64) -> f64 {
         if mean <= 0.0 || mean >= 1.0 {
             return mean.clamp(0.0, 1.0);
         }
-        let x = logit(mean);
-        let place = ((x + Self::REACH) * Self::STEPS_PER_UNIT).clamp(1.0, self.shifts.len() as f64 - 3.0);
-        let index = place as usize;
-        let (t, y) = (place - index as f64, &self.shifts[index - 1..index + 3]);
-        let outer = (y[3] * (t + 1.0) - y[0] * (t - 2.0)) * t * (t - 1.0) / 6.0;
-        let inner = (y[1] * (t - 1.0) - y[2] * t) * (t + 1.0) * (t - 2.0) / 2.0;
-        logistic(x + outer + inner + self.sd * standard_normal)
+        let odds = mean / (1.0 - mean);
+        let place =
+            odds.to_bits().saturating_sub(Self::LOWEST).min(self.pieces.len() as u64 * Self::PIECE - 1);
+        let (t, y) = (
+            (place % Self::PIECE) as i64 as f64 * (3.0 / Self::PIECE as f64),
+            &self.pieces[(place / Self::PIECE) as usize],
+        );
+        let outer = (y[3] * t - y[0] * (t - 3.0)) * ((t - 1.0) * (t - 2.0) * (1.0 / 6.0));
+        let inner = (y[1] * (t - 2.0) - y[2] * (t - 1.0)) * (t * (t - 3.0) * 0.5);
+        let varied = (outer + inner) * (odds * exp(self.sd * standard_normal));
+        varied / (1.0 + varied)
     }
 }

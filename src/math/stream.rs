@@ -55,7 +55,11 @@ impl Stream {
         }
         let (words, _) = self.buffer[self.used..self.used + 8 * N].as_chunks::<8>();
         self.used += 8 * N;
-        std::array::from_fn(|i| u64::from_le_bytes(words[i]))
+        let mut drawn = [0; N];
+        for (word, bytes) in drawn.iter_mut().zip(words) {
+            *word = u64::from_le_bytes(*bytes);
+        }
+        drawn
     }
 
     #[inline(never)]

@@ -47,7 +47,34 @@ fn class_at(counts: &[u64], position: u64) -> usize {
 
 /// As [`draw`], but each pick favours items in proportion to their class's weight (Wallenius's
 /// distribution). Items of weight zero are never drawn.
-pub fn draw_weighted(urn: &mut [u64], weights: &[f64], drawn: &mut [u64], wanted: u64, stream: &mut Stream) {
+///
+/// That is the order in which exponential clocks of those rates ring. A large draw lets the clocks
+/// run for a time in which too many would ring less than once in 1e13, and picks the rest singly.
+pub fn draw_weighted(
+    urn: &mut [u64],
+    weights: &[f64],
+    drawn: &mut [u64],
+    mut wanted: u64,
+    stream: &mut Stream,
+) {
+    while wanted > 128 {
+        let (open, rate) = urn
+            .iter()
+            .zip(weights)
+            .filter(|class| *class.1 > 0.0)
+            .fold((0, 0.0), |sum, (&count, weight)| (sum.0 + count, sum.1 + count as f64 * weight));
+        let time =
+            if open > wanted { (wanted as f64 - 8.0 * (wanted as f64).sqrt()) / rate } else { f64::INFINITY };
+        for ((count, drawn), weight) in
+            urn.iter_mut().zip(&mut *drawn).zip(weights).filter(|class| *class.1 > 0.0)
+        {
+            let rung = Binomial::new(-libm::expm1(-weight * time)).sample(*count, stream).min(wanted);
+            (*count, *drawn, wanted) = (*count - rung, *drawn + rung, wanted - rung);
+        }
+        if time.is_infinite() {
+            return;
+        }
+    }
     for _ in 0..wanted {
         let masses = || urn.iter().zip(weights).map(|(&count, weight)| count as f64 * weight);
         let mut left = stream.uniform() * masses().sum::<f64>();

@@ -1,10 +1,8 @@
 //! A logarithm and an exponential without branches or tables, which vectorise. Both are good to
 //! about 1e-11, and give the same bits at any width, as fused multiply-add is exactly specified.
 
+use super::elementary::SHIFTER;
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
-
-/// Adding this to a small number leaves its nearest integer in the low bits.
-const SHIFTER: f64 = 6_755_399_441_055_744.0;
 
 #[inline(always)]
 fn polynomial<const N: usize>(x: f64, lowest_first: &[f64; N]) -> f64 {

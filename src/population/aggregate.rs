@@ -115,6 +115,10 @@ impl OperatingModel for Aggregate {
         Some(State { k, number: k * self.growth.depletion_at(rate) }).filter(|state| state.number > 0.0)
     }
 
+    fn resize(&self, state: &mut State, factor: f64) {
+        state.number *= factor;
+    }
+
     fn census(&self, state: &State) -> Census {
         census(state.number)
     }

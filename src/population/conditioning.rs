@@ -77,10 +77,19 @@ impl Depleted {
         };
         let step = 0.005;
         let above = (1..200).map(|i| f64::from(i) * step).find(|&rate| level(rate) <= 0.0);
-        let rate = above.and_then(|high| roots::bracketed(level, high - step, high));
-        rate.filter(|&rate| level(rate).abs() < 1e-6).ok_or_else(|| {
+        above.map(|high| roots::boundary(|rate| level(rate) > 0.0, high - step, high)).ok_or_else(|| {
             Infeasible::new(key, format!("no constant rate holds this stock at {} of K", self.depletion))
         })
+    }
+
+    /// The rate gives the make-up, but not the size: with a large z, depletions far apart have
+    /// rates that differ only past the last digit.
+    pub fn state<M: OperatingModel>(&self, model: &M, k: f64, rate: f64) -> Option<M::State> {
+        let mut state = model.hunted_equilibrium(k, rate, self.pattern)?;
+        let factor = self.depletion * model.carrying_capacity(k).of(self.component)
+            / model.census(&state).of(self.component);
+        model.resize(&mut state, factor);
+        Some(state)
     }
 }
 
@@ -112,12 +121,12 @@ impl<M: OperatingModel> Conditioner<'_, M> {
         match *past {
             Past::Rate { abundance, depletion, years: 0 } if depletion < 1.0 => {
                 let pattern = Pattern::Harvest(Component::Recruited);
-                let rate = Depleted { depletion, component: Component::OnePlus, pattern }
-                    .rate(self.model, "history.depletion")?;
+                let start = Depleted { depletion, component: Component::OnePlus, pattern };
+                let rate = start.rate(self.model, "history.depletion")?;
                 let k = abundance / depletion;
                 Ok(Conditioned {
                     rate,
-                    ..self.run(k, self.begin(k, Some((rate, pattern)), stream), |_| Hunt::None, stream)
+                    ..self.run(k, self.begin(k, Some((rate, start)), stream), |_| Hunt::None, stream)
                 })
             }
             Past::Rate { abundance, years: 0, .. } => {
@@ -129,16 +138,14 @@ impl<M: OperatingModel> Conditioner<'_, M> {
     }
 
     /// The stock when catches begin.
-    pub fn begin(&self, k: f64, held: Option<(f64, Pattern)>, stream: &mut Stream) -> M::State {
-        held.and_then(|(rate, pattern)| self.model.hunted_equilibrium(k, rate, pattern)).unwrap_or_else(
-            || {
-                let mut state = self.model.unexploited(k);
-                self.burn_in
-                    .iter()
-                    .for_each(|year| _ = self.model.advance(&mut state, year, &Hunt::None, stream));
-                state
-            },
-        )
+    pub fn begin(&self, k: f64, held: Option<(f64, Depleted)>, stream: &mut Stream) -> M::State {
+        held.and_then(|(rate, start)| start.state(self.model, k, rate)).unwrap_or_else(|| {
+            let mut state = self.model.unexploited(k);
+            self.burn_in
+                .iter()
+                .for_each(|year| _ = self.model.advance(&mut state, year, &Hunt::None, stream));
+            state
+        })
     }
 
     fn run(
@@ -210,11 +217,8 @@ impl<M: OperatingModel> Conditioner<'_, M> {
         })
     }
 
-    pub fn held(&self, catches: &Catches) -> Result<Option<(f64, Pattern)>, Infeasible> {
-        catches
-            .start
-            .map(|start| Ok((start.rate(self.model, "history.start.depletion")?, start.pattern)))
-            .transpose()
+    pub fn held(&self, catches: &Catches) -> Result<Option<(f64, Depleted)>, Infeasible> {
+        catches.start.map(|start| Ok((start.rate(self.model, "history.start.depletion")?, start))).transpose()
     }
 
     /// The course from a given K, its last census, and whether every catch could be taken.
@@ -222,7 +226,7 @@ impl<M: OperatingModel> Conditioner<'_, M> {
         &self,
         k: f64,
         takes: &[Take],
-        held: Option<(f64, Pattern)>,
+        held: Option<(f64, Depleted)>,
         stream: &mut Stream,
     ) -> (Conditioned<M::State>, Census, bool) {
         let path = self.run(k, self.begin(k, held, stream), |year| Hunt::Numbers(takes[year]), stream);

@@ -5,9 +5,10 @@
 use super::environment::Year;
 use super::model::{Census, Component, Detail, FEMALE, Hunt, MALE, OperatingModel};
 use crate::math::continuous::{normal, unit_lognormal};
+use crate::math::elementary::{exp, log};
 use crate::math::logit_normal::logistic;
 use crate::math::stream::Stream;
-use libm::{exp, expm1, log};
+use libm::expm1;
 use serde::{Deserialize, Serialize};
 
 /// Of the year that has just ended; the first [`CORRELATED`] are rates.
@@ -123,8 +124,8 @@ impl Energetics {
             Chances {
                 hazard,
                 surviving: exp(-hazard),
-                conceiving: MOST_CONCEPTION * logistic(0.0 + 2.0 * reserve),
-                weaning: logistic(2.5 + 1.0 * reserve),
+                conceiving: MOST_CONCEPTION * logistic(2.5 * reserve - 0.7),
+                weaning: logistic(2.7 + reserve),
             }
         };
         Self { prey, density, by_reserve: (0..=STEPS).map(chances).collect() }

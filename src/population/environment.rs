@@ -1,7 +1,7 @@
 //! Good and bad years, catastrophes and slow change: what all animals of a year share.
 
 use super::model::Infeasible;
-use crate::math::continuous::normal_pair;
+use crate::math::continuous::normal;
 use crate::math::logit_normal::LogitNormal;
 use crate::math::series::Series;
 use crate::math::stream::Stream;
@@ -87,7 +87,7 @@ impl Environment {
         let mut year = Year::AVERAGE;
         (first..).map(move |number| {
             if random {
-                let (a, b) = normal_pair(&mut stream);
+                let (a, b) = (normal(&mut stream), normal(&mut stream));
                 let correlated = |correlation: f64| {
                     correlation * a + (1.0 - correlation * correlation).max(0.0).sqrt() * b
                 };
@@ -166,19 +166,21 @@ impl Survival {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn in_year<'a>(&'a self, year: &Year, scratch: &'a mut SurvivalScratch) -> &'a [[f64; 2]] {
         if !self.varies && year.survival == 1.0 && year.mortality == 1.0 {
             return &self.means;
         }
-        scratch.levels.clear();
-        scratch.levels.extend(self.levels.iter().map(|(mean, distribution)| {
-            let survival = distribution.map_or(*mean, |d| d.at(year.condition_anomaly));
+        scratch.levels.resize(self.levels.len(), 0.0);
+        for (level, (mean, distribution)) in scratch.levels.iter_mut().zip(&self.levels) {
+            let survival = distribution.map_or(*mean, |varying| varying.at(year.condition_anomaly));
             let survival = if year.mortality == 1.0 { survival } else { libm::pow(survival, year.mortality) };
-            (survival * year.survival).min(1.0)
-        }));
-        scratch.by_age.clear();
-        scratch.by_age.extend(self.level_by_age.iter().map(|pair| pair.map(|level| scratch.levels[level])));
+            *level = (survival * year.survival).min(1.0);
+        }
+        scratch.by_age.resize(self.means.len(), [0.0; 2]);
+        for (survival, &[female, male]) in scratch.by_age.iter_mut().zip(&self.level_by_age) {
+            *survival = [scratch.levels[female], scratch.levels[male]];
+        }
         &scratch.by_age
     }
 }

@@ -2,8 +2,9 @@
 //! maximum likelihood. Series are logarithms, for years 0 to T.
 
 use super::aggregate::Growth;
+use crate::math::elementary::{exp, log};
 use crate::math::minimise::{Bounds, Minimum, Squares, least_squares, simplex};
-use libm::{exp, expm1, log, log1p};
+use libm::{expm1, log1p};
 use std::f64::consts::{LN_10, TAU};
 
 /// The logarithm of K over the first stock.

@@ -47,27 +47,30 @@ impl Rates<'_> {
     /// The cohort a year on, and the calves that it weaned.
     #[inline(always)]
     fn age(&self, cohort: &Cohort, sex: usize, age: usize) -> (Cohort, f64) {
-        let (row, interval) = (age.min(self.life.adult_age()), self.life.calving_interval);
-        let calving = self.life.calves_at(age);
+        let (row, calving) = (age.min(self.life.adult_age()), self.life.calves_at(age));
+        let (survival, interval) = (self.survival[row][sex], self.life.calving_interval);
+        let maturing = if sex == FEMALE { self.maturing[row + 1][sex] } else { 0.0 };
         let (mut next, mut calves) = (EMPTY, 0.0);
-        for (recruited, (now, next)) in cohort.iter().zip(&mut next).enumerate() {
+        for recruited in usize::from(self.life.recruitment[row][sex] >= 1.0)..2 {
             let living = |mature: bool| {
                 let hunted = match self.harvested {
                     Component::OnePlus => true,
                     Component::Recruited => recruited == 1,
                     Component::Mature => mature && calving,
                 };
-                self.survival[row][sex] * if hunted { 1.0 - self.rate } else { 1.0 }
+                if hunted { survival * (1.0 - self.rate) } else { survival }
             };
+            let now = &cohort[recruited];
             let (immature, mature) = (now[IMMATURE] * living(false), living(true));
             let weaned = if calving { now[READY] * mature * self.weaning } else { 0.0 };
-            let matured = if sex == FEMALE { immature * self.maturing[row + 1][sex] } else { 0.0 };
-            let mut rested = weaned;
-            for stage in 1..interval {
-                next[stage] = std::mem::replace(&mut rested, now[stage] * mature);
-            }
-            next[READY] = now[READY] * mature - weaned + rested + matured;
-            next[IMMATURE] = immature - matured;
+            let rested = if interval == 1 { weaned } else { now[interval - 1] * mature };
+            next[recruited] = std::array::from_fn(|stage| match stage {
+                READY => now[READY] * mature - weaned + rested + immature * maturing,
+                IMMATURE => immature - immature * maturing,
+                _ if stage >= interval => 0.0,
+                1 => weaned,
+                _ => now[stage - 1] * mature,
+            });
             calves += weaned;
         }
         let recruiting = self.recruiting[row + 1][sex];
@@ -79,6 +82,35 @@ impl Rates<'_> {
             }
         }
         (next, calves)
+    }
+
+    /// Ages adult females who calve, oldest first, within `cohorts`, and gives their calves. These
+    /// are most cohorts, and all that happens to them is survival and the breeding cycle.
+    #[inline(always)]
+    fn age_breeders(&self, cohorts: &mut [Cohort], interval: usize) -> f64 {
+        let adult = self.life.adult_age();
+        let (unhunted, mut calves) = (self.survival[adult][FEMALE], 0.0);
+        for lane in usize::from(self.life.recruitment[adult][FEMALE] >= 1.0)..2 {
+            let mature = if self.harvested == Component::Recruited && lane == 0 {
+                unhunted
+            } else {
+                unhunted * (1.0 - self.rate)
+            };
+            let immature = if self.harvested == Component::Mature { unhunted } else { mature };
+            for age in (1..cohorts.len()).rev() {
+                let (younger, older) = cohorts.split_at_mut(age);
+                let (now, next) = (&younger[age - 1][lane], &mut older[0][lane]);
+                let weaned = now[READY] * mature * self.weaning;
+                let mut rested = weaned;
+                for stage in 1..interval {
+                    next[stage] = std::mem::replace(&mut rested, now[stage] * mature);
+                }
+                (next[READY], next[IMMATURE]) =
+                    (now[READY] * mature - weaned + rested, now[IMMATURE] * immature);
+                calves += weaned;
+            }
+        }
+        calves
     }
 
     fn yearlings(&self, weaned: f64, sex: usize) -> Cohort {
@@ -130,17 +162,23 @@ impl Rates<'_> {
 
 impl Numbers {
     fn census(&self, life: &LifeHistory) -> Census {
-        let mut census = Census::default();
-        for (sex, cohorts) in self.0.iter().enumerate() {
-            for (age, cohort) in cohorts.iter().enumerate() {
-                let mature = cohort.map(|lane| lane[..life.calving_interval].iter().sum::<f64>());
-                census.one_plus += (mature[0] + cohort[0][IMMATURE]) + (mature[1] + cohort[1][IMMATURE]);
-                census.recruited += mature[1] + cohort[1][IMMATURE];
-                census.mature_females +=
-                    if sex == FEMALE && life.calves_at(age) { mature[0] + mature[1] } else { 0.0 };
+        let sum = |cohorts: &[Cohort]| {
+            let mut total = EMPTY;
+            for cohort in cohorts {
+                total
+                    .as_flattened_mut()
+                    .iter_mut()
+                    .zip(cohort.as_flattened())
+                    .for_each(|(total, more)| *total += more);
             }
-        }
-        census
+            total
+        };
+        let females = &self.0[FEMALE];
+        let (calving, retired) = females.split_at(life.last_calving_age.map_or(females.len(), |age| age + 1));
+        let parts = [sum(calving), sum(retired), sum(&self.0[MALE])];
+        let in_lane = |lane: usize| parts.iter().flat_map(|part| part[lane]).sum::<f64>();
+        let mature_females = parts[0].iter().flat_map(|lane| &lane[..IMMATURE]).sum();
+        Census { one_plus: in_lane(0) + in_lane(1), recruited: in_lane(1), mature_females }
     }
 
     fn scale(&mut self, factor: f64) {
@@ -167,11 +205,13 @@ impl Breeders<'_> {
         Some((birth_rate, at(birth_rate).0))
     }
 
-    /// Punt & Breiwick's Equation B.2, which takes no account of lost calves or orphans.
+    /// Punt & Breiwick's Equation B.2, in which a female rests even if her calf dies.
     pub fn published_f0(&self) -> Option<f64> {
         let life = self.0;
-        let per_weaned = self.steady(0.0, Pattern::AllAges)?.1.census(life);
-        let births = 1.0 / (per_weaned.mature_females * calf_fate(&life.survival).0);
+        let (birth_rate, numbers) = self.steady(0.0, Pattern::AllAges)?;
+        let calving = numbers.0[FEMALE].iter().enumerate().filter(|(age, _)| life.calves_at(*age));
+        let ready: f64 = calving.map(|(_, cohort)| cohort[0][READY] + cohort[1][READY]).sum();
+        let births = birth_rate * ready / numbers.census(life).mature_females;
         let adult_survival = life.survival[life.adult_age()][FEMALE];
         let resting: f64 =
             (1..life.calving_interval).map(|year| libm::pow(adult_survival, year as f64 - 1.0)).sum();
@@ -280,7 +320,15 @@ impl OperatingModel for Expected {
             let top = cohorts.len() - 1;
             let (staying, calves) = rates.age(&cohorts[top], sex, top);
             weaned += calves;
-            for age in (1..top).rev() {
+            let adult = life.adult_age();
+            if top > adult {
+                weaned += match life.calving_interval {
+                    // A constant lets the compiler unroll the commonest cycle.
+                    2 => rates.age_breeders(&mut cohorts[adult..], 2),
+                    interval => rates.age_breeders(&mut cohorts[adult..], interval),
+                };
+            }
+            for age in (1..adult).rev() {
                 let (next, calves) = rates.age(&cohorts[age], sex, age);
                 cohorts[age + 1] = next;
                 weaned += calves;

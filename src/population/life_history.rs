@@ -2,6 +2,7 @@
 
 use super::environment::{Environment, Survival, Year};
 use super::model::{Census, Component, FEMALE, Infeasible, MALE};
+use crate::math::elementary::{exp, log};
 use crate::math::logit_normal::MovingMean;
 
 pub const LONGEST_CALVING_INTERVAL: usize = 7;
@@ -79,7 +80,7 @@ impl Compensation {
     /// Punt & Breiwick, Equation B.1; BALEEN II, Equation 3.
     #[inline]
     pub fn birth_rate(&self, depletion: f64, productivity: f64) -> f64 {
-        let crowding = libm::exp(self.z * libm::log(depletion));
+        let crowding = exp(self.z * log(depletion));
         (self.f0 * (1.0 + productivity * self.resilience * (1.0 - crowding))).max(0.0)
     }
 
@@ -126,7 +127,7 @@ impl Vitals {
     }
 
     /// This year's birth rate. It varies on the logit scale, between 0 and `ceiling`.
-    #[inline]
+    #[inline(always)]
     pub fn birth_rate(&self, census: &Census, k: f64, year: &Year, ceiling: f64) -> f64 {
         let (k, component) = (k * year.k, self.compensation.component);
         if census.mature_females <= 0.0 {

@@ -20,6 +20,9 @@ pub trait OperatingModel {
         None
     }
 
+    /// Scales the numbers of such an equilibrium.
+    fn resize(&self, _state: &mut Self::State, _factor: f64) {}
+
     /// Numbers at the start of the year.
     fn census(&self, state: &Self::State) -> Census;
 

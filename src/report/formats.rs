@@ -115,7 +115,7 @@ fn markdown_safe(text: &str) -> String {
         '<' => "&lt;".into(),
         '>' => "&gt;".into(),
         '&' => "&amp;".into(),
-        _ if "\\`*_[]|#~!$@:".contains(character) => format!("\\{character}"),
+        _ if "\\`*_[]|#~!$@".contains(character) => format!("\\{character}"),
         _ => character.to_string(),
     };
     super::text::printable(text).chars().map(escaped).collect()

@@ -134,8 +134,9 @@ impl Stocks {
                 }
                 Err(why) if draws == 1 => return Err(why),
                 Err(why) if redraw + 1 == draws => {
-                    return Err(why
-                        .reworded(|why| format!("none of {draws} draws has a solution. In the last, {why}")));
+                    return Err(why.reworded(|why| {
+                        format!("none of {draws} draws has a solution. In the last, {why}")
+                    }));
                 }
                 Err(_) => redraw += 1,
             }

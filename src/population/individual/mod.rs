@@ -65,11 +65,12 @@ impl Individual {
     /// Step 2.
     #[inline(always)]
     fn count(&self, herds: &[Herd; 2]) -> Census {
-        let recruited = |herd: &Herd| plane::count(&herd.planes[RECRUITED], 0..herd.size());
-        let females = &herds[FEMALE];
+        let [females, males] = herds;
+        let recruited = plane::count(&females.planes[RECRUITED], 0..females.size())
+            + plane::count(&males.planes[RECRUITED], 0..males.size());
         Census {
-            one_plus: (females.size() + herds[MALE].size()) as f64,
-            recruited: (recruited(females) + recruited(&herds[MALE])) as f64,
+            one_plus: (females.size() + males.size()) as f64,
+            recruited: recruited as f64,
             mature_females: plane::count(&females.planes[MATURE], females.aged(self.calving_ages.clone()))
                 as f64,
         }

@@ -27,7 +27,10 @@ fn masks(range: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
 #[inline(always)]
 pub fn count(plane: &[u64], range: Range<usize>) -> usize {
     let (first, last) = (range.start / 64, range.end / 64);
-    let whole: u64 = plane[first..last].iter().map(|word| u64::from(word.count_ones())).sum();
+    let mut whole = 0;
+    for word in &plane[first..last] {
+        whole += u64::from(word.count_ones());
+    }
     let head = (plane[first] & below(range.start)).count_ones();
     (whole + u64::from((plane[last] & below(range.end)).count_ones()) - u64::from(head)) as usize
 }

@@ -43,13 +43,29 @@ impl Exploitation {
         match (hunt, &life.selectivity) {
             (Hunt::None, _) => Self::default(),
             (Hunt::Rate(rate, component), _) => Self::uniform(*rate, *component),
-            (Hunt::Numbers(take), None) => Self::four_cases(take, totals, calves),
+            (Hunt::Numbers(take), None) => {
+                Self::ordinary(take, totals).unwrap_or_else(|| Self::four_cases(take, totals, calves))
+            }
             (Hunt::Numbers(take), Some(selectivity)) => {
                 Self::selective(take, cohorts, totals, selectivity, life)
             }
         }
     }
 
+    /// Equation 7a where there is one series, and animals enough: nearly every year.
+    #[inline(always)]
+    fn ordinary(take: &Take, totals: &Totals) -> Option<Self> {
+        let [females, males] = totals.recruited;
+        let recruited = match take.by_sex {
+            [0.0, 0.0] => [take.either_sex / (females + males); 2],
+            _ if take.either_sex > 0.0 => return None,
+            by_sex => [by_sex[FEMALE] / females, by_sex[MALE] / males],
+        };
+        (take.mature_by_sex == [0.0; 2] && recruited[FEMALE] < 1.0 && recruited[MALE] < 1.0)
+            .then_some(Self { recruited, ..Self::default() })
+    }
+
+    #[inline(never)]
     fn four_cases(take: &Take, totals: &Totals, calves: f64) -> Self {
         let others = totals.unrecruited.map(|number| number + calves);
         // A catch of either sex falls on the recruited that are left, and only then on the others.

@@ -50,7 +50,7 @@ struct Totals {
 impl Totals {
     #[inline(always)]
     fn add(&mut self, cohort: &Cohort, maturity: &[f64; 2]) {
-        for sex in [FEMALE, MALE] {
+        for sex in 0..2 {
             self.recruited[sex] += cohort.recruited[sex];
             self.unrecruited[sex] += cohort.unrecruited[sex];
             self.mature_recruited[sex] += cohort.recruited[sex] * maturity[sex];
@@ -102,17 +102,16 @@ impl Lumped {
     /// Equations 13 and 14.
     fn state(&self, k: f64, rate: f64, pattern: Pattern, one_plus: f64) -> State {
         let life = &self.vitals.life;
-        let mut cohorts = PerCalf(life).cohorts(rate, pattern);
-        let scale = one_plus / Totals::of(&cohorts, &life.maturity).census().one_plus;
-        for cohort in &mut cohorts {
-            cohort.recruited.iter_mut().chain(&mut cohort.unrecruited).for_each(|number| *number *= scale);
-        }
-        State {
+        let cohorts = PerCalf(life).cohorts(rate, pattern);
+        let mut state = State {
             k,
             totals: Totals::of(&cohorts, &life.maturity),
             cohorts,
             scratch: SurvivalScratch::default(),
-        }
+        };
+        let factor = one_plus / state.totals.census().one_plus;
+        self.resize(&mut state, factor);
+        state
     }
 
     #[inline(always)]
@@ -152,6 +151,13 @@ impl OperatingModel for Lumped {
         (one_plus > 0.0).then(|| self.state(k, rate, pattern, one_plus))
     }
 
+    fn resize(&self, state: &mut State, factor: f64) {
+        for cohort in &mut state.cohorts {
+            cohort.recruited.iter_mut().chain(&mut cohort.unrecruited).for_each(|number| *number *= factor);
+        }
+        state.totals = Totals::of(&state.cohorts, &self.vitals.life.maturity);
+    }
+
     fn census(&self, state: &State) -> Census {
         state.totals.census()
     }
@@ -160,7 +166,7 @@ impl OperatingModel for Lumped {
         self.vitals.unhunted.scaled_to(k)
     }
 
-    /// Equations 1 and 2, in one pass from the youngest age.
+    /// Equations 1 and 2, in one pass from the oldest age, so that only its end waits for the births.
     fn advance(&self, state: &mut State, year: &Year, hunt: &Hunt, _: &mut Stream) -> f64 {
         let life = &self.vitals.life;
         let calves = self.calves(state, year) / 2.0;
@@ -171,32 +177,35 @@ impl OperatingModel for Lumped {
             (&mut state.cohorts[..=top], &survival[..=top], &life.maturity[..=top]);
         let (selectivity, recruiting) = (&self.selectivity[..=top], &self.vitals.recruiting[..=top + 1]);
 
-        let (mut killed, mut totals, mut rising) = ([0.0; 2], Totals::default(), Cohort::default());
-        for sex in [FEMALE, MALE] {
-            killed[sex] = calves * rates.calves[sex];
-            let yearlings = (calves - killed[sex]) * survival[0][sex];
-            rising.recruited[sex] = yearlings * recruiting[1][sex];
-            rising.unrecruited[sex] = yearlings - rising.recruited[sex];
-        }
-        for age in 1..=top {
-            let now = std::mem::replace(&mut cohorts[age], rising);
-            for sex in [FEMALE, MALE] {
+        let (mut killed, mut totals) = ([0.0; 2], Totals::default());
+        let mut older = |now: Cohort, age: usize| {
+            let mut next = Cohort::default();
+            for sex in 0..2 {
                 let (on_recruited, on_unrecruited) = rates.at(sex, selectivity[age][sex], maturity[age][sex]);
                 let taken = (now.recruited[sex] * on_recruited, now.unrecruited[sex] * on_unrecruited);
                 killed[sex] += taken.0 + taken.1;
                 let waiting = (now.unrecruited[sex] - taken.1) * survival[age][sex];
                 let joining = waiting * recruiting[age + 1][sex];
-                rising.recruited[sex] = (now.recruited[sex] - taken.0) * survival[age][sex] + joining;
-                rising.unrecruited[sex] = waiting - joining;
+                next.recruited[sex] = (now.recruited[sex] - taken.0) * survival[age][sex] + joining;
+                next.unrecruited[sex] = waiting - joining;
             }
-            totals.add(&cohorts[age], &maturity[age]);
+            next
+        };
+        let mut staying = Cohort::default();
+        for age in (1..top + 1).rev() {
+            let (next, place) = (older(cohorts[age], age), top.min(age + 1));
+            totals.add(&next, &maturity[place]);
+            *(if age == top { &mut staying } else { &mut cohorts[place] }) = next;
         }
-        // The plus group's survivors stay in it.
-        for sex in [FEMALE, MALE] {
-            cohorts[top].recruited[sex] += rising.recruited[sex];
-            cohorts[top].unrecruited[sex] += rising.unrecruited[sex];
+        for sex in 0..2 {
+            cohorts[top].recruited[sex] += staying.recruited[sex];
+            cohorts[top].unrecruited[sex] += staying.unrecruited[sex];
+            killed[sex] += calves * rates.calves[sex];
+            let yearlings = calves * (1.0 - rates.calves[sex]) * survival[0][sex];
+            cohorts[1].recruited[sex] = yearlings * recruiting[1][sex];
+            cohorts[1].unrecruited[sex] = yearlings - cohorts[1].recruited[sex];
         }
-        totals.add(&rising, &maturity[top]);
+        totals.add(&cohorts[1], &maturity[1]);
         state.totals = totals;
         killed[FEMALE] + killed[MALE]
     }

@@ -107,7 +107,9 @@ impl Classes {
     pub fn each(&mut self, mut visit: impl FnMut(&mut Group)) {
         for (ages, first_lane) in self.by_age.iter_mut().zip(&self.first_lane) {
             for (lanes, &first) in ages.iter_mut().zip(first_lane) {
-                lanes[first..].iter_mut().for_each(&mut visit);
+                for group in &mut lanes[first..] {
+                    visit(group);
+                }
             }
         }
         for breeders in &mut self.breeders {

@@ -10,6 +10,7 @@ use super::life_history::{Vitals, calf_fate};
 use super::model::{Census, Component, FEMALE, Hunt, MALE, OperatingModel, Take};
 use crate::math::binomial::Binomial;
 use crate::math::stream::Stream;
+use crate::math::tabled::Tabled;
 use crate::math::urn;
 use classes::{Classes, Group, NURSING, Slots};
 use serde::{Deserialize, Serialize};
@@ -18,8 +19,11 @@ use serde::{Deserialize, Serialize};
 pub struct Pooled {
     vitals: Vitals,
     founders: Founders,
-    recruiting: Vec<[Binomial; 2]>,
-    maturing: Vec<Binomial>,
+    /// One for each distinct probability of the life history; the lists below hold places in it.
+    samplers: Vec<Tabled>,
+    surviving: Vec<[usize; 2]>,
+    recruiting: Vec<[usize; 2]>,
+    maturing: Vec<[usize; 2]>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -53,12 +57,16 @@ struct Risk {
 
 impl Pooled {
     pub fn new(vitals: Vitals) -> Self {
-        Self {
-            founders: Founders::new(&vitals.life),
-            recruiting: vitals.recruiting.iter().map(|chances| chances.map(Binomial::new)).collect(),
-            maturing: vitals.maturing.iter().map(|chances| Binomial::new(chances[FEMALE])).collect(),
-            vitals,
-        }
+        let mut samplers: Vec<Tabled> = Vec::new();
+        let mut place = |chance: f64| {
+            samplers.iter().position(|sampler| sampler.chance == chance).unwrap_or_else(|| {
+                samplers.push(Tabled::new(chance));
+                samplers.len() - 1
+            })
+        };
+        let [surviving, recruiting, maturing] = [&vitals.life.survival, &vitals.recruiting, &vitals.maturing]
+            .map(|by_age| by_age.iter().map(|pair| pair.map(&mut place)).collect());
+        Self { founders: Founders::new(&vitals.life), vitals, samplers, surviving, recruiting, maturing }
     }
 
     /// Step 6, by number.
@@ -129,13 +137,16 @@ impl Pooled {
             for (waiting, recruited) in
                 waiting.iter_mut().zip(recruited.iter_mut()).filter(|pair| *pair.0 > 0)
             {
-                let joining = self.recruiting[age][sex].sample(*waiting, stream);
+                let joining = self.samplers[self.recruiting[age][sex]].sample(*waiting, stream);
                 *waiting -= joining;
                 *recruited += joining;
             }
         }
-        for slots in [waiting, recruited].into_iter().filter(|slots| sex == FEMALE && slots[IMMATURE] > 0) {
-            let maturing = self.maturing[age].sample(slots[IMMATURE], stream);
+        for slots in [waiting, recruited]
+            .into_iter()
+            .filter(|slots| sex == FEMALE && slots[IMMATURE] > 0 && self.vitals.maturing[age][sex] > 0.0)
+        {
+            let maturing = self.samplers[self.maturing[age][sex]].sample(slots[IMMATURE], stream);
             slots[IMMATURE] -= maturing;
             slots[READY] += maturing;
         }
@@ -198,6 +209,7 @@ impl OperatingModel for Pooled {
         let (weaning, interval, mut weaned) = (Binomial::new(weaning), life.calving_interval, 0);
         classes.each(|group| {
             let risk = &mut scratch.risks[group.age][group.sex];
+            let usual = &self.samplers[self.surviving[group.age][group.sex]];
             for slot in group.occupied() {
                 let hunted = harvest.is_some_and(|(_, component)| match component {
                     Component::OnePlus => true,
@@ -205,8 +217,11 @@ impl OperatingModel for Pooled {
                     Component::Mature => group.calving && slot != IMMATURE,
                 });
                 let before = group.slots[slot];
-                let living =
-                    if hunted { &risk.surviving_hunt_too } else { &risk.surviving }.sample(before, stream);
+                let living = match () {
+                    _ if hunted => risk.surviving_hunt_too.sample(before, stream),
+                    _ if usual.chance == survival[group.age][group.sex] => usual.sample(before, stream),
+                    _ => risk.surviving.sample(before, stream),
+                };
                 risk.dead_of_the_hunted += if hunted { before - living } else { 0 };
                 group.slots[slot] = living;
             }

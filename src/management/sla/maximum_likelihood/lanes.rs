@@ -10,7 +10,9 @@ use crate::math::vector::{exp2, log2};
 use std::array::from_fn;
 use std::f64::consts::{LN_2, LOG2_E};
 
-const LANES: usize = VALUES.next_multiple_of(8);
+/// Lanes are skipped in groups of one vector, once all in the group have settled.
+const GROUP: usize = 8;
+const LANES: usize = VALUES.next_multiple_of(GROUP);
 pub type Lanes = [f64; LANES];
 
 /// A stock at or below this depletion has died out.
@@ -27,6 +29,7 @@ pub(super) struct Fits<'a> {
 
 /// One run through the history.
 struct Pass {
+    busy: [bool; LANES / GROUP],
     depletion: Lanes,
     slope: Lanes,
     bend: Lanes,
@@ -55,15 +58,21 @@ impl Pass {
     #[inline(always)]
     fn advance(&mut self, catches: &[f64], rates: &Lanes, per_animal: &Lanes, z: f64) {
         for catch in catches {
-            for i in 0..LANES {
-                let (x, rate, taken) = (self.depletion[i], rates[i], catch * per_animal[i]);
-                let pressure = rate * crowding(x, z);
-                let gain = (-pressure).mul_add(x, 1.0 + rate);
-                let carried = (-z * pressure).mul_add(x, gain);
-                let curved = (-z * (z + 1.0) * pressure) * self.slope[i];
-                self.bend[i] = curved.mul_add(self.slope[i], carried.mul_add(self.bend[i], -taken));
-                self.slope[i] = carried.mul_add(self.slope[i], taken);
-                self.depletion[i] = above(x.mul_add(gain, -taken), EMPTY);
+            for group in 0..LANES / GROUP {
+                if !self.busy[group] {
+                    continue;
+                }
+                for lane in 0..GROUP {
+                    let i = group * GROUP + lane;
+                    let (x, rate, taken) = (self.depletion[i], rates[i], catch * per_animal[i]);
+                    let pressure = rate * crowding(x, z);
+                    let gain = (-pressure).mul_add(x, 1.0 + rate);
+                    let carried = (-z * pressure).mul_add(x, gain);
+                    let curved = (-z * (z + 1.0) * pressure) * self.slope[i];
+                    self.bend[i] = curved.mul_add(self.slope[i], carried.mul_add(self.bend[i], -taken));
+                    self.slope[i] = carried.mul_add(self.slope[i], taken);
+                    self.depletion[i] = above(x.mul_add(gain, -taken), EMPTY);
+                }
             }
         }
     }
@@ -85,13 +94,14 @@ impl Pass {
 
 impl Fits<'_> {
     #[inline(always)]
-    fn pass(&self, rates: &Lanes, log_k: &Lanes) -> Pass {
+    fn pass(&self, rates: &Lanes, log_k: &Lanes, settled: &[bool; LANES]) -> Pass {
         let zero = [0.0; LANES];
         let mut per_animal = zero;
         for i in 0..LANES {
             per_animal[i] = exp2(-log_k[i] * LOG2_E);
         }
         let mut pass = Pass {
+            busy: from_fn(|group| settled[group * GROUP..][..GROUP].contains(&false)),
             depletion: [1.0; LANES],
             slope: zero,
             bend: zero,
@@ -127,8 +137,11 @@ impl Fits<'_> {
             self.log_k.map_or([highest; LANES], |last| last.map(|value| value.clamp(lowest, highest)));
         let (mut best, mut settled) = ([[0.0; LANES]; 3], [false; LANES]);
         for round in 0..120 {
-            let pass = self.pass(rates, &log_k);
+            let pass = self.pass(rates, &log_k, &settled);
             for i in 0..LANES {
+                if settled[i] {
+                    continue;
+                }
                 let alive = pass.surveyed[i] > EMPTY;
                 if alive && pass.gradient[i] > 0.0 {
                     high[i] = log_k[i]
@@ -142,16 +155,16 @@ impl Fits<'_> {
                 // Near extinction N is about linear in ln K, where ln N is not: step as N would.
                 let bent = (exp2(relative.clamp(-30.0, 3.0) * LOG2_E) - 1.0) / pass.leverage[i];
                 let step = if relative.abs() > 0.05 { bent } else { newton };
-                if alive && !settled[i] {
+                if alive {
                     let last = if small { newton } else { 0.0 };
                     let moved = pass.depletion[i] + last * (pass.slope[i] + 0.5 * last * pass.bend[i]);
                     best[0][i] = log_k[i] + last;
                     best[1][i] = pass.misfit[i] + 0.5 * last * pass.gradient[i];
                     best[2][i] = if pass.depletion[i] > EMPTY { above(moved, EMPTY) } else { EMPTY };
-                } else if !settled[i] && best[2][i] == 0.0 {
+                } else if best[2][i] == 0.0 {
                     (best[0][i], best[1][i], best[2][i]) = (highest, f64::MAX, EMPTY);
                 }
-                settled[i] |= small || high[i] - low[i] < 1e-14;
+                settled[i] = small || high[i] - low[i] < 1e-14;
                 let next = log_k[i] + step;
                 let trusted = alive && round < 50 && next > low[i] && next < high[i];
                 // Most often the last fit has only just died out, so look close above it first.

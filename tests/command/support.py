@@ -1,0 +1,97 @@
+"""Drives the real binary, as users do."""
+
+import csv
+import io
+import json
+import os
+import subprocess
+import time
+from pathlib import Path
+
+import xarray as xr
+
+ROOT = Path(__file__).resolve().parents[2]
+TARGET = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
+BINARY = Path(os.environ.get("STRIKELIMIT", TARGET / "release/strikelimit"))
+JOBS = ROOT / "jobs"
+TYPE3 = JOBS / "type3.toml"
+
+LIFE = """
+[stock]
+survival = [0.85, 0.93, 0.95, 0.97]
+maturity = { age50 = 8, age95 = 11 }
+msyr = 0.025
+"""
+SLAS = """
+[[sla]]
+name = "zero"
+rule = "constant"
+limit = 0
+[[sla]]
+name = "ten"
+rule = "constant"
+limit = 10
+[[sla]]
+name = "pbr"
+rule = "pbr"
+"""
+SMALL = f"replicates = 20\n{LIFE}\n[history]\nabundance = 1000\ndepletion = 0.4\n{SLAS}"
+
+
+def mpirun(ranks):
+    return ["mpirun", "--oversubscribe", "-n", str(ranks)]
+
+
+def call(*arguments, status=0, before=(), env=None, timeout=150):
+    command = [*map(str, before), str(BINARY), *map(str, arguments)]
+    done = subprocess.run(
+        command, capture_output=True, text=True, timeout=timeout, env=os.environ | (env or {}), check=False
+    )
+    assert status is None or done.returncode == status, done.stderr + done.stdout
+    assert "panick" not in done.stderr, done.stderr
+    return done
+
+
+def write(name, text):
+    Path(name).write_text(text)
+    return name
+
+
+def sets(*assignments):
+    return [word for assignment in assignments for word in ("--set", assignment)]
+
+
+def load(archive):
+    return xr.load_dataset(archive, engine="netcdf4")
+
+
+def run(job, *assignments):
+    """The archive of a job's text, with some keys changed."""
+    call("run", write("job.toml", job), "-o", "out.h5", "--force", *sets(*assignments))
+    return load("out.h5")
+
+
+def check(job, *assignments):
+    return json.loads(call("check", write("job.toml", job), "--format", "json", *sets(*assignments)).stdout)
+
+
+def table(archive, *options):
+    return list(csv.DictReader(io.StringIO(call("table", archive, "--format", "csv", *options).stdout)))
+
+
+def reference(name):
+    return json.loads((ROOT / f"tests/reference/{name}.json").read_text())
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.002)
+
+
+def size(path):
+    try:
+        return os.path.getsize(path)
+    except FileNotFoundError:
+        return 0
