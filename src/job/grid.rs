@@ -37,7 +37,10 @@ fn levels(factor: &Entry, all: &[Arc<Entry>]) -> Result<Vec<Level>> {
 
 /// Each trial's own layer: every `[[trial]]` crossed with every point of the grid.
 pub fn expand(document: &Document) -> Result<Vec<Settings>> {
-    let factors = document.grid.entries();
+    let mut factors = document.grid.entries();
+    factors.sort_by_key(|factor| {
+        document.grid_order.iter().position(|key| *key == factor.key).unwrap_or(usize::MAX)
+    });
     let mut trials = document.trials.clone();
     for entry in trials
         .iter()

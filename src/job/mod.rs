@@ -116,14 +116,21 @@ fn keep_only<T>(items: Vec<T>, places: &[usize]) -> Vec<T> {
 }
 
 pub fn read_text(path: &Path) -> Result<String> {
-    let text =
-        text::decode(&text::read(path).map_err(|error| error.reworded(|text| bundled::hint(path, text)))?);
-    text.ok_or_else(|| {
+    let bytes = text::read(path).map_err(|error| error.reworded(|text| bundled::hint(path, text)))?;
+    let not_text = || {
         Error::Input(format!(
             "{} is not a text file; a job is TOML, as `strikelimit new` writes it",
             path.display()
         ))
-    })
+    };
+    let (text, encoding) = text::decode(&bytes).ok_or_else(not_text)?;
+    if encoding == encoding_rs::WINDOWS_1252 {
+        log::warn!(
+            "{} is not UTF-8, so it is read as Windows-1252; if its names look wrong, save it as UTF-8",
+            path.display()
+        );
+    }
+    Ok(text)
 }
 
 pub fn folder_of(path: &Path) -> &Path {

@@ -113,6 +113,8 @@ impl Settings {
 pub struct Document {
     pub base: Settings,
     pub grid: Settings,
+    /// The grid's keys as the file has them. Trials are named in this order, whatever `set` changes.
+    pub grid_order: Vec<String>,
     pub trials: Vec<Settings>,
     pub slas: Vec<Settings>,
 }
@@ -169,6 +171,7 @@ impl Document {
             let place = error.span().map_or(Place::named(name), |span| source.place(span.start));
             let line = place.line.as_ref().map_or("", |line| &line.1);
             let mend = match () {
+                _ if line.contains('\u{a0}') => "; replace its no-break spaces with plain ones",
                 _ if line.contains(['“', '”', '‘', '’']) => "; use straight quotes (\")",
                 _ if line.contains('\\') => "; write paths with / or in single quotes",
                 _ if line.contains('%') => "; write shares as fractions, such as 0.025",
@@ -199,6 +202,8 @@ impl Document {
                         );
                     };
                     document.grid = source.section(&grid, spans, place)?;
+                    document.grid_order =
+                        document.grid.entries().iter().map(|entry| entry.key.clone()).collect();
                     continue;
                 }
                 _ => continue,

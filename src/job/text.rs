@@ -23,7 +23,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
 
 /// By the byte-order mark, else UTF-16 if every other byte is zero, else UTF-8, else Windows-1252.
 /// Lines come back ending in `\n`. `None` if it is not text.
-pub fn decode(bytes: &[u8]) -> Option<String> {
+pub fn decode(bytes: &[u8]) -> Option<(String, &'static Encoding)> {
     let mostly_zero = |first: usize| {
         4 * bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() > bytes.len()
     };
@@ -38,5 +38,5 @@ pub fn decode(bytes: &[u8]) -> Option<String> {
     // DOS programs end a file with Ctrl-Z.
     let text =
         text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
-    (!text.contains('\0')).then_some(text)
+    (!text.contains('\0')).then_some((text, encoding))
 }

@@ -117,16 +117,25 @@ impl Page {
             table.columns[*column].percentiles.len().max(2) as f64
                 - if table.columns[*column].percentiles.is_empty() { 0.5 } else { 0.0 }
         };
-        let mut pieces: Vec<Vec<usize>> = Vec::new();
-        for column in 0..table.columns.len() {
-            match pieces
-                .last_mut()
-                .filter(|piece| piece.iter().map(width).sum::<f64>() + width(&column) <= room as f64)
-            {
-                Some(piece) => piece.push(column),
-                None => pieces.push(vec![column]),
+        let split = |room: f64| {
+            let mut pieces: Vec<Vec<usize>> = Vec::new();
+            for column in 0..table.columns.len() {
+                match pieces
+                    .last_mut()
+                    .filter(|piece| piece.iter().map(width).sum::<f64>() + width(&column) <= room)
+                {
+                    Some(piece) => piece.push(column),
+                    None => pieces.push(vec![column]),
+                }
             }
-        }
+            pieces
+        };
+        // The narrowest split into that many pieces leaves no column on its own.
+        let fewest = split(room as f64).len();
+        let pieces = (1..=room)
+            .map(|room| split(room as f64))
+            .find(|pieces| pieces.len() == fewest)
+            .unwrap_or_default();
         for part in table.parts() {
             for (nth, columns) in pieces.iter().enumerate() {
                 self.piece(&part.narrowed(columns), if nth > 0 { " (continued)" } else { "" });

@@ -43,6 +43,7 @@ SLAS = '[[sla]]\nrule = "pbr"\nrecovery_factor = 2\n[[sla]]\nrule = "maximum_lik
 def attempt(kind, model, options):
     """The results, or None if the job is refused."""
     keys = [f"stock.model={model}", *MODELS[model], *KINDS[kind], *options]
+    keys += ["yield.area=60"] * ((kind, model) == ("yield", "energetics") and "yield.area=30" not in options)
     varies = any(key.startswith("environment") for key in options)
     if varies and MODELS[model] is AGED and kind in ("trials", "yield") and "stock.lambda_max=1.02" not in options:
         keys += ["calibration.replicates=4", "calibration.years=200"]

@@ -97,7 +97,7 @@ def test_a_file_size_limit_leaves_the_run_resumable(straight):
     assert "resuming" in resume(straight)
 
 
-@pytest.mark.parametrize(("kilobytes", "failing"), [(900, "x.h5.journal"), (4200, "write disk/x.h5")])
+@pytest.mark.parametrize(("kilobytes", "failing"), [(900, "x.h5.journal"), (4500, "write disk/x.h5")])
 def test_a_full_disk_leaves_the_run_resumable(straight, kilobytes, failing):
     """On a real, small file system, in a namespace of its own."""
     Path("disk").mkdir()

@@ -69,8 +69,8 @@ def test_signalled_and_requeued(slurm, local, launcher):
     wait_until(lambda: size(f"{AWKWARD}.h5.journal") > 20_000)
     slurm("scancel", "--batch", "--signal=USR1", job)
     await_state(slurm, job, "PENDING")
-    # Slurm would hold a requeued job for two minutes.
-    slurm("scontrol", "update", f"jobid={job}", "StartTime=now")
+    # Slurm would hold a requeued job for two minutes. Within a second or two its nodes still refuse it.
+    slurm("scontrol", "update", f"jobid={job}", "StartTime=now+5")
     finish(slurm, job, local)
     assert "resuming" in log()
     assert "3 ranks" in log()

@@ -2,8 +2,9 @@
 
 mod cells;
 mod columns;
+mod layout;
 mod number;
-mod table;
+mod rows;
 
 use super::limits::MOST_YEARS;
 use super::range::Range;
@@ -14,8 +15,9 @@ use crate::management::sla::Survey;
 use crate::population::model::Take;
 use columns::Choice;
 pub use columns::{CATCH_ROLES, Role, SURVEY_ROLES};
+use layout::Layout;
+use rows::{Row, Value};
 use std::path::Path;
-use table::{Layout, Row, Value};
 
 /// Rows in order of year, with one value per role, and where they came from.
 struct Data {

@@ -50,11 +50,11 @@ struct Totals {
 impl Totals {
     #[inline(always)]
     fn add(&mut self, cohort: &Cohort, maturity: &[f64; 2]) {
-        for sex in 0..2 {
+        for (sex, maturity) in maturity.iter().enumerate() {
             self.recruited[sex] += cohort.recruited[sex];
             self.unrecruited[sex] += cohort.unrecruited[sex];
-            self.mature_recruited[sex] += cohort.recruited[sex] * maturity[sex];
-            self.mature_unrecruited[sex] += cohort.unrecruited[sex] * maturity[sex];
+            self.mature_recruited[sex] += cohort.recruited[sex] * maturity;
+            self.mature_unrecruited[sex] += cohort.unrecruited[sex] * maturity;
         }
     }
 
