@@ -12,8 +12,7 @@ strike_limit <- function(seen) {
   if (NROW(seen$surveys) == 0) return(0)
   latest <- seen$surveys[nrow(seen$surveys), ]
   n_min <- latest$estimate * exp(-0.842 * sqrt(log1p(latest$cv^2)))
-  recovery_factor <- if (is.null(seen$parameters$recovery_factor)) 0.5 else seen$parameters$recovery_factor
-  recovery_factor * 0.5 * 0.04 * n_min
+  seen$parameters$recovery_factor * 0.5 * 0.04 * n_min
 }
 
 requests <- file("stdin", open = "r")

@@ -24,7 +24,7 @@ def strike_limit(seen: dict[str, Any]) -> float:
         return 0.0
     latest = seen["surveys"][-1]
     n_min = latest["estimate"] * math.exp(-0.842 * math.sqrt(math.log1p(latest["cv"] ** 2)))
-    return float(seen["parameters"].get("recovery_factor", 0.5) * 0.5 * 0.04 * n_min)
+    return float(seen["parameters"]["recovery_factor"] * 0.5 * 0.04 * n_min)
 
 
 if __name__ == "__main__":

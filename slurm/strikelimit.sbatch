@@ -13,6 +13,7 @@ shift 5
 
 warned=false
 launcher=
+# shellcheck disable=SC2317 # the trap calls it
 warn() {
   warned=true
   [[ -z $launcher ]] || kill -USR1 "$launcher" 2>/dev/null || true

@@ -146,10 +146,15 @@ impl Options {
                 format!("  {sla}: {} a year ({limit:.3} before rounding down)\n", limit.floor())
             })
             .collect();
+        let capped = if limits.iter().any(|limit| Some(limit.1) == self.need) {
+            "A limit that equals the need has been capped at it.\n"
+        } else {
+            ""
+        };
         let (catches, surveys) =
             (counted(evidence.catches.len(), "year"), counted(evidence.surveys.len(), "survey"));
         console::print(&format!(
-            "Strike limits for {year} to {}, from {catches} of catches and {surveys}:\n{lines}",
+            "Strike limits for {year} to {}, from {catches} of catches and {surveys}:\n{lines}{capped}",
             year + block_years as i32 - 1
         ))
     }

@@ -42,6 +42,15 @@ impl Options {
                 output.display()
             )));
         }
+        for variable in &archive.schema.variables {
+            if !archive.values(&variable.name)?.is_intact() {
+                return Err(Error::Failed(format!(
+                    "{} is damaged, in {}; `strikelimit verify` says more",
+                    self.archive.display(),
+                    variable.name
+                )));
+            }
+        }
         let page = crate::report::report(&archive)?;
         let failed = |path: &Path, why: std::io::Error| {
             Error::Failed(format!("cannot write {}: {why}", path.display()))

@@ -104,6 +104,9 @@ impl Options {
         let first = self.work(rules, name, Some((&key, bounds.0)))?;
         console::warn_all(&check(&first)?.warnings);
 
+        if self.percentile > 0.0 && self.percentile < 1.0 {
+            log::warn!("--percentile runs from 0 to 100; for the 5th give 5, not 0.05");
+        }
         let is_bad = ["extinct", "aav", "block_"].iter().any(|start| self.statistic.starts_with(start));
         let measure = Measure {
             statistic: &self.statistic,

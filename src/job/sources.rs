@@ -27,6 +27,24 @@ fn checksum(path: &Path) -> io::Result<String> {
     Ok(format!("{:x}", digest.finalize()))
 }
 
+fn is_script(name: &str) -> bool {
+    [".r", ".py", ".jl", ".sh"].iter().any(|ending| name.to_lowercase().ends_with(ending))
+}
+
+/// The scripts in `folder` that a text may source or import.
+fn scripts_named_in<'a>(text: &'a str, folder: &'a Path) -> impl Iterator<Item = String> + 'a {
+    let code = text.lines().filter(|line| !line.trim_start().starts_with('#'));
+    let names = code.flat_map(|line| {
+        let is_import = ["import ", "from "].iter().any(|word| line.trim_start().starts_with(word));
+        let modules = line
+            .split([' ', ','])
+            .filter(move |_| is_import)
+            .map(|module| format!("{}.py", module.replace('.', "/")));
+        line.split(['"', '\'']).map(String::from).chain(modules)
+    });
+    names.filter(move |name| is_script(name) && folder.join(name).is_file())
+}
+
 fn recorded(reader: &mut Reader, key: &str) -> Result<BTreeMap<String, String>> {
     let Some(value) = reader.take(key) else { return Ok(BTreeMap::new()) };
     value.clone().try_into().map_err(|_| reader.misshapen(key, value, "a table of texts by file name"))
@@ -49,24 +67,30 @@ impl Sources {
             }
         }
         if texts.is_empty() {
-            for name in command.iter().chain(&listed) {
+            let mut due: Vec<String> = command.iter().chain(&listed).cloned().collect();
+            while let Some(name) = &due.pop() {
                 let path = reader.folder.join(name);
-                let is_script =
-                    [".r", ".py", ".jl", ".sh"].iter().any(|ending| name.to_lowercase().ends_with(ending));
                 let unreadable = |why: io::Error| {
                     reader.error(
                         if listed.contains(name) { "files" } else { "command" },
                         format!("names {}, which cannot be read: {why}", path.display()),
                     )
                 };
-                if path.is_file() || listed.contains(name) || (is_script && !name.contains(['=', ' '])) {
+                if path.is_file() || listed.contains(name) || (is_script(name) && !name.contains(['=', ' ']))
+                {
                     let small = fs::metadata(&path).map_err(unreadable)?.len() <= LARGEST_TEXT;
                     match small
                         .then(|| fs::read_to_string(&path).ok())
                         .flatten()
                         .filter(|text| !text.contains('\0'))
                     {
-                        Some(text) => texts.insert(name.clone(), text),
+                        Some(text) => {
+                            due.extend(
+                                scripts_named_in(&text, reader.folder)
+                                    .filter(|other| other != name && !texts.contains_key(other)),
+                            );
+                            texts.insert(name.clone(), text)
+                        }
                         None => checksums.insert(name.clone(), checksum(&path).map_err(unreadable)?),
                     };
                 }

@@ -42,6 +42,10 @@ impl Evidence {
         warnings.extend(
             surveys.is_empty().then(|| "there is no survey, so rules that need one give zero".into()),
         );
+        warnings.extend(
+            Vec::is_empty(&catches)
+                .then(|| "there are no catches, so the stock is taken never to have been hunted".into()),
+        );
         Ok(Self { year, catches, surveys, warnings })
     }
 

@@ -132,3 +132,14 @@ def test_limit_is_pbr_by_hand():
     assert answer["year"] == 1993
     assert answer["limits"][0] == {"sla": "pbr", "strike_limit": 159, "unrounded": pytest.approx(by_hand)}
     assert "pbr: 40 a year" in call("limit", write("job.toml", SLAS), *files, "--need", 40).stdout
+
+
+def test_a_formula_with_no_saved_value_is_not_a_blank():
+    rows = [["year", "estimate", "cv"], [1990, 900, 0.2], [1991, "=450*2", 0.2]]
+    assert "a formula with no saved value" in read("surveys", workbook(("Surveys", rows)), status=2)
+
+
+def test_doubtful_surveys_get_warnings():
+    write("s.csv", "year,estimate,cv\n1990,3300,0.002\n1991,2.450,0.2\n1992,,0.2\n")
+    warnings = call("limit", "--rule", "pbr", "--surveys", "s.csv").stderr
+    assert all(words in warnings for words in ["only 0.002", "hundredfold", "no estimate", "no catches"])

@@ -24,6 +24,7 @@ def test_pbr_in_python_and_r_gives_the_built_in_catches(ranks):
     for name, program in [("rule.py", "python3"), ("rule.R", "Rscript")]:
         call("new", name)
         job += f'[[sla]]\nname = "{name}"\nrule = "external"\ncommand = "{program} {name}"\n'
+        job += "parameters.recovery_factor = 0.5\n"
     call("run", write("job.toml", job), before=mpirun(ranks) if ranks > 1 else [])
     catch = load("job.h5").catch.fillna(0)
     assert catch.sel(sla="pbr").std() > 1
@@ -76,3 +77,17 @@ def test_the_rust_example():
     subprocess.run([TARGET / "release/examples/own_rule", "run", job], check=True)
     mine = load("job.h5").sel(trial="base", sla="mean_share")
     assert (mine.strike_limit.sel(year=10) == (0.02 * mine.survey_estimate[:, :3].mean("survey")) // 1).all()
+
+
+def test_a_mended_helper_outdates_the_work_done_with_it():
+    write(
+        "mine.py",
+        "import helper\n" + PROGRAM.replace('"limit": 3', '"limit": helper.LIMIT').replace("FAULT", "helper.f()"),
+    )
+    write("helper.py", "LIMIT = 30")
+    call("run", write("job.toml", SMALL + MINE), status=1)
+    write("helper.py", "LIMIT = 4\nf = int")
+    call("run", "job.toml")
+    assert (load("job.h5").mean_catch.sel(sla="mine") == 4).all()
+    Path("helper.py").unlink()
+    call("verify", "job.h5", "--allow-external")

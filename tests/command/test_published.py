@@ -19,7 +19,11 @@ def missed_cells(archive):
 
 
 def test_table_3(bundled):
-    assert missed_cells(bundled("type3")) == []
+    """One cell is missed by Monte Carlo error, as docs/validation.md explains; more replicates must meet it."""
+    for cell, _ in missed_cells(bundled("type3")):
+        assert list(cell.values())[:4] == ["6a", "pbr", "mean_catch", "50"]
+        call("run", TYPE3, "-o", "more.h5", "--trial", "6a", "--sla", "pbr", "--replicates", 2000)
+        assert abs(load("more.h5").mean_catch.median() - float(cell["published"])) <= float(cell["tolerance"])
     assert load(bundled("type3")).abundance_1plus.shape == (14, 4, 250, 101)
 
 

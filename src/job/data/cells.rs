@@ -129,6 +129,7 @@ fn workbook(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
     let (mut sheets, mut count) = (Vec::new(), 0);
     for name in book.sheet_names() {
         let mut rows: BTreeMap<u32, Vec<Cell>> = BTreeMap::new();
+        let mut found_cells = BTreeMap::new();
         let mut reader = match book.worksheet_cells_reader(&name) {
             Err(calamine::XlsxError::NotAWorksheet(_)) => continue,
             reader => reader.map_err(|why| why.to_string())?,
@@ -145,14 +146,29 @@ fn workbook(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
                 DataRef::Bool(flag) => text(&flag.to_string()),
                 _ => text("(a date)"),
             };
-            let (row, column) =
-                (rows.entry(found.get_position().0).or_default(), found.get_position().1 as usize);
+            found_cells.insert(found.get_position(), cell);
+            if found_cells.len() > MOST_CELLS {
+                break;
+            }
+        }
+        drop(reader);
+        // A program that writes formulas need not work them out, and then they would pass for blanks.
+        let mut formulas = book.worksheet_cells_reader(&name).map_err(|why| why.to_string())?;
+        while let Some(found) = formulas.next_formula().map_err(|why| why.to_string())? {
+            if !found.get_value().is_empty() && found_cells.len() <= MOST_CELLS {
+                found_cells
+                    .entry(found.get_position())
+                    .or_insert(Cell { text: "(a formula with no saved value)".into(), number: None });
+            }
+        }
+        for ((row, column), cell) in found_cells {
+            let (row, column) = (rows.entry(row).or_default(), column as usize);
             count += 1 + column.saturating_sub(row.len());
             if count > MOST_CELLS || column >= WIDEST_ROW {
                 return Err(format!("it has more than {MOST_CELLS} cells or {WIDEST_ROW} columns"));
             }
-            row.resize(row.len().max(column + 1), Cell::default());
-            row[column] = cell;
+            row.resize(column, Cell::default());
+            row.push(cell);
         }
         let line = |(row, cells): (u32, Vec<Cell>)| {
             let text = cells.iter().map(|cell| cell.text.as_str()).collect::<Vec<_>>().join(" | ");

@@ -211,15 +211,15 @@ pub fn catches(reader: &mut Reader, key: &str) -> Result<CatchRecord> {
             Take { either_sex: unknown, by_sex: [female, male], mature_by_sex: [mature_female, mature_male] };
     }
     let notes = [
-        (span - data.rows.len(), "years have no row, and are taken to have no catch"),
-        (blanks, "cells are blank, and are taken as zero"),
-        (unsexed, "totals exceed the sum of their parts; the rest is taken to be of unknown sex"),
+        (span - data.rows.len(), "years with no row, taken to have no catch"),
+        (blanks, "blank cells, taken as zero"),
+        (unsexed, "totals above the sum of the sexes, with the rest taken to be of unknown sex"),
     ];
     reader.warnings.extend(
         notes
             .iter()
             .filter(|note| note.0 > 0)
-            .map(|(count, what)| format!("{}: {count} {what}", data.origin.name)),
+            .map(|(count, what)| format!("{}: {what}: {count}", data.origin.name)),
     );
 
     keep_column(reader, format!("{key}.year"), (first_year..=last.year).map(f64::from));
@@ -248,7 +248,12 @@ pub fn surveys(reader: &mut Reader, key: &str) -> Result<Vec<Survey>> {
                 None
             }
         };
-        let Some(estimate) = given(1) else { continue };
+        let Some(estimate) = given(1) else {
+            reader.warnings.extend(
+                given(2).map(|_| data.fault(row, "there is a CV but no estimate, so no survey").to_string()),
+            );
+            continue;
+        };
         let cv = given(2).or(given(3).map(|se| se / estimate));
         let cv = cv.ok_or_else(|| {
             data.fault(row, "the estimate has no CV or SE; give one, or write NA for the estimate too")
@@ -261,6 +266,22 @@ pub fn surveys(reader: &mut Reader, key: &str) -> Result<Vec<Survey>> {
         {
             return Err(data.fault(row, complaint));
         }
+        let leaps = |last: &Survey| {
+            last.estimate.min(estimate) > 0.0
+                && last.estimate.max(estimate) > 100.0 * last.estimate.min(estimate)
+        };
+        let doubts = [
+            (cv < 0.01, format!("the CV is read as only {cv}; check its heading and units")),
+            (
+                surveys.last().is_some_and(leaps),
+                format!(
+                    "the estimate, read as {estimate}, is a hundredfold from the last; check the separators"
+                ),
+            ),
+        ];
+        reader
+            .warnings
+            .extend(doubts.iter().filter(|doubt| doubt.0).map(|doubt| data.fault(row, &doubt.1).to_string()));
         surveys.push(Survey::new(row.year, estimate, cv));
     }
     if surveys.is_empty() {
