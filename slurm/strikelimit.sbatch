@@ -27,8 +27,11 @@ threads=${SLURM_CPUS_PER_TASK:-1}
 case ${LAUNCHER[0]} in
   # From Slurm 22.05 srun does not inherit the CPUs per task. One dead rank must end them all.
   *srun) LAUNCHER+=(--cpus-per-task="$threads" --kill-on-bad-exit=1) ;;
-  # Open MPI would otherwise pin all of a rank's threads to one core.
-  *) export OMPI_MCA_hwloc_base_binding_policy=none && LAUNCHER+=(-n "${SLURM_NTASKS:-${SLURM_JOB_NUM_NODES:-1}}") ;;
+  *)
+    # Open MPI (4, then 5) would otherwise pin all of a rank's threads to one core.
+    export OMPI_MCA_hwloc_base_binding_policy=none PRTE_MCA_hwloc_default_binding_policy=none
+    LAUNCHER+=(-n "${SLURM_NTASKS:-${SLURM_JOB_NUM_NODES:-1}}")
+    ;;
 esac
 
 echo "$(date '+%F %T'): job $SLURM_JOB_ID, start $((${SLURM_RESTART_COUNT:-0} + 1)), on $SLURM_JOB_NODELIST"

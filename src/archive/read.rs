@@ -202,6 +202,12 @@ impl Values<'_> {
             .collect())
     }
 
+    /// For whatever shows numbers to people.
+    pub fn undamaged(self) -> Result<Self> {
+        let fault = format!("{} fails its checksum; `strikelimit verify` says more", self.variable.name);
+        if self.is_intact() { Ok(self) } else { Err(damaged(&self.archive.path, &Error::Failed(fault))) }
+    }
+
     /// Whether the values are those that were written.
     pub fn is_intact(&self) -> bool {
         let (schema, mut checksum) = (&self.archive.schema, Checksum::default());

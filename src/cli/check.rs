@@ -117,6 +117,7 @@ fn as_text(job: &Job, findings: &Findings) -> String {
     if job.trials.iter().any(|trial| !trial.uncertain.is_empty()) {
         notes.push("Parameters that have distributions are taken at about their medians here.".into());
     }
+    notes.extend(findings.data.iter().map(|data| format!("Data of {data}.")));
     notes.extend(findings.advice.iter().map(|advice| format!("Advice for {advice}.")));
     let notes: String =
         notes.iter().flat_map(|note| text::wrap(note, console::width())).map(|line| line + "\n").collect();

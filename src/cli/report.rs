@@ -34,6 +34,12 @@ impl Options {
     pub fn run(self) -> Result<()> {
         let archive = Archive::open(&self.archive)?;
         let output = self.output.unwrap_or_else(|| self.archive.with_extension("html"));
+        if output.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("pdf")) {
+            return Err(Error::Input(format!(
+                "the report is HTML; write {}, and print that to PDF from a browser",
+                output.with_extension("html").display()
+            )));
+        }
         if is_precious(&output)
             && (!self.force || output.canonicalize().ok() == self.archive.canonicalize().ok())
         {
@@ -43,13 +49,7 @@ impl Options {
             )));
         }
         for variable in &archive.schema.variables {
-            if !archive.values(&variable.name)?.is_intact() {
-                return Err(Error::Failed(format!(
-                    "{} is damaged, in {}; `strikelimit verify` says more",
-                    self.archive.display(),
-                    variable.name
-                )));
-            }
+            archive.values(&variable.name)?.undamaged()?;
         }
         let page = crate::report::report(&archive)?;
         let failed = |path: &Path, why: std::io::Error| {

@@ -48,7 +48,8 @@ impl Progress {
         let seconds = self.started.elapsed().as_secs_f64();
         if self.sums_up && self.done == self.total {
             let busy = 100.0 * busy_seconds / (seconds * threads as f64);
-            log::info!("{}: {} units in {seconds:.2} s, threads {busy:.0}% busy", self.label, self.total);
+            let units = if self.total == 1 { "unit" } else { "units" };
+            log::info!("{}: {} {units} in {seconds:.2} s, threads {busy:.0}% busy", self.label, self.total);
         }
     }
 }

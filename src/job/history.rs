@@ -36,6 +36,28 @@ pub enum Told {
     Recorded(Vec<f64>),
 }
 
+impl History {
+    /// The real data in a few figures, for users to hold against their files.
+    pub fn outline(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        if let Told::Recorded(catches) = &self.told {
+            let (first, total) = (self.start_year - catches.len() as i32, catches.iter().sum::<f64>());
+            lines.push(format!("catches from {first} to {}, {total:.0} in all", self.start_year - 1));
+        }
+        if let (Some(first), Some(last)) = (self.surveys.first(), self.surveys.last()) {
+            lines.push(format!(
+                "surveys from {} to {}, {} in all; the last is {:.0}, with a CV of {:.2}",
+                first.year,
+                last.year,
+                self.surveys.len(),
+                last.estimate,
+                last.cv
+            ));
+        }
+        lines
+    }
+}
+
 /// `fits` is true for an assessment whose K comes from the surveys.
 pub fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Result<History> {
     let by_catches = reader.choose(&["history.catches", "history.depletion"])? == Some("history.catches");
@@ -113,6 +135,8 @@ pub fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Resul
         ));
     }
 
+    warn_if_at_odds(&past, surveys.last(), start_year, &mut reader.warnings);
+
     let (starts_at_k, searches) = match &past {
         Past::Rate { depletion, years, .. } => (*years > 0 || *depletion == 1.0, *years > 0),
         Past::Catches(catches) => (catches.start.is_none(), matches!(catches.size, Size::Abundance(..))),
@@ -134,6 +158,23 @@ pub fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Resul
         reader.maybe_number("history.tolerance", Range::above(0.0, 0.5))?;
     }
     Ok(History { past, start_year, burn_in_years, tolerance, told, reported, surveys })
+}
+
+/// An abundance left over from an example job would otherwise pass unseen.
+fn warn_if_at_odds(past: &Past, latest: Option<&Survey>, start_year: i32, warnings: &mut Vec<String>) {
+    let (&Past::Rate { abundance, .. }
+    | &Past::Catches(Catches { size: Size::Abundance(abundance, Component::OnePlus), .. })) = past
+    else {
+        return;
+    };
+    let is_at_odds = |survey: &&Survey| {
+        start_year - survey.year <= 10
+            && survey.estimate > 0.0
+            && libm::log(abundance / survey.estimate).abs() > (3.0 * survey.cv).max(1.0)
+    };
+    warnings.extend(latest.filter(is_at_odds).map(|Survey { year, estimate, .. }| {
+        format!("history.abundance is {abundance:.0}, but the survey of {year} found {estimate:.0}; is that meant?")
+    }));
 }
 
 /// Carries each year's remainder to the next, so that small catches are not rounded away.

@@ -131,7 +131,7 @@ fn build(archive: &Archive, members: &[(&Variable, &Listing)], query: &Query) ->
     };
     let (mut rows, mut columns): (Vec<Row>, _) = (places.iter().map(labelled).collect(), Vec::new());
     for &(variable, &Listing { summary, listed, .. }) in members {
-        let values = archive.values(&variable.name)?;
+        let values = archive.values(&variable.name)?.undamaged()?;
         let cells = places
             .iter()
             .map(|place| Ok(reduce(values.at(place)?, summary, query)))

@@ -274,6 +274,7 @@ impl Study for Assessments {
         let Solution { fit, others } =
             problem.solve(&problem.plan.estimates).map_err(|why| trial.refuse(&why))?;
         let mut checked = Checked::new(trial, &problem.fitted_biology(&fit), fit.k, fit.k)?;
+        checked.data = problem.plan.history.outline();
         if !others.is_empty() {
             let others: Vec<String> = others.iter().map(|k| format!("{k:.0}")).collect();
             checked.warnings.push(format!(

@@ -17,6 +17,7 @@ pub struct Checked {
     pub derived: Derived,
     pub warnings: Vec<String>,
     pub advice: Vec<String>,
+    pub data: Vec<String>,
 }
 
 pub struct Findings {
@@ -26,6 +27,7 @@ pub struct Findings {
     pub archive_bytes: u64,
     pub warnings: Vec<String>,
     pub advice: Vec<String>,
+    pub data: Vec<String>,
 }
 
 impl Checked {
@@ -67,6 +69,7 @@ fn by_remark(work: &Work, trials: &[Checked], remarks: fn(&Checked) -> &Vec<Stri
     }
     let worded = |(remark, names): (&String, Vec<&str>)| match names.len() {
         1 => format!("trial {}: {remark}", names[0]),
+        all if all == trials.len() => format!("all trials: {remark}"),
         ..=8 => format!("trials {}: {remark}", names.join(", ")),
         many => format!("trials {} and {} more: {remark}", names[..4].join(", "), many - 4),
     };
@@ -108,6 +111,7 @@ pub fn check(work: &Work) -> Result<Findings> {
         archive_bytes: schema.bytes(),
         warnings: [job.warnings.clone(), by_remark(work, &trials, |checked| &checked.warnings)].concat(),
         advice: by_remark(work, &trials, |checked| &checked.advice),
+        data: by_remark(work, &trials, |checked| &checked.data),
         trials,
     })
 }

@@ -93,6 +93,13 @@ impl<'a> Tuner<'a> {
     }
 }
 
+/// Near the middle, with few digits, as the answer gets copied into a job.
+fn short_number_between(left: f64, right: f64) -> f64 {
+    let middle = (left + right) / 2.0;
+    let mut rounded = (0..16).filter_map(|digits| format!("{middle:.digits$e}").parse::<f64>().ok());
+    rounded.find(|short| (short - middle).abs() <= 0.1 * (right - left)).unwrap_or(middle)
+}
+
 /// The two values that enclose the target when the search ends, the nearer first. Whole limits make
 /// a statistic a staircase, so this is bisection, and it need not meet the target exactly.
 pub fn search(
@@ -111,7 +118,7 @@ pub fn search(
     }
     for _ in 0..MOST_STEPS {
         let (left, right) = (ends[0].0, ends[1].0);
-        let middle = if whole { ((left + right) / 2.0).floor() } else { (left + right) / 2.0 };
+        let middle = if whole { ((left + right) / 2.0).floor() } else { short_number_between(left, right) };
         if middle <= left || right - left < 2e-4 * middle.abs().max(1e-3 * (high - low)) {
             break;
         }

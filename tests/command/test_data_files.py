@@ -143,3 +143,15 @@ def test_doubtful_surveys_get_warnings():
     write("s.csv", "year,estimate,cv\n1990,3300,0.002\n1991,2.450,0.2\n1992,,0.2\n")
     warnings = call("limit", "--rule", "pbr", "--surveys", "s.csv").stderr
     assert all(words in warnings for words in ["only 0.002", "hundredfold", "no estimate", "no catches"])
+
+
+def test_check_sums_up_the_data_and_doubts_an_abundance_far_from_them():
+    write("c.csv", CLEAN)
+    write("s.csv", "year,estimate,cv\n1990,13426,0.094\n1992,9800,0.25\n")
+    history = '[history]\nabundance = 11000\ncatches = "c.csv"\nsurveys = "s.csv"\n'
+    job = write("job.toml", f'{LIFE}model = "lumped"\n{history}{SLAS}')
+    checked = call("check", job)
+    assert "catches from 1990 to 1992, 2518 in all" in checked.stdout
+    assert "surveys from 1990 to 1992, 2 in all; the last is 9800" in checked.stdout
+    assert checked.stderr == ""
+    assert "the survey of 1992 found 9800" in call("check", job, "--set", "history.abundance=1100").stderr

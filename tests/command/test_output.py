@@ -88,6 +88,7 @@ def test_the_report_in_a_browser(awkward):
 
 def test_a_report_never_replaces_an_archive(awkward):
     assert "not a report" in call("report", awkward, "-o", awkward, status=2).stderr
+    assert "print that to PDF" in call("report", awkward, "-o", "x.pdf", status=2).stderr
 
 
 @pytest.mark.parametrize("command", [[sys.executable, "plot.py"], ["Rscript", "plot.R"]])

@@ -57,6 +57,16 @@ def test_verify_names_a_single_changed_value():
     assert "damaged" in call("verify", "x.h5", "--sample", 1, status=1).stderr
 
 
+def test_no_table_or_report_shows_a_changed_value():
+    call("run", write("job.toml", SMALL))
+    with h5py.File("job.h5", "r+") as file:
+        file["mean_catch"][0, 1, 3] += 1
+    for command in ("table", "report"):
+        refused = call(command, "job.h5", status=1)
+        assert "mean_catch fails its checksum" in refused.stderr
+        assert refused.stdout == ""
+
+
 def test_another_stream_version_is_not_taken_for_damage():
     call("run", write("job.toml", SMALL))
     with h5py.File("job.h5", "r+") as file:

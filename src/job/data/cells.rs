@@ -155,10 +155,12 @@ fn workbook(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
         // A program that writes formulas need not work them out, and then they would pass for blanks.
         let mut formulas = book.worksheet_cells_reader(&name).map_err(|why| why.to_string())?;
         while let Some(found) = formulas.next_formula().map_err(|why| why.to_string())? {
-            if !found.get_value().is_empty() && found_cells.len() <= MOST_CELLS {
+            let (formula, place) = (found.get_value(), found.get_position());
+            let has_value = found_cells.get(&place).is_some_and(|cell| !cell.text.is_empty());
+            let may_mean_blank = formula.is_empty() || formula.contains("\"\"");
+            if !has_value && !may_mean_blank && found_cells.len() <= MOST_CELLS {
                 found_cells
-                    .entry(found.get_position())
-                    .or_insert(Cell { text: "(a formula with no saved value)".into(), number: None });
+                    .insert(place, Cell { text: "(a formula with no saved value)".into(), number: None });
             }
         }
         for ((row, column), cell) in found_cells {

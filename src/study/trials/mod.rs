@@ -243,6 +243,7 @@ impl Study for Trials {
         let (history, management) = plan(&trial.scenario);
         let mut checked =
             Checked::new(trial, &trial.scenario.biology, self.common_k(index)?, history.past.rough_k())?;
+        checked.data = history.outline();
         if management.survey.first_year >= 0 && history.surveys.is_empty() {
             checked.warnings.push(
                 "no survey comes before the first limit, so rules that need one start with a limit of zero"
