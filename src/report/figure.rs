@@ -151,7 +151,7 @@ impl Panel {
         self.marks.iter().flat_map(|mark| mark.1.points()).fold(0.0, |most, point| most.max(point.1))
     }
 
-    fn draw(&self, area: &Area, rows: usize, title_lines: i32, characters: usize) -> Drawn {
+    fn draw(&self, area: &Area, rows: usize, title_lines: i32, characters: usize, y_label: &str) -> Drawn {
         let points: Vec<Point> = self.marks.iter().flat_map(|mark| mark.1.points()).collect();
         let has_dots = self.marks.iter().any(|mark| matches!(mark.1, Mark::Dots(_) | Mark::Rings(_)));
         let x = span(points.iter().map(|point| point.0).chain(self.x_includes.iter().copied()), has_dots);
@@ -192,7 +192,7 @@ impl Panel {
             .x_label_formatter(&tick)
             .y_label_formatter(&tick)
             .label_style(font(HPos::Center));
-        mesh.x_desc(&self.x_label).y_desc(&self.y_label).axis_desc_style(font(HPos::Center)).draw()?;
+        mesh.x_desc(&self.x_label).y_desc(y_label).axis_desc_style(font(HPos::Center)).draw()?;
         for (colour, mark) in &self.marks {
             let (points, stroke) =
                 (mark.points(), |width: i32| colour.stroke_width((width * SCALE / 2) as u32));
@@ -274,11 +274,13 @@ impl Figure {
                     left + width * (index % self.columns) as i32,
                     top + height * (index / self.columns) as i32,
                 );
+                let is_repeat = index % self.columns > 0 && self.panels[index - 1].y_label == panel.y_label;
                 panel.draw(
                     &canvas.clone().shrink((x * SCALE, y * SCALE), (width * SCALE, height * SCALE)),
                     rows.len(),
                     title_lines,
                     characters,
+                    if is_repeat { "" } else { &panel.y_label },
                 )?;
                 for (nth, row) in rows.iter().enumerate().filter(|_| index % self.columns == 0) {
                     let down = (y + LINE * title_lines + 8) * SCALE

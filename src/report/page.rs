@@ -9,8 +9,9 @@ use crate::error::Result;
 use plotters::style::RGBColor;
 use std::fmt::Write;
 
-/// As many numbers as fit across a printed page.
-const CELLS_ACROSS: usize = 12;
+/// As many numbers as fit across a printed page, and the characters of a label that take the room of one.
+const CELLS_ACROSS: usize = 15;
+const CELL_CHARACTERS: usize = 7;
 
 pub struct Page {
     title: String,
@@ -41,8 +42,16 @@ impl Page {
         self.sections.push(heading.into());
     }
 
+    /// What stands between backticks is set as code.
     pub(super) fn paragraph(&mut self, text: impl AsRef<str>) {
-        _ = writeln!(self.body, "<p>{}</p>", escaped(text.as_ref()));
+        let set = |(nth, part)| {
+            if nth % 2 == 1 { format!("<code>{}</code>", escaped(part)) } else { escaped(part) }
+        };
+        _ = writeln!(
+            self.body,
+            "<p>{}</p>",
+            text.as_ref().split('`').enumerate().map(set).collect::<String>()
+        );
     }
 
     /// Opens the page with what was run, and the trials' descriptions if they have any.
@@ -52,7 +61,8 @@ impl Page {
             counted(archive.schema.size(TRIAL), "trial"),
             counted(archive.schema.size(REPLICATE), "replicate"),
         );
-        self.paragraph(format!("{what}: {trials}, with {replicates} of each."));
+        let of_each = if archive.schema.size(TRIAL) > 1 { " of each" } else { "" };
+        self.paragraph(format!("{what}: {trials}, with {replicates}{of_each}."));
         let names = archive.schema.axis(TRIAL).map_or(&[][..], |axis| axis.names());
         let alike = names.chunk_by(|a, b| a.1 == b.1).filter(|alike| !alike[0].1.is_empty());
         let row = |alike: &[(String, String)]| {
@@ -111,18 +121,15 @@ impl Page {
             .iter()
             .map(|row| row.labels.iter().map(|label| label.chars().count().min(40) + 2).sum::<usize>())
             .max();
-        let room = CELLS_ACROSS + 1 - longest.unwrap_or(0).div_ceil(12).min(6);
+        let room = CELLS_ACROSS - longest.unwrap_or(0).div_ceil(CELL_CHARACTERS).min(9);
         // A lone number needs as much room as its heading.
-        let width = |column: &usize| {
-            table.columns[*column].percentiles.len().max(2) as f64
-                - if table.columns[*column].percentiles.is_empty() { 0.5 } else { 0.0 }
-        };
-        let split = |room: f64| {
+        let width = |column: &usize| table.columns[*column].percentiles.len().max(2);
+        let split = |room: usize| {
             let mut pieces: Vec<Vec<usize>> = Vec::new();
             for column in 0..table.columns.len() {
                 match pieces
                     .last_mut()
-                    .filter(|piece| piece.iter().map(width).sum::<f64>() + width(&column) <= room)
+                    .filter(|piece| piece.iter().map(width).sum::<usize>() + width(&column) <= room)
                 {
                     Some(piece) => piece.push(column),
                     None => pieces.push(vec![column]),
@@ -131,11 +138,8 @@ impl Page {
             pieces
         };
         // The narrowest split into that many pieces leaves no column on its own.
-        let fewest = split(room as f64).len();
-        let pieces = (1..=room)
-            .map(|room| split(room as f64))
-            .find(|pieces| pieces.len() == fewest)
-            .unwrap_or_default();
+        let fewest = split(room).len();
+        let pieces = (1..=room).map(split).find(|pieces| pieces.len() == fewest).unwrap_or_default();
         for part in table.parts() {
             for (nth, columns) in pieces.iter().enumerate() {
                 self.piece(&part.narrowed(columns), if nth > 0 { " (continued)" } else { "" });

@@ -72,7 +72,7 @@ pub fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> 
     }
     results.precision(page)?;
     page.section("Conditioning");
-    page.paragraph("Each replicate is brought from its unhunted past to the start of management. One that cannot meet its target is drawn again, so many redraws mean that the target leaves out some histories.");
+    page.paragraph("Each replicate is brought from its unhunted past to the start of management. One that cannot meet its target is drawn again, so many redraws mean that the target leaves out some histories. Among the parameters, MSY and its rates and levels are those of a constant environment.");
     ["Conditioning", "Drawn parameters", "Parameters"]
         .iter()
         .filter_map(|title| titled(tables, title))
@@ -221,6 +221,16 @@ impl Results<'_> {
         trials
     }
 
+    fn caption(&self, trial: usize) -> String {
+        let described = self.archive.schema.axis(TRIAL).and_then(|axis| axis.names().get(trial));
+        let description = described.map_or("", |pair| pair.1.trim_end_matches('.'));
+        format!(
+            "Trial {}{}{description}.",
+            self.trials[trial],
+            if description.is_empty() { "" } else { ": " }
+        )
+    }
+
     fn trajectories(&self, page: &mut Page) -> Result<()> {
         page.section("Trajectories");
         if self.archive.schema.variable("abundance_1plus").is_none() {
@@ -233,7 +243,9 @@ impl Results<'_> {
         } else {
             String::new()
         };
-        page.paragraph(format!("The thick line is the median{of_first}, the band runs from the 5th to the 95th percentile, and the thin lines are single replicates. A dashed line is the median need."));
+        let has_need = self.archive.schema.variable("need").is_some();
+        let need = if has_need { " A dashed line is the median need." } else { "" };
+        page.paragraph(format!("The thick line is the median{of_first}, the band runs from the 5th to the 95th percentile, and the thin lines are single replicates.{need}"));
         if shown.len() < self.trials.len() {
             page.paragraph(format!("Shown are the {} with the lowest final depletion; `strikelimit new plot.R` writes a script that draws any other.", counted(shown.len(), "trial")));
         }
@@ -250,7 +262,7 @@ impl Results<'_> {
                         colour(sla),
                         SINGLE_REPLICATES,
                     );
-                    if name == "catch" && self.archive.schema.variable("need").is_some() {
+                    if name == "catch" && has_need {
                         panel.add(
                             INK,
                             Mark::Dashed(
@@ -268,11 +280,7 @@ impl Results<'_> {
                 let count = rows[0].len().min(across);
                 let panels = rows.iter_mut().flat_map(|row| row.take(count).collect::<Vec<_>>()).collect();
                 // A lone SLA has its two panels side by side.
-                page.figure(
-                    "trajectories",
-                    format!("Trial {}.", self.trials[trial]),
-                    &Figure::new(panels, count.max(2), 140),
-                )?;
+                page.figure("trajectories", self.caption(trial), &Figure::new(panels, count.max(2), 140))?;
             }
         }
         Ok(())
@@ -329,7 +337,9 @@ impl Results<'_> {
             let pairs: Vec<_> =
                 all.filter(|(later, earlier)| self.slas.len() <= 4 || *later == earlier + 1).collect();
             [self.depletion, self.benefit].into_iter().try_for_each(|column| {
-                pairs.chunks(6).try_for_each(|pairs| self.differences(page, column, pairs))
+                pairs
+                    .chunks(pairs.len().div_ceil(pairs.len().div_ceil(6)))
+                    .try_for_each(|pairs| self.differences(page, column, pairs))
             })?;
         }
         Ok(())

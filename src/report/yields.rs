@@ -3,7 +3,7 @@
 use super::bands::{Courses, names, titled};
 use super::figure::{Figure, INK, Mark, Panel, Point, colour};
 use super::page::Page;
-use super::tables::{Row, Table, msyr_pairs};
+use super::tables::{Row, Table, mean_cell, msyr_pairs};
 use super::text::counted;
 use crate::archive::Archive;
 use crate::archive::schema::{Listed, REPLICATE, TRIAL};
@@ -16,20 +16,32 @@ const TOGETHER: usize = 6;
 const CATCH: &str = "Catch (animals per year)";
 
 struct Curves<'a> {
+    archive: &'a Archive,
     table: &'a Table,
     peaks: Option<&'a Table>,
 }
 
 impl Curves<'_> {
-    /// The 5th, 50th and 95th percentiles of a variable, by rate.
+    /// A variable's 5th percentile, mean and 95th percentile, by rate. MSY is the peak of the mean.
     fn of(&self, trial: &str, harvest: &str, name: &str) -> Vec<[f64; 3]> {
         let rows = self.table.rows.iter().filter(|row| row.labels[..2] == [trial, harvest]);
         let values = |row: &Row| match self.table.column(name).map(|column| &row.cells[column][..]) {
-            Some([low, middle, high]) => [low.value, middle.value, high.value],
+            Some([low, _, high]) => [low.value, self.mean(row, name).unwrap_or(f64::NAN), high.value],
             _ if name == "rate" => [row.labels[2].parse().unwrap_or(f64::NAN); 3],
             _ => [f64::NAN; 3],
         };
         rows.map(values).collect()
+    }
+
+    fn mean(&self, row: &Row, name: &str) -> Option<f64> {
+        let place = |(axis, label): (&String, &String)| {
+            let axis = self.archive.schema.axis(axis)?;
+            (0..axis.size()).position(|index| axis.label(index) == *label)
+        };
+        let place: Vec<usize> = self.table.axes.iter().zip(&row.labels).map(place).collect::<Option<_>>()?;
+        let mut values = self.archive.values(name).ok()?.at(&place).ok()?;
+        values.retain(|value| !value.is_nan());
+        Some(mean_cell(&values).value)
     }
 
     fn peak(&self, trial: &str, harvest: &str, name: &str) -> f64 {
@@ -101,7 +113,7 @@ pub fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> 
     page.section("Yield curves");
     peaks.into_iter().for_each(|table| page.table(table));
     let spread = if archive.schema.size(REPLICATE) > 1 {
-        " Lines are medians over the replicates, and bands run from the 5th to the 95th percentile."
+        " Lines are means over the replicates, and bands run from the 5th to the 95th percentile."
     } else {
         ""
     };
@@ -112,7 +124,7 @@ pub fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> 
             page.figure(
                 "yield",
                 format!("Hunting the {harvest} animals. Rings mark MSY.{spread}"),
-                &Curves { table, peaks }.figure(group, harvest),
+                &Curves { archive, table, peaks }.figure(group, harvest),
             )?;
         }
     }
