@@ -8,17 +8,19 @@ use libm::lgamma;
 const LARGEST_INVERTED_MEAN: f64 = 40.0;
 
 /// 1 / (k + 1), as far as an inverted draw can get: beyond lies less than 1e-40.
-const RECIPROCALS: [f64; 160] = {
-    let (mut table, mut k) = ([0.0; 160], 0);
-    while k < 160 {
+const RECIPROCALS: [f64; 160] = reciprocals();
+
+pub(super) const fn reciprocals<const N: usize>() -> [f64; N] {
+    let (mut table, mut k) = ([0.0; N], 0);
+    while k < N {
         table[k] = 1.0 / (k + 1) as f64;
         k += 1;
     }
     table
-};
+}
 
 /// A probability, with what every draw at it needs worked out once.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Binomial {
     chance: f64,
     /// The smaller of the chance and its complement; the samplers count that outcome.
@@ -31,14 +33,6 @@ impl Binomial {
     pub fn new(chance: f64) -> Self {
         let rarer = chance.min(1.0 - chance).max(0.0);
         Self { chance, rarer, odds: rarer / (1.0 - rarer), log_commoner: libm::log1p(-rarer) }
-    }
-
-    /// Changes the probability, at no cost if it is the same as before.
-    #[inline]
-    pub fn set(&mut self, chance: f64) {
-        if chance != self.chance {
-            *self = Self::new(chance);
-        }
     }
 
     #[inline]

@@ -5,6 +5,7 @@
 
 pub mod bernoulli;
 pub mod binomial;
+pub mod binomial_batch;
 pub mod continuous;
 pub mod cpu;
 pub mod elementary;
@@ -15,6 +16,6 @@ pub mod quantile;
 pub mod roots;
 pub mod series;
 pub mod stream;
-pub mod tabled;
+
 pub mod urn;
 pub mod vector;

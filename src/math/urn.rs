@@ -3,21 +3,23 @@
 use super::binomial::Binomial;
 use super::stream::Stream;
 
-/// Moves `wanted` items, or all that there are, from `urn` to `drawn`, which starts at zero:
-/// a multivariate hypergeometric draw.
+pub const MOST_SINGLE_PICKS: u64 = 16;
+
+/// Leaves `wanted` items, or all that there are, in `drawn` and the rest in `urn`: a multivariate
+/// hypergeometric draw. `drawn` starts empty, or with a uniform subset.
 ///
 /// Taking each item with one probability gives a uniform subset of about the right size, and
 /// moving a uniform few in or out keeps it uniform. So the cost hardly grows with the counts.
 pub fn draw(urn: &mut [u64], drawn: &mut [u64], wanted: u64, stream: &mut Stream) {
-    let total: u64 = urn.iter().sum();
+    let mut held: u64 = drawn.iter().sum();
+    let total = held + urn.iter().sum::<u64>();
     let wanted = wanted.min(total);
-    let mut held = 0;
     while held != wanted {
         let adding = held < wanted;
         let (from, to, size) =
             if adding { (&mut *urn, &mut *drawn, total - held) } else { (&mut *drawn, &mut *urn, held) };
         let gap = held.abs_diff(wanted);
-        if gap <= 16 {
+        if gap <= MOST_SINGLE_PICKS {
             for taken in 0..gap {
                 let class = class_at(from, stream.below(size - taken));
                 from[class] -= 1;

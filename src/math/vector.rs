@@ -1,4 +1,4 @@
-//! A logarithm and an exponential without branches or tables, which vectorise. Both are good to
+//! Logarithms and an exponential without branches or tables, which vectorise. All are good to
 //! about 1e-11, and give the same bits at any width, as fused multiply-add is exactly specified.
 
 use super::elementary::SHIFTER;
@@ -15,22 +15,35 @@ fn polynomial<const N: usize>(x: f64, lowest_first: &[f64; N]) -> f64 {
     sum
 }
 
+const fn atanh_series<const N: usize>(factor: f64) -> [f64; N] {
+    let (mut terms, mut n) = ([0.0; N], 0);
+    while n < N {
+        terms[n] = factor / (2 * n + 1) as f64;
+        n += 1;
+    }
+    terms
+}
+
 /// For positive, normal `x`.
 #[inline(always)]
 pub fn log2(x: f64) -> f64 {
-    const SERIES: [f64; 6] = {
-        let (mut terms, mut n) = ([0.0; 6], 0);
-        while n < 6 {
-            terms[n] = 2.0 * LOG2_E / (2 * n + 1) as f64;
-            n += 1;
-        }
-        terms
-    };
+    const SERIES: [f64; 6] = atanh_series(2.0 * LOG2_E);
     let biased = (x.to_bits() + (1f64.to_bits() - FRAC_1_SQRT_2.to_bits())) >> 52;
     let mantissa = f64::from_bits(x.to_bits().wrapping_sub(biased << 52).wrapping_add(1f64.to_bits()));
     let exponent = f64::from_bits(SHIFTER.to_bits() | biased) - (SHIFTER + 1023.0);
     let ratio = (mantissa - 1.0) / (mantissa + 1.0);
     ratio.mul_add(polynomial(ratio * ratio, &SERIES), exponent)
+}
+
+/// ln(a / b) for positive, normal numbers, to 1 in 1e12 of itself however near they are.
+#[inline(always)]
+pub fn log_ratio(a: f64, b: f64) -> f64 {
+    const SERIES: [f64; 8] = atanh_series(2.0);
+    let biased = a.to_bits().wrapping_sub(b.to_bits()).wrapping_add(1f64.to_bits() + (1 << 51)) >> 52;
+    let near = f64::from_bits(a.to_bits().wrapping_sub(biased << 52).wrapping_add(1f64.to_bits()));
+    let octaves = f64::from_bits(SHIFTER.to_bits() | biased) - (SHIFTER + 1023.0);
+    let ratio = (near - b) / (near + b);
+    ratio.mul_add(polynomial(ratio * ratio, &SERIES), octaves * LN_2)
 }
 
 /// For `x` within about 1000 of zero.

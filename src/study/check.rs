@@ -10,7 +10,7 @@ use crate::population::productivity::{AgedStock, Engine};
 use crate::population::stock::{Biology, Calibrated, Stock};
 
 /// The K above which the pooled model is faster than the individual one: see `docs/performance.md`.
-const POOLED_WINS_FROM: f64 = 10_000.0;
+const POOLED_WINS_FROM: f64 = 8_000.0;
 
 #[derive(Default)]
 pub struct Checked {

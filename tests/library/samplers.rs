@@ -3,10 +3,11 @@
 use crate::support::{assert_follows, stream, tally};
 use statrs::distribution::{self as exact, ContinuousCDF, Discrete};
 use strikelimit::math::binomial::Binomial;
+use strikelimit::math::binomial_batch::Batch;
 use strikelimit::math::continuous::{Exponential, gamma, normal, poisson_quantile};
 use strikelimit::math::cpu::{Bits, Cpu, Kernel};
 use strikelimit::math::stream::Stream;
-use strikelimit::math::tabled::Tabled;
+
 use strikelimit::math::{bernoulli, urn};
 
 fn binomial_mass(trials: u64, chance: f64) -> impl Fn(usize) -> f64 {
@@ -14,25 +15,53 @@ fn binomial_mass(trials: u64, chance: f64) -> impl Fn(usize) -> f64 {
     move |count| exact.pmf(count as u64)
 }
 
+/// Both sides of each sampler's switch from inversion to rejection are among these.
+fn binomial_cases() -> Vec<(u64, f64)> {
+    let chances = [0.0, 1e-5, 0.02, 0.18, 0.5, 0.75, 0.98, 1.0];
+    let trials = [0, 1, 7, 39, 40, 79, 90, 500, 999, 1001, 5000, 32_768, 1_000_000];
+    trials.into_iter().flat_map(|trials| chances.map(|chance| (trials, chance))).collect()
+}
+
 #[test]
 fn binomials() {
     let stream = &mut stream("binomial");
-    for trials in [0, 1, 7, 31, 32, 90, 500, 1023, 1024, 5000, 32_767, 32_768, 1_000_000] {
-        for chance in [0.0, 1e-5, 0.02, 0.18, 0.5, 0.75, 0.98, 1.0] {
-            let (direct, tabled, cells) = (Binomial::new(chance), Tabled::new(chance), trials as usize + 1);
-            let what = format!("{trials} trials at {chance}");
-            assert_follows(
-                &tally(cells, 200_000, || direct.sample(trials, stream) as usize),
-                binomial_mass(trials, chance),
-                &what,
-            );
-            assert_follows(
-                &tally(cells, 200_000, || tabled.sample(trials, stream) as usize),
-                binomial_mass(trials, chance),
-                &what,
-            );
+    for (trials, chance) in binomial_cases() {
+        let binomial = Binomial::new(chance);
+        let counts = tally(trials as usize + 1, 200_000, || binomial.sample(trials, stream) as usize);
+        assert_follows(&counts, binomial_mass(trials, chance), &format!("{trials} trials at {chance}"));
+    }
+}
+
+#[test]
+fn binomials_in_batches_of_any_size() {
+    let (stream, mut batch, cases) = (&mut stream("batch"), Batch::default(), binomial_cases());
+    let mut counts: Vec<Vec<u64>> = cases.iter().map(|case| vec![0; case.0 as usize + 1]).collect();
+    for round in 0..400_000 {
+        let size = [1, 3, 8, 21, cases.len()][round % 5];
+        for (cases, counts) in cases.chunks(size).zip(counts.chunks_mut(size)) {
+            let drawn = batch.sample(Cpu::chosen(), cases.iter().map(|case| (case.0 as f64, case.1)), stream);
+            counts.iter_mut().zip(drawn).for_each(|(counts, &drawn)| counts[drawn as usize] += 1);
         }
     }
+    for (&(trials, chance), counts) in cases.iter().zip(&counts) {
+        assert_follows(counts, binomial_mass(trials, chance), &format!("{trials} trials at {chance}"));
+    }
+}
+
+#[test]
+fn vast_binomials_reach_the_poisson_and_normal_limits() {
+    let (stream, mut batch) = (&mut stream("vast"), Batch::default());
+    let mut draw = |chance: f64| batch.sample(Cpu::chosen(), [(1e12, chance)].into_iter(), stream)[0];
+    for mean in [3.0, 30.0] {
+        let poisson = exact::Poisson::new(mean).unwrap();
+        assert_follows(
+            &tally(100, 300_000, || draw(mean / 1e12) as usize),
+            |k| poisson.pmf(k as u64),
+            "Poisson",
+        );
+    }
+    let normal = exact::Normal::new(3e11, 2.1e11f64.sqrt()).unwrap();
+    assert_follows(&tally(100, 300_000, || (100.0 * normal.cdf(draw(0.3))) as usize), |_| 0.01, "normal");
 }
 
 struct Scatter<'a>(std::ops::Range<usize>, f64, &'a mut Stream);

@@ -7,9 +7,10 @@ use strikelimit::math::stream::Key;
 use strikelimit::population::environment::Year;
 use strikelimit::population::expected::Expected;
 use strikelimit::population::individual::{self, Individual, plain, plain::Plain};
+use strikelimit::population::life_history::Vitals;
 use strikelimit::population::model::{Component, Hunt, OperatingModel, Take};
 use strikelimit::population::pooled::Pooled;
-use strikelimit::population::stock::Biology;
+use strikelimit::population::stock::{Biology, Stock};
 
 const PAPER: &str = "survival = [0.75, 0.75, 0.8, 0.85, 0.9, 0.92, 0.94, 0.95, 0.96, 0.97, 0.98]
     maturity = [0, 0, 0.25, 0.375, 0.5, 0.5, 0.625, 0.75, 1]\nlast_calving_age = 59\n";
@@ -48,6 +49,7 @@ fn cases() -> Vec<Case> {
             rate(0.1, Component::Recruited),
             30,
         ),
+        case(format!("{BRISK}calving_interval = 1\nlast_calving_age = 10"), 1000.0, number(30.0), 25),
         case(format!("{BRISK}last_calving_age = 15\nallee = 0.1"), 12.0, rate(0.02, Component::OnePlus), 50),
     ]
 }
@@ -138,15 +140,18 @@ fn all_three_agree_in_distribution_and_a_wrong_one_does_not() {
 
 #[test]
 fn every_instruction_set_gives_the_same_bits() {
+    fn course(model: &impl OperatingModel, case: &Case) -> (Vec<f64>, Vec<u8>) {
+        let (mut state, mut luck) = (model.unexploited(40.0 * case.k), stream("demography"));
+        let years = case.biology.environment.years(0, stream("environment")).take(100);
+        let catches = years.map(|year| model.advance(&mut state, &year, &case.hunt, &mut luck)).collect();
+        (catches, codec::encode(&state))
+    }
     for case in cases() {
         let run = |cpu: Cpu| {
-            let mut model = Individual::new(vitals(&case.biology));
-            model.cpu = cpu;
-            let (mut state, mut luck) = (model.unexploited(40.0 * case.k), stream("demography"));
-            let years = case.biology.environment.years(0, stream("environment")).take(100);
-            let catches: Vec<f64> =
-                years.map(|year| model.advance(&mut state, &year, &case.hunt, &mut luck)).collect();
-            (catches, codec::encode(&state))
+            let (mut individual, mut pooled) =
+                (Individual::new(vitals(&case.biology)), Pooled::new(vitals(&case.biology)));
+            (individual.cpu, pooled.cpu) = (cpu, cpu);
+            (course(&individual, &case), course(&pooled, &case))
         };
         let runs: Vec<_> = Cpu::available().into_iter().map(run).collect();
         assert!(runs.iter().all(|run| *run == runs[0]));
@@ -177,18 +182,53 @@ fn the_catch_is_the_limit_while_there_are_animals_enough() {
     hunt_down(&Pooled::new(vitals));
 }
 
+/// Calving may end before, at or long after the adult age, and schedules may have steps and gaps.
+fn random_life_histories(name: &str) -> impl Iterator<Item = Vitals> {
+    let mut luck = stream(name);
+    let mut draw = move || {
+        let mut schedule = || {
+            let mut shares: Vec<u64> = (0..1 + luck.below(12)).map(|_| luck.below(7).min(4)).collect();
+            shares.sort_unstable();
+            shares.push(3 + luck.below(2).max(shares[shares.len() - 1] / 4));
+            format!(
+                "{:?}",
+                [0].iter().chain(&shares).map(|&quarters| quarters as f64 / 4.0).collect::<Vec<_>>()
+            )
+        };
+        let (maturity, female, male) = (schedule(), schedule(), schedule());
+        let last = [
+            "",
+            "last_calving_age = 9",
+            "last_calving_age = 13",
+            "last_calving_age = 22",
+            "last_calving_age = 41",
+        ];
+        let biology = biology(&format!(
+            "survival = [0.97, 0.96, 0.98]\nresilience = 0.5\nmaturity = {maturity}\n{}\ncalving_interval = {}
+            recruitment = {{ female = {female}, male = {male} }}",
+            last[luck.below(5) as usize],
+            1 + luck.below(7)
+        ));
+        let Stock::Aged(stock) = &biology.stock else { panic!("no ages") };
+        stock.solve().and_then(|solved| stock.vitals(solved, &biology.environment)).ok()
+    };
+    (0..1000).filter_map(move |_| draw())
+}
+
 #[test]
 fn a_vast_pooled_stock_follows_the_expected_dynamics() {
     for component in Component::NAMED.map(|named| named.1) {
-        for stock in [
+        let fixed = [
             format!("{PAPER}msyr = 0.025"),
             format!("{BRISK}calving_interval = 3\nlast_calving_age = 25"),
             BRISK.into(),
-        ] {
-            let (vitals, hunt, luck) =
-                (vitals(&biology(&stock)), Hunt::Rate(0.02, component), &mut stream("vast"));
+        ];
+        let random: Vec<_> = random_life_histories(component.name()).take(60).collect();
+        assert_eq!(random.len(), 60);
+        for vitals in fixed.map(|stock| vitals(&biology(&stock))).into_iter().chain(random) {
+            let (hunt, luck) = (Hunt::Rate(0.02, component), &mut stream("vast"));
             let (pooled, expected) = (Pooled::new(vitals.clone()), Expected(vitals));
-            let mut states = (pooled.unexploited(1e11), expected.unexploited(1e11));
+            let mut states = (pooled.unexploited(1e12), expected.unexploited(1e12));
             for _ in 0..150 {
                 assert_close(
                     pooled.advance(&mut states.0, &Year::AVERAGE, &hunt, luck),

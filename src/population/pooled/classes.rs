@@ -1,162 +1,165 @@
-//! Where the pooled model keeps its counts.
+//! The classes that a life history has, and the moves between them, worked out once as lists.
 
-use super::breeders::Breeders;
-use crate::math::stream::Stream;
-use crate::population::expected::{Class, IMMATURE};
-use crate::population::life_history::LifeHistory;
-use crate::population::model::{Census, FEMALE, MALE};
-use serde::{Deserialize, Serialize};
+use crate::population::expected::{self, IMMATURE, READY};
+use crate::population::life_history::Vitals;
+use crate::population::model::{FEMALE, MALE};
+use std::collections::BTreeMap;
 
 /// Mothers whose calves shield them, between the births and the end of a year.
 pub const NURSING: usize = IMMATURE + 1;
 
-/// Counts by place in the breeding cycle.
-pub type Slots = [u64; NURSING + 1];
+/// Adult breeders are pooled this often. More means fewer pools, but more cohorts on their own.
+pub const YEARS_PER_POOL: usize = 10;
 
-/// Animals that meet the same rates.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Group {
+/// Animals that are exchangeable. All who cannot calve count as immature.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Class {
     pub sex: usize,
-    /// At most the adult age.
+    /// One past the adult age, for those whose age no longer matters here.
     pub age: usize,
     pub recruited: bool,
-    /// Whether its mature animals are females young enough to calve.
-    pub calving: bool,
-    pub slots: Slots,
+    /// For pooled breeders: the pool's place in a ring, and their stage when they joined.
+    pub pool: Option<(usize, usize)>,
+    pub stage: usize,
 }
 
-impl Group {
-    #[inline(always)]
-    pub fn total(&self) -> u64 {
-        self.slots.iter().sum()
-    }
-
-    /// The slots that hold animals now.
-    #[inline(always)]
-    pub fn occupied(&self) -> impl Iterator<Item = usize> + use<> {
-        let mut mask =
-            self.slots.iter().enumerate().fold(0u32, |mask, (slot, &n)| mask | u32::from(n > 0) << slot);
-        std::iter::from_fn(move || {
-            let slot = (mask != 0).then(|| mask.trailing_zeros() as usize);
-            mask &= mask.wrapping_sub(1);
-            slot
-        })
-    }
+/// From one class to another, by their numbers.
+#[derive(Clone, Copy, Debug)]
+pub struct Move {
+    pub from: usize,
+    pub to: usize,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Classes {
-    year: u32,
-    /// By sex, age from 1 and recruitment. The last age holds every adult whose age has ceased to matter.
-    by_age: [Vec<[Group; 2]>; 2],
-    breeders: [Breeders; 2],
-    /// Spares every pass the groups that can hold nobody.
-    first_lane: [Vec<usize>; 2],
+    pub all: Vec<Class>,
+    numbers: BTreeMap<Class, usize>,
+    /// Where each class's survivors are a year later, unless they wean a calf.
+    pub older: Vec<usize>,
+    /// From ready to nursing, if mothers are spared.
+    pub calving: Vec<Move>,
+    pub weaning: Vec<Move>,
+    /// Steps 8 and 9, for animals that have just turned their age, with their chances.
+    pub recruiting: Vec<(Move, f64)>,
+    pub maturing: Vec<(Move, f64)>,
+    /// By sex.
+    pub yearlings: [usize; 2],
+    /// The length of the ring; a pool is empty before its place comes round again.
+    pub pools_at_once: usize,
+}
+
+impl Class {
+    /// For `founders`, or for animals who have grown a year older.
+    pub fn of(vitals: &Vitals, expected::Class { sex, age, recruited, stage }: expected::Class) -> Self {
+        let (life, adult) = (&vitals.life, vitals.life.adult_age());
+        let breeds = stage != IMMATURE && life.calves_at(age);
+        let age = if breeds && life.last_calving_age.is_some() { age } else { age.min(adult + 1) };
+        Self { sex, age, recruited, pool: None, stage: if breeds { stage } else { IMMATURE } }
+    }
+
+    /// Whether these are adults who must stop calving one day, and are in no pool yet.
+    pub fn awaits_pool(&self, vitals: &Vitals) -> bool {
+        self.stage != IMMATURE
+            && self.pool.is_none()
+            && self.age >= vitals.life.adult_age()
+            && vitals.life.last_calving_age.is_some()
+    }
+
+    pub fn pooled(self, vitals: &Vitals, place: usize) -> Self {
+        Self { age: vitals.life.adult_age() + 1, pool: Some((place, self.stage)), ..self }
+    }
+
+    pub fn retired(self) -> Self {
+        Self { pool: None, stage: IMMATURE, ..self }
+    }
+
+    /// A year on, when the year leaves a breeder `rested` years past her last calf.
+    fn older(self, vitals: &Vitals, rested: usize) -> Self {
+        let stage = match self.stage {
+            IMMATURE => IMMATURE,
+            _ => rested % vitals.life.calving_interval,
+        };
+        // Breeders are pooled before they can pass this age.
+        let age = (self.age + 1).min(vitals.life.adult_age() + YEARS_PER_POOL - 1);
+        match self.pool {
+            Some(_) => Self { stage, ..self },
+            None => {
+                Self::of(vitals, expected::Class { sex: self.sex, age, recruited: self.recruited, stage })
+            }
+        }
+    }
 }
 
 impl Classes {
-    /// The founders must come oldest first.
-    pub fn new(life: &LifeHistory, founders: impl Iterator<Item = (Class, u64)>) -> Self {
-        let adult = life.adult_age();
-        let ages = |sex: usize| {
-            let calves =
-                |age: usize| if age < adult { life.calves_at(age) } else { life.last_calving_age.is_none() };
-            let group = move |age, recruited| Group {
-                sex,
-                age,
-                recruited,
-                calving: sex == FEMALE && calves(age),
-                slots: Slots::default(),
-            };
-            (1..=adult).map(|age| [group(age, false), group(age, true)]).collect()
-        };
-        let first_lane = [FEMALE, MALE]
-            .map(|sex| life.recruitment[1..].iter().map(|share| usize::from(share[sex] >= 1.0)).collect());
-        let mut classes =
-            Self { year: 0, by_age: [ages(FEMALE), ages(MALE)], breeders: Default::default(), first_lane };
-        let founders: Vec<_> = founders.collect();
-        for cohort in founders.chunk_by(|a, b| (a.0.sex, a.0.age) == (b.0.sex, b.0.age)) {
-            let mut lanes = [Slots::default(); 2];
-            cohort
-                .iter()
-                .for_each(|(class, number)| lanes[usize::from(class.recruited)][class.stage] += number);
-            classes.add(life, cohort[0].0.sex, cohort[0].0.age, lanes, 0);
+    /// Every class that animals can reach from birth or from `founders`.
+    pub fn new(vitals: &Vitals, founders: impl Iterator<Item = Class>) -> Self {
+        let life = &vitals.life;
+        let years_in_pool =
+            life.last_calving_age.map_or(0, |last| (last + 1).saturating_sub(life.adult_age()));
+        let mut classes = Self { pools_at_once: years_in_pool.div_ceil(YEARS_PER_POOL), ..Self::default() };
+        classes.yearlings = [FEMALE, MALE]
+            .map(|sex| classes.list(Class { sex, age: 1, recruited: false, pool: None, stage: IMMATURE }));
+        for class in founders {
+            classes.list(if class.awaits_pool(vitals) { class.pooled(vitals, 0) } else { class });
+        }
+        while classes.older.len() < classes.all.len() {
+            classes.connect(vitals, classes.older.len());
         }
         classes
     }
 
-    /// Files animals that are `age` years old in `year`.
-    fn add(&mut self, life: &LifeHistory, sex: usize, age: usize, lanes: [Slots; 2], year: u32) {
-        let years_to_calve =
-            life.last_calving_age.filter(|&last| sex == FEMALE && (life.adult_age()..=last).contains(&age));
-        for (lane, mut slots) in lanes.into_iter().enumerate() {
-            let group = &mut self.by_age[sex][age.min(life.adult_age()) - 1][lane];
-            if let Some(last) = years_to_calve {
-                group.slots[IMMATURE] += std::mem::take(&mut slots[IMMATURE]);
-                self.breeders[lane]
-                    .join(year + (last + 1 - age) as u32, Group { calving: true, slots, ..*group });
-            } else if group.calving {
-                group.slots.iter_mut().zip(slots).for_each(|(count, more)| *count += more);
+    pub fn number(&self, class: Class) -> usize {
+        self.numbers[&class]
+    }
+
+    fn list(&mut self, class: Class) -> usize {
+        *self.numbers.entry(class).or_insert_with(|| {
+            self.all.push(class);
+            self.all.len() - 1
+        })
+    }
+
+    fn connect(&mut self, vitals: &Vitals, from: usize) {
+        let (class, life) = (self.all[from], &vitals.life);
+        let chance = |by_age: &[[f64; 2]], applies: bool| {
+            if applies && class.stage != NURSING {
+                by_age.get(class.age).map_or(0.0, |pair| pair[class.sex])
             } else {
-                group.slots[IMMATURE] += slots.iter().sum::<u64>();
+                0.0
             }
+        };
+        let recruiting = chance(&vitals.recruiting, !class.recruited);
+        let maturing = chance(
+            &vitals.maturing,
+            class.sex == FEMALE && class.stage == IMMATURE && life.calves_at(class.age) && recruiting < 1.0,
+        );
+        if recruiting > 0.0 {
+            let to = self.list(Class { recruited: true, ..class });
+            self.recruiting.push((Move { from, to }, recruiting));
         }
-    }
+        if maturing > 0.0 {
+            let to = self.list(Class { stage: READY, ..class });
+            self.maturing.push((Move { from, to }, maturing));
+        }
+        if recruiting >= 1.0 || maturing >= 1.0 {
+            // Animals only pass through it.
+            return self.older.push(from);
+        }
 
-    #[inline(always)]
-    pub fn each(&mut self, mut visit: impl FnMut(&mut Group)) {
-        for (ages, first_lane) in self.by_age.iter_mut().zip(&self.first_lane) {
-            for (lanes, &first) in ages.iter_mut().zip(first_lane) {
-                for group in &mut lanes[first..] {
-                    visit(group);
-                }
-            }
+        let rested = if [READY, NURSING].contains(&class.stage) { READY } else { class.stage + 1 };
+        let older = self.list(class.older(vitals, rested));
+        self.older.push(older);
+        if class.stage == if life.protect_mothers { NURSING } else { READY } {
+            let to = self.list(class.older(vitals, 1));
+            self.weaning.push(Move { from, to });
+        } else if class.stage == READY {
+            let to = self.list(Class { stage: NURSING, ..class });
+            self.calving.push(Move { from, to });
         }
-        for breeders in &mut self.breeders {
-            breeders.waiting.iter_mut().for_each(|cohort| visit(&mut cohort.1));
-            breeders.pools.iter_mut().for_each(|pool| visit(&mut pool.group));
+        if class.pool.is_some() {
+            self.list(class.retired());
+        } else if class.awaits_pool(vitals) && class.stage != NURSING {
+            (0..self.pools_at_once).for_each(|place| _ = self.list(class.pooled(vitals, place)));
         }
-    }
-
-    /// Makes one sex a year older. `grow_up` is given each cohort, by recruitment, with its new age.
-    #[inline(always)]
-    pub fn age(
-        &mut self,
-        life: &LifeHistory,
-        sex: usize,
-        yearlings: u64,
-        mut grow_up: impl FnMut(&mut [Slots; 2], usize),
-    ) {
-        let mut rising = [Slots::default(); 2];
-        rising[0][IMMATURE] = yearlings;
-        for age in 1..life.adult_age() {
-            grow_up(&mut rising, age);
-            for (group, rising) in self.by_age[sex][age - 1].iter_mut().zip(&mut rising) {
-                std::mem::swap(&mut group.slots, rising);
-            }
-        }
-        grow_up(&mut rising, life.adult_age());
-        self.add(life, sex, life.adult_age(), rising, self.year + 1);
-    }
-
-    pub fn end_year(&mut self, stream: &mut Stream) {
-        self.year += 1;
-        if let Some(adults) = self.by_age[FEMALE].last_mut() {
-            for (group, breeders) in adults.iter_mut().zip(&mut self.breeders) {
-                group.slots[IMMATURE] += breeders.retire(self.year, stream);
-            }
-        }
-    }
-
-    /// Step 2.
-    pub fn census(&mut self) -> Census {
-        let (mut all, mut recruited, mut mature) = (0, 0, 0);
-        self.each(|group| {
-            let total = group.total();
-            all += total;
-            recruited += if group.recruited { total } else { 0 };
-            mature += if group.calving { total - group.slots[IMMATURE] } else { 0 };
-        });
-        Census { one_plus: all as f64, recruited: recruited as f64, mature_females: mature as f64 }
     }
 }

@@ -1,35 +1,43 @@
 //! The individual model as counts of exchangeable animals. It has the same distribution, and its
 //! cost does not grow with the stock. Step numbers are Punt & Breiwick's.
 
-mod breeders;
 mod classes;
+mod pools;
 
 use super::environment::{SurvivalScratch, Year};
-use super::expected::{Founders, IMMATURE, READY};
+use super::expected::{Founders, IMMATURE};
 use super::life_history::{Vitals, calf_fate};
 use super::model::{Census, Component, FEMALE, Hunt, MALE, OperatingModel, Take};
 use crate::math::binomial::Binomial;
+use crate::math::binomial_batch::Batch;
+use crate::math::cpu::Cpu;
 use crate::math::stream::Stream;
-use crate::math::tabled::Tabled;
 use crate::math::urn;
-use classes::{Classes, Group, NURSING, Slots};
+use classes::{Class, Classes, Move, NURSING};
+use pools::{Pools, Rolls};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug)]
 pub struct Pooled {
     vitals: Vitals,
     founders: Founders,
-    /// One for each distinct probability of the life history; the lists below hold places in it.
-    samplers: Vec<Tabled>,
-    surviving: Vec<[usize; 2]>,
-    recruiting: Vec<[usize; 2]>,
-    maturing: Vec<[usize; 2]>,
+    classes: Classes,
+    pools: Pools,
+    /// An age and a sex for each distinct pair of survival and selectivity.
+    risks: Vec<(usize, usize)>,
+    /// For each of `Component::NAMED`, by class: twice its place in `risks`, plus 1 if it is hunted.
+    exposures: [Vec<usize>; 3],
+    /// For each component, by class: 1 if it belongs, else 0.
+    members: [Vec<f64>; 3],
+    pub cpu: Cpu,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct State {
     k: f64,
-    classes: Classes,
+    /// Whole numbers, by class.
+    counts: Vec<f64>,
+    rolls: Rolls,
     census: Census,
     #[serde(skip)]
     survival: SurvivalScratch,
@@ -39,116 +47,160 @@ pub struct State {
 
 #[derive(Clone, Debug, Default)]
 struct Scratch {
-    risks: Vec<[Risk; 2]>,
-    counts: Vec<u64>,
+    batch: Batch,
+    next: Vec<f64>,
+    /// By risk: the chance of dying, for the spared and for the hunted; and how many did.
+    dying: Vec<[f64; 2]>,
+    dead: Vec<[i64; 2]>,
+    killed_if_dead: Vec<f64>,
+    open: Vec<usize>,
+    left: Vec<u64>,
+    taken: Vec<u64>,
     weights: Vec<f64>,
-    drawn: Vec<u64>,
 }
 
-/// What one age of one sex faces this year. A hunt by rate and natural death are one draw per
-/// class; which of the dead the hunt took is then one draw for all its classes.
-#[derive(Clone, Copy, Debug, Default)]
-struct Risk {
-    surviving: Binomial,
-    surviving_hunt_too: Binomial,
-    killed_if_dead: Binomial,
-    dead_of_the_hunted: u64,
+/// In several running sums, which is quicker, and the same for whole numbers.
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest), mut sums) = (a.as_chunks::<8>(), b.as_chunks::<8>(), [0.0; 8]);
+    for (a, b) in a.iter().zip(b) {
+        (0..8).for_each(|i| sums[i] += a[i] * b[i]);
+    }
+    a_rest.iter().zip(b_rest).map(|(a, b)| a * b).chain(sums).sum()
+}
+
+fn is_hunted(class: &Class, component: Component) -> bool {
+    match component {
+        Component::OnePlus => true,
+        Component::Recruited => class.recruited && class.stage != NURSING,
+        Component::Mature => class.stage != IMMATURE,
+    }
 }
 
 impl Pooled {
     pub fn new(vitals: Vitals) -> Self {
-        let mut samplers: Vec<Tabled> = Vec::new();
-        let mut place = |chance: f64| {
-            samplers.iter().position(|sampler| sampler.chance == chance).unwrap_or_else(|| {
-                samplers.push(Tabled::new(chance));
-                samplers.len() - 1
-            })
-        };
-        let [surviving, recruiting, maturing] = [&vitals.life.survival, &vitals.recruiting, &vitals.maturing]
-            .map(|by_age| by_age.iter().map(|pair| pair.map(&mut place)).collect());
-        Self { founders: Founders::new(&vitals.life), vitals, samplers, surviving, recruiting, maturing }
+        let (life, founders) = (&vitals.life, Founders::new(&vitals.life));
+        let classes = Classes::new(&vitals, founders.of(0.0).map(|founder| Class::of(&vitals, founder.0)));
+        let rates = |(age, sex): (usize, usize)| (life.survival[age][sex], life.selectivity_at(age, sex));
+        let mut risks = Vec::new();
+        let exposures = Component::NAMED.map(|(_, component)| {
+            let exposure = |class: &Class| {
+                let own = (class.age.min(life.adult_age()), class.sex);
+                let risk = risks.iter().position(|&other| rates(other) == rates(own)).unwrap_or_else(|| {
+                    risks.push(own);
+                    risks.len() - 1
+                });
+                2 * risk + usize::from(is_hunted(class, component))
+            };
+            classes.all.iter().map(exposure).collect()
+        });
+        let members = Component::NAMED.map(|(_, component)| {
+            classes.all.iter().map(|class| f64::from(is_hunted(class, component))).collect()
+        });
+        Self {
+            members,
+            pools: Pools::new(&vitals, &classes),
+            vitals,
+            founders,
+            classes,
+            risks,
+            exposures,
+            cpu: Cpu::chosen(),
+        }
+    }
+
+    /// Step 2.
+    fn count(&self, counts: &[f64]) -> Census {
+        let [one_plus, recruited, mature_females] =
+            self.members.each_ref().map(|members| dot(members, counts));
+        Census { one_plus, recruited, mature_females }
+    }
+
+    /// Each animal makes its class's move with that move's chance.
+    fn transfer(
+        &self,
+        counts: &mut [f64],
+        moves: impl Iterator<Item = (Move, f64)> + Clone,
+        batch: &mut Batch,
+        stream: &mut Stream,
+    ) {
+        let moved =
+            batch.sample(self.cpu, moves.clone().map(|(way, chance)| (counts[way.from], chance)), stream);
+        for ((Move { from, to }, _), moved) in moves.zip(moved) {
+            counts[from] -= moved;
+            counts[to] += moved;
+        }
     }
 
     /// Step 6, by number.
     fn hunt_by_number(
         &self,
-        classes: &mut Classes,
+        counts: &mut [f64],
         take: &Take,
         room: &mut Scratch,
         stream: &mut Stream,
-    ) -> u64 {
-        let life = &self.vitals.life;
-        let mut killed = 0;
+    ) -> f64 {
+        let (life, all, mut killed) = (&self.vitals.life, &self.classes.all, 0);
+        let Scratch { batch, open, left, taken, weights, .. } = room;
         for (wanted, only) in take.draws() {
-            let open = |group: &Group| group.recruited && only.is_none_or(|sex| sex == group.sex);
-            room.counts.clear();
-            room.weights.clear();
-            classes.each(|group| {
-                for &count in group.slots[..NURSING].iter().filter(|&&count| count > 0 && open(group)) {
-                    room.counts.push(count);
-                    room.weights.push(life.selectivity_at(group.age, group.sex));
+            let is_open = |class: &Class| {
+                is_hunted(class, Component::Recruited) && only.is_none_or(|sex| sex == class.sex)
+            };
+            open.clear();
+            open.extend((0..all.len()).filter(|&number| counts[number] > 0.0 && is_open(&all[number])));
+            left.clear();
+            left.extend(open.iter().map(|&number| counts[number] as u64));
+            taken.clear();
+            taken.resize(open.len(), 0);
+            if life.selectivity.is_some() {
+                weights.clear();
+                weights
+                    .extend(open.iter().map(|&number| life.selectivity_at(all[number].age, all[number].sex)));
+                urn::draw_weighted(left, weights, taken, wanted, stream);
+            } else {
+                if wanted > urn::MOST_SINGLE_PICKS {
+                    // The urn's own first step, in lanes.
+                    let share = wanted as f64 / left.iter().sum::<u64>() as f64;
+                    let rough =
+                        batch.sample(self.cpu, open.iter().map(|&number| (counts[number], share)), stream);
+                    for ((left, taken), &rough) in left.iter_mut().zip(&mut *taken).zip(rough) {
+                        (*left, *taken) = (*left - rough as u64, rough as u64);
+                    }
                 }
-            });
-            room.drawn.clear();
-            room.drawn.resize(room.counts.len(), 0);
-            match life.selectivity {
-                Some(_) => {
-                    urn::draw_weighted(&mut room.counts, &room.weights, &mut room.drawn, wanted, stream)
-                }
-                None => urn::draw(&mut room.counts, &mut room.drawn, wanted, stream),
+                urn::draw(left, taken, wanted, stream);
             }
-            let mut left = room.counts.iter();
-            classes.each(|group| {
-                if open(group) {
-                    let slots = group.slots[..NURSING].iter_mut().filter(|count| **count > 0);
-                    slots.zip(&mut left).for_each(|(count, left)| *count = *left);
-                }
-            });
-            killed += room.drawn.iter().sum::<u64>();
+            open.iter().zip(&*left).for_each(|(&number, &left)| counts[number] = left as f64);
+            killed += taken.iter().sum::<u64>();
         }
-        killed
+        killed as f64
     }
 
-    fn set_risks(
+    /// Step 7. A hunt by rate and natural death are one draw for each class; which of the dead the
+    /// hunt took is drawn later, once for each risk.
+    fn bury(
         &self,
-        risks: &mut Vec<[Risk; 2]>,
+        counts: &mut [f64],
         survival: &[[f64; 2]],
-        harvest: Option<(f64, Component)>,
+        (rate, component): (f64, Component),
+        room: &mut Scratch,
+        stream: &mut Stream,
     ) {
-        risks.resize(survival.len(), Default::default());
-        for (age, (risks, survival)) in risks.iter_mut().zip(survival).enumerate().skip(1) {
-            for (sex, (risk, &survival)) in risks.iter_mut().zip(survival).enumerate() {
-                risk.surviving.set(survival);
-                if let Some((rate, component)) = harvest {
-                    let selective = component == Component::Recruited;
-                    let rate =
-                        if selective { rate * self.vitals.life.selectivity_at(age, sex) } else { rate };
-                    let both = survival * (1.0 - rate);
-                    risk.surviving_hunt_too.set(both);
-                    risk.killed_if_dead.set(if rate > 0.0 { (rate / (1.0 - both)).min(1.0) } else { 0.0 });
-                }
-            }
+        room.dying.clear();
+        room.killed_if_dead.clear();
+        for &(age, sex) in &self.risks {
+            let selective = component == Component::Recruited;
+            let rate = if selective { rate * self.vitals.life.selectivity_at(age, sex) } else { rate };
+            let either = 1.0 - survival[age][sex] * (1.0 - rate);
+            room.dying.push([1.0 - survival[age][sex], either]);
+            room.killed_if_dead.push(if rate > 0.0 { rate / either } else { 0.0 });
         }
-    }
-
-    /// Steps 8 and 9, for the unrecruited and the recruited animals that have just turned `age`.
-    fn grow_up(&self, [waiting, recruited]: &mut [Slots; 2], sex: usize, age: usize, stream: &mut Stream) {
-        if self.vitals.recruiting[age][sex] > 0.0 {
-            for (waiting, recruited) in
-                waiting.iter_mut().zip(recruited.iter_mut()).filter(|pair| *pair.0 > 0)
-            {
-                let joining = self.samplers[self.recruiting[age][sex]].sample(*waiting, stream);
-                *waiting -= joining;
-                *recruited += joining;
-            }
-        }
-        for slots in [waiting, recruited]
-            .into_iter()
-            .filter(|slots| sex == FEMALE && slots[IMMATURE] > 0 && self.vitals.maturing[age][sex] > 0.0)
-        {
-            let maturing = self.samplers[self.maturing[age][sex]].sample(slots[IMMATURE], stream);
-            slots[IMMATURE] -= maturing;
-            slots[READY] += maturing;
+        room.dead.clear();
+        room.dead.resize(self.risks.len(), [0; 2]);
+        let (exposures, dying) = (&self.exposures[component as usize], room.dying.as_flattened());
+        let draws = counts.iter().zip(exposures).map(|(&count, &exposure)| (count, dying[exposure]));
+        let (deaths, dead) = (room.batch.sample(self.cpu, draws, stream), room.dead.as_flattened_mut());
+        for ((count, &exposure), deaths) in counts.iter_mut().zip(exposures).zip(deaths) {
+            *count -= deaths;
+            dead[exposure] += *deaths as i64;
         }
     }
 }
@@ -158,14 +210,17 @@ impl OperatingModel for Pooled {
     const WHOLE_ANIMALS: bool = true;
 
     fn unexploited(&self, k: f64) -> State {
-        let mut classes = Classes::new(&self.vitals.life, self.founders.of(k));
-        State {
-            k,
-            census: classes.census(),
-            classes,
-            survival: Default::default(),
-            scratch: Default::default(),
+        let (mut counts, mut rolls) = (vec![0.0; self.classes.all.len()], self.pools.empty_rolls());
+        for (class, count) in self.founders.of(k) {
+            let (class, count) = (Class::of(&self.vitals, class), count as f64);
+            let number = match class.awaits_pool(&self.vitals) {
+                true => self.pools.enrol(&self.vitals, &self.classes, &mut rolls, class, count),
+                false => self.classes.number(class),
+            };
+            counts[number] += count;
         }
+        let (survival, scratch) = Default::default();
+        State { k, census: self.count(&counts), counts, rolls, survival, scratch }
     }
 
     fn census(&self, state: &State) -> Census {
@@ -177,76 +232,57 @@ impl OperatingModel for Pooled {
     }
 
     fn advance(&self, state: &mut State, year: &Year, hunt: &Hunt, stream: &mut Stream) -> f64 {
-        let State { k, classes, census, survival, scratch } = state;
-        let life = &self.vitals.life;
+        let (State { k, counts, rolls, census, survival, scratch: room }, classes) = (state, &self.classes);
         let survival = self.vitals.survival.in_year(year, survival); // Step 1
         let birth_chance = self.vitals.birth_chance(census, *k, year); // Step 3
-        let (calf_survival, female_share) = calf_fate(survival);
+        let (mut weaning, female_share) = calf_fate(survival);
 
         // Step 4 comes before the hunt only if mothers are spared; otherwise it joins step 7.
-        let (mothers, weaning) = if life.protect_mothers {
-            (NURSING, calf_survival)
+        if self.vitals.life.protect_mothers {
+            self.transfer(
+                counts,
+                classes.calving.iter().map(|&way| (way, birth_chance)),
+                &mut room.batch,
+                stream,
+            );
         } else {
-            (READY, birth_chance * calf_survival)
+            weaning *= birth_chance;
+        }
+        let (taken, harvest) = match hunt {
+            Hunt::None => (0.0, (0.0, Component::OnePlus)),
+            Hunt::Rate(rate, component) => (0.0, (*rate, *component)),
+            Hunt::Numbers(take) => {
+                (self.hunt_by_number(counts, take, room, stream), (0.0, Component::OnePlus))
+            }
         };
-        if life.protect_mothers {
-            let calving = Binomial::new(birth_chance);
-            classes.each(|group| {
-                group.slots[NURSING] =
-                    if group.calving { calving.sample(group.slots[READY], stream) } else { 0 };
-                group.slots[READY] -= group.slots[NURSING];
-            });
-        }
+        self.bury(counts, survival, harvest, room, stream);
 
-        let (mut killed, harvest) = match hunt {
-            Hunt::None => (0, None),
-            Hunt::Rate(rate, component) => (0, Some((*rate, *component))),
-            Hunt::Numbers(take) => (self.hunt_by_number(classes, take, scratch, stream), None),
-        };
-        self.set_risks(&mut scratch.risks, survival, harvest);
+        let mothers = classes.weaning.iter().map(|way| (counts[way.from], weaning));
+        let hunted =
+            room.dead.iter().zip(&room.killed_if_dead).map(|(dead, &chance)| (dead[1] as f64, chance));
+        let (weaned, killed) =
+            room.batch.sample(self.cpu, mothers.chain(hunted), stream).split_at(classes.weaning.len());
+        let (yearlings, killed) = (weaned.iter().sum::<f64>(), taken + killed.iter().sum::<f64>());
 
-        // Step 7.
-        let (weaning, interval, mut weaned) = (Binomial::new(weaning), life.calving_interval, 0);
-        classes.each(|group| {
-            let risk = &mut scratch.risks[group.age][group.sex];
-            let usual = &self.samplers[self.surviving[group.age][group.sex]];
-            for slot in group.occupied() {
-                let hunted = harvest.is_some_and(|(_, component)| match component {
-                    Component::OnePlus => true,
-                    Component::Recruited => group.recruited && slot != NURSING,
-                    Component::Mature => group.calving && slot != IMMATURE,
-                });
-                let before = group.slots[slot];
-                let living = match () {
-                    _ if hunted => risk.surviving_hunt_too.sample(before, stream),
-                    _ if usual.chance == survival[group.age][group.sex] => usual.sample(before, stream),
-                    _ => risk.surviving.sample(before, stream),
-                };
-                risk.dead_of_the_hunted += if hunted { before - living } else { 0 };
-                group.slots[slot] = living;
-            }
-            if group.calving {
-                let slots = &mut group.slots;
-                let mut rested = weaning.sample(slots[mothers], stream);
-                weaned += rested;
-                slots[READY] = slots[READY] + std::mem::take(&mut slots[NURSING]) - rested;
-                slots[1..interval].iter_mut().for_each(|resting| std::mem::swap(resting, &mut rested));
-                slots[READY] += rested;
-            }
-        });
-        if harvest.is_some() {
-            for risk in scratch.risks.as_flattened_mut() {
-                killed += risk.killed_if_dead.sample(std::mem::take(&mut risk.dead_of_the_hunted), stream);
-            }
+        // Step 10.
+        room.next.clear();
+        room.next.resize(counts.len(), 0.0);
+        for (way, weaned) in classes.weaning.iter().zip(weaned) {
+            counts[way.from] -= weaned;
+            room.next[way.to] += weaned;
         }
+        counts.iter().zip(&classes.older).for_each(|(count, &older)| room.next[older] += count);
+        std::mem::swap(counts, &mut room.next);
 
-        // Step 5, for the calves that live, and steps 8 to 10.
-        let daughters = Binomial::new(female_share).sample(weaned, stream);
-        for (sex, yearlings) in [(FEMALE, daughters), (MALE, weaned - daughters)] {
-            classes.age(life, sex, yearlings, |lanes, age| self.grow_up(lanes, sex, age, stream));
+        // Step 5, for the calves that live, and steps 8 and 9.
+        let daughters = Binomial::new(female_share).sample(yearlings as u64, stream) as f64;
+        counts[classes.yearlings[FEMALE]] += daughters;
+        counts[classes.yearlings[MALE]] += yearlings - daughters;
+        for moves in [&classes.recruiting, &classes.maturing] {
+            self.transfer(counts, moves.iter().copied(), &mut room.batch, stream);
         }
-        classes.end_year(stream);
-        *census = classes.census();
-        killed as f64
+        self.pools.end_year(&self.vitals, classes, rolls, counts, stream);
+        *census = self.count(counts);
+        killed
     }
 }
