@@ -86,7 +86,7 @@ fn whole_animals() {
                 slow / fast
             );
         }
-        for k in [3e3, 6e3, 1e4, 1.5e4, 2e4, 6e4, 1e6] {
+        for k in [3e3, 6e3, 8e3, 1e4, 6e4, 1e6] {
             let years = (3e7 / k) as usize;
             let [each, counts] =
                 race([timer(&individual, &calm, k, hunt, years), timer(&pooled, &calm, k, hunt, 3000)])

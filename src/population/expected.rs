@@ -149,13 +149,20 @@ impl Rates<'_> {
     fn accumulate(&self, inflow: &Cohort, sex: usize, top: usize) -> Cohort {
         const STAGES: usize = IMMATURE + 1;
         std::array::from_fn(|lane| {
-            let columns: [[f64; STAGES]; STAGES] = std::array::from_fn(|stage| {
+            let column = |stage: usize| {
                 let mut one = EMPTY;
                 one[lane][stage] = 1.0;
                 self.age(&one, sex, top).0[lane]
-            });
+            };
+            // Most lanes have no breeders, and then there is nothing to solve.
+            let mut numbers = inflow[lane];
+            if numbers[..IMMATURE].iter().all(|&number| number == 0.0) {
+                numbers[IMMATURE] /= 1.0 - column(IMMATURE)[IMMATURE];
+                return numbers;
+            }
+            let columns: [[f64; STAGES]; STAGES] = std::array::from_fn(column);
             let matrix = std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == j) - columns[j][i]));
-            crate::math::minimise::solve_linear(matrix, inflow[lane])
+            crate::math::minimise::solve_linear(matrix, numbers)
         })
     }
 }
