@@ -45,8 +45,10 @@ if [[ $warned == false ]]; then
   wait "$launcher" || status=$?
 fi
 
-# A launcher that is signalled may report the signal in place of the run's 75.
-if ((status == 0)) || [[ $status != 75 && $warned == false ]]; then
+((status != 0)) || exit 0
+# A launcher that is signalled may report the signal in place of the run's 75. Pre-emption signals
+# mpirun's daemons and not this script, so only Slurm can say that it happened.
+if [[ $status != 75 && $warned == false && $(squeue --noheader --jobs="$SLURM_JOB_ID" --Format=PreemptTime) != *[0-9]* ]]; then
   exit "$status"
 fi
 if ((${SLURM_RESTART_COUNT:-0} >= MOST_REQUEUES)); then

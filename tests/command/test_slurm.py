@@ -63,17 +63,31 @@ def test_straight_with_the_scripts_from_the_binary(slurm, local):
 
 
 @pytest.mark.parametrize("launcher", ["srun --mpi=pmix", "mpirun"])
-def test_signalled_and_requeued(slurm, local, launcher):
+@pytest.mark.parametrize("is_preempted", [False, True])
+def test_signalled_and_requeued(slurm, local, launcher, is_preempted):
     Path("site.conf").write_text(f"LAUNCHER=({launcher})\n")
     job = submit(slurm, "--ntasks=3", STRIKELIMIT_SITE="site.conf")
     wait_until(lambda: size(f"{AWKWARD}.h5.journal") > 20_000)
-    slurm("scancel", "--batch", "--signal=USR1", job)
-    await_state(slurm, job, "PENDING")
+    if is_preempted:
+        slurm("sbatch", "--partition=urgent", "--nodes=3", "--exclusive", "--output=/dev/null", "--wrap=true")
+    else:
+        slurm("scancel", "--batch", "--signal=USR1", job)
+    await_state(slurm, job, "PENDING", "FAILED", "COMPLETED", "PREEMPTED")
+    assert "JobState=PENDING" in slurm("scontrol", "show", "job", job), log()
     # Slurm would hold a requeued job for two minutes. Within a second or two its nodes still refuse it.
     slurm("scontrol", "update", f"jobid={job}", "StartTime=now+5")
     finish(slurm, job, local)
     assert "resuming" in log()
     assert "3 ranks" in log()
+    # Or a later failure would be taken for pre-emption.
+    assert "PreemptTime=2" not in slurm("scontrol", "show", "job", job)
+
+
+def test_a_failing_run_is_not_requeued(slurm):
+    Path("x.h5.journal").mkdir()
+    job = slurm(ROOT / "slurm/submit", TYPE3, "x.h5", "--parsable", "--ntasks=2").strip()
+    await_state(slurm, job, "FAILED")
+    assert "requeueing" not in Path("x.h5.log").read_text()
 
 
 def test_a_cancelled_job_stays_cancelled(slurm):
