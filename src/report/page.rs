@@ -11,7 +11,7 @@ use std::fmt::Write;
 
 /// As many numbers as fit across a printed page, and the characters of a label that take the room of one.
 const CELLS_ACROSS: usize = 15;
-const CELL_CHARACTERS: usize = 7;
+const CELL_CHARACTERS: usize = 9;
 
 pub struct Page {
     title: String,
@@ -121,7 +121,7 @@ impl Page {
             .iter()
             .map(|row| row.labels.iter().map(|label| label.chars().count().min(40) + 2).sum::<usize>())
             .max();
-        let room = CELLS_ACROSS - longest.unwrap_or(0).div_ceil(CELL_CHARACTERS).min(9);
+        let room = CELLS_ACROSS - longest.unwrap_or(0).div_ceil(CELL_CHARACTERS).min(7);
         // A lone number needs as much room as its heading.
         let width = |column: &usize| table.columns[*column].percentiles.len().max(2);
         let split = |room: usize| {
