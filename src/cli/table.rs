@@ -46,7 +46,7 @@ pub struct Options {
     /// Only these SLAs; repeat it or use commas
     #[arg(long, value_name = "NAME")]
     sla: Vec<String>,
-    /// Only these statistics, by their names in the CSV; repeat it or use commas
+    /// Only these statistics, by their names in the CSV or by IWC codes such as D1; repeat it or use commas
     #[arg(long, value_name = "NAME")]
     statistic: Vec<String>,
     /// Add extinction, derived and drawn parameters, and conditioning

@@ -205,9 +205,16 @@ pub fn tables(archive: &Archive, query: &Query) -> Result<Vec<Table>> {
         .iter()
         .filter_map(|variable| Some((variable, variable.listing.as_ref()?)))
         .collect();
+    // An IWC code, such as D1, stands for every statistic that bears it.
+    let spelled_out = |word: &str| {
+        let code = format!("({})", word.trim().to_uppercase());
+        let bearers = listed.iter().filter(|pair| pair.0.description.contains(&code));
+        let names: Vec<&str> = bearers.map(|pair| pair.0.name.as_str()).collect();
+        if names.is_empty() { word.to_string() } else { names.join(",") }
+    };
     let named = select(
         "statistic",
-        &query.statistics,
+        &query.statistics.iter().flat_map(|words| words.split(',')).map(spelled_out).collect::<Vec<_>>(),
         &listed.iter().map(|pair| pair.0.name.as_str()).collect::<Vec<_>>(),
     )?;
     let wanted: Vec<_> = named

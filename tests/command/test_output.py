@@ -40,6 +40,8 @@ def test_numpy_gets_the_tables_percentiles_by_named_axes(bundled):
 def test_the_table_filters_and_fits_a_terminal(bundled):
     rows = table(bundled("type3"), "--trial", "1a,2a", "--sla", "ml", "--statistic", "aav", "--percentiles", "25")
     assert [list(row.values())[:4] for row in rows] == [["1a", "ml", "aav", "25"], ["2a", "ml", "aav", "25"]]
+    by_code = table(bundled("type3"), "--statistic", "D1,aav")
+    assert {row["statistic"] for row in by_code} == {"final_depletion_1plus", "final_depletion_mature", "aav"}
     assert max(map(len, call("table", bundled("type3"), "--all").stdout.splitlines())) <= 80
 
 
