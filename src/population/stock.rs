@@ -42,6 +42,7 @@ pub enum Calibrated {
 }
 
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "a unit of work makes one, and uses it in place")]
 pub enum Model {
     Individual(Individual),
     Pooled(Pooled),
