@@ -98,12 +98,7 @@ impl Options {
                 }
             }
         }
-        document
-            .base
-            .entries()
-            .iter()
-            .filter(|entry| !job::keys::is_empty_section(entry))
-            .try_for_each(|entry| job::keys::check(entry, false))?;
+        job::keys::check_base(&document.base)?;
         Ok((document, folder))
     }
 

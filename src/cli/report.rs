@@ -48,9 +48,7 @@ impl Options {
                 output.display()
             )));
         }
-        for variable in &archive.schema.variables {
-            archive.values(&variable.name)?.undamaged()?;
-        }
+
         let page = crate::report::report(&archive)?;
         let failed = |path: &Path, why: std::io::Error| {
             Error::Failed(format!("cannot write {}: {why}", path.display()))

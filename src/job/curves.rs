@@ -53,10 +53,7 @@ pub struct Calendar {
 impl Reader<'_> {
     /// The height of the highest layer that gives any of these parts of `key`.
     fn height(&self, key: &str, parts: &[&str]) -> Option<u32> {
-        parts
-            .iter()
-            .filter_map(|part| self.settings.within(&format!("{key}.{part}")).map(|entry| entry.1).max())
-            .max()
+        parts.iter().filter_map(|part| self.settings.height(&format!("{key}.{part}"))).max()
     }
 
     /// Whether `key` is written with the first parts and not the others; a higher layer decides.

@@ -60,8 +60,9 @@ pub fn expand(document: &Document) -> Result<Vec<Settings>> {
         }
     }
     if let Some(nameless) = trials.iter().find(|trial| trial.name().is_none()) {
-        let place = nameless.get("name").map_or(&nameless.place, |entry| &entry.place);
-        return Err(place.error("this trial needs a name in quotes, such as name = \"1a\""));
+        return Err(nameless
+            .place_of("name")
+            .error("this trial needs a name in quotes, such as name = \"1a\""));
     }
     if trials.is_empty() {
         trials.push(Settings::of([], document.base.place.clone()));

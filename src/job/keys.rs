@@ -1,6 +1,6 @@
 //! Every key of a job file outside `[[sla]]`, and where it applies.
 
-use super::settings::{Entry, is_within};
+use super::settings::{Entry, Settings, is_within};
 use crate::error::{Result, nearest};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -184,6 +184,10 @@ pub fn lookup(key: &str) -> Option<&'static (&'static str, Form, &'static str)> 
 pub fn is_empty_section(entry: &Entry) -> bool {
     entry.value.as_table().is_some_and(|table| table.is_empty())
         && KEYS.iter().any(|key| key.0 != entry.key && is_within(key.0, &entry.key))
+}
+
+pub fn check_base(base: &Settings) -> Result<()> {
+    base.entries().iter().filter(|entry| !is_empty_section(entry)).try_for_each(|entry| check(entry, false))
 }
 
 /// Refuses an unknown key, naming the nearest known one.

@@ -91,18 +91,16 @@ impl Trial {
 
     /// The error, at the line of the key that is at fault.
     pub fn refuse(&self, infeasible: &Infeasible) -> Error {
-        let written = self.written.within(infeasible.key).max_by_key(|entry| entry.1);
-        written
-            .map_or(&self.written.place, |entry| &entry.0.place)
-            .error(format!("trial {}: {infeasible}", self.name))
+        self.written.place_of(infeasible.key).error(format!("trial {}: {infeasible}", self.name))
     }
 }
 
 fn refuse_twins<'a>(thing: &str, named: impl Iterator<Item = (&'a str, &'a Settings)>) -> Result<()> {
     let mut seen = BTreeSet::new();
     named.into_iter().find(|(name, _)| !seen.insert(*name)).map_or(Ok(()), |(name, settings)| {
-        let place = settings.get("name").map_or(&settings.place, |entry| &entry.place);
-        Err(place.error(format!("duplicate {thing} name {name:?}; give each its own name")))
+        Err(settings
+            .place_of("name")
+            .error(format!("duplicate {thing} name {name:?}; give each its own name")))
     })
 }
 
@@ -155,10 +153,7 @@ impl Job {
         for (assignment, option) in &overrides.set {
             document.set(assignment, Place::named(option))?;
         }
-        let base: Vec<_> = document.base.entries();
-        base.iter()
-            .filter(|entry| !keys::is_empty_section(entry))
-            .try_for_each(|entry| keys::check(entry, false))?;
+        keys::check_base(&document.base)?;
         let mut reader = Reader::new(&document.base, setting.folder, Chance::Refuse, String::new());
         let mut options = Options::read(&mut reader)?;
 
@@ -201,7 +196,7 @@ impl Job {
             &slas.iter().map(|sla| sla.candidate.name.as_str()).collect::<Vec<_>>(),
         )?;
         let slas = keep_only(slas, &chosen);
-        warnings.extend(overruled(&base, &trials)?);
+        warnings.extend(overruled(&document.base.entries(), &trials)?);
         // Options that none of the chosen trials has a use for are left out of the resolved job.
         let whole_job = Settings::of(
             reader.record.iter().flat_map(|(key, value)| settings::flatten(key, value, &document.base.place)),

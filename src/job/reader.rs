@@ -50,12 +50,7 @@ impl<'a> Reader<'a> {
 
     /// An error at the line where `key` was written. The message follows the key's name.
     pub fn error(&self, key: &str, message: impl AsRef<str>) -> Error {
-        let written = self.settings.within(key).max_by_key(|entry| entry.1);
-        written.map_or(&self.settings.place, |entry| &entry.0.place).error(format!(
-            "{}{key} {}",
-            self.context,
-            message.as_ref()
-        ))
+        self.settings.place_of(key).error(format!("{}{key} {}", self.context, message.as_ref()))
     }
 
     pub fn missing(&self, key: &str, example: &str) -> Error {
@@ -69,8 +64,8 @@ impl<'a> Reader<'a> {
 
     /// Which of some keys that exclude each other is given. One in a trial displaces another in the base.
     pub fn choose<'k>(&mut self, keys: &[&'k str]) -> Result<Option<&'k str>> {
-        let height = |key: &str| self.settings.within(key).map(|entry| entry.1).max();
-        let mut given: Vec<_> = keys.iter().filter_map(|&key| Some((height(key)?, key))).collect();
+        let mut given: Vec<_> =
+            keys.iter().filter_map(|&key| Some((self.settings.height(key)?, key))).collect();
         given.sort_by_key(|found| std::cmp::Reverse(found.0));
         if let [first, second, ..] = given[..]
             && first.0 == second.0

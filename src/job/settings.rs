@@ -96,6 +96,16 @@ impl Settings {
             .map(|pair| pair.1)
     }
 
+    /// Of the highest layer that gives `key`, or any key inside it.
+    pub fn height(&self, key: &str) -> Option<u32> {
+        self.within(key).map(|entry| entry.1).max()
+    }
+
+    /// Where that layer gives it; if none does, the place of the section.
+    pub fn place_of(&self, key: &str) -> &Place {
+        self.within(key).max_by_key(|entry| entry.1).map_or(&self.place, |entry| &entry.0.place)
+    }
+
     /// In the order in which they were written.
     pub fn entries(&self) -> Vec<Arc<Entry>> {
         let mut entries: Vec<_> = self.entries.values().collect();

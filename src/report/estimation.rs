@@ -4,7 +4,7 @@ use super::bands::{self, names, titled};
 use super::page::Page;
 use super::tables::Table;
 use crate::archive::Archive;
-use crate::archive::schema::Listed;
+
 use crate::error::Result;
 
 pub fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> {
@@ -23,12 +23,6 @@ pub fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> 
         )?;
     }
     page.section("Tables");
-    page.table(
-        &table.narrowed(
-            &(0..table.columns.len())
-                .filter(|&column| table.columns[column].listed > Listed::OnRequest)
-                .collect::<Vec<_>>(),
-        ),
-    );
+    page.table(&table.usual());
     Ok(())
 }

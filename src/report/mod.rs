@@ -19,6 +19,10 @@ use tables::Query;
 
 pub fn report(archive: &Archive) -> Result<Page> {
     let tables = tables::tables(archive, &Query::of(Listed::OnRequest))?;
+    // The tables have checked the others.
+    for variable in archive.schema.variables.iter().filter(|variable| variable.listing.is_none()) {
+        archive.values(&variable.name)?.undamaged()?;
+    }
     let mut page = Page::new(archive);
     match archive.provenance.kind.as_str() {
         "trials" => trials::fill(&mut page, archive, &tables)?,

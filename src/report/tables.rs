@@ -244,6 +244,12 @@ impl Table {
         self.columns.iter().position(|column| column.name == name)
     }
 
+    /// Without the columns that are listed only on request.
+    pub fn usual(&self) -> Table {
+        let is_usual = |column: &usize| self.columns[*column].listed > Listed::OnRequest;
+        self.narrowed(&(0..self.columns.len()).filter(is_usual).collect::<Vec<_>>())
+    }
+
     /// With only these columns.
     pub fn narrowed(&self, columns: &[usize]) -> Table {
         let row = |row: &Row| Row {

@@ -6,7 +6,7 @@ use super::page::Page;
 use super::tables::{Row, Table, mean_cell, msyr_pairs};
 use super::text::counted;
 use crate::archive::Archive;
-use crate::archive::schema::{Listed, REPLICATE, TRIAL};
+use crate::archive::schema::{REPLICATE, TRIAL};
 use crate::error::Result;
 use crate::math::roots::spaced;
 use crate::population::conversion::Conversion;
@@ -24,24 +24,22 @@ struct Curves<'a> {
 impl Curves<'_> {
     /// A variable's 5th percentile, mean and 95th percentile, by rate. MSY is the peak of the mean.
     fn of(&self, trial: &str, harvest: &str, name: &str) -> Vec<[f64; 3]> {
+        let place = |axis, label| names(self.archive, axis).iter().position(|name| name == label);
+        let (curve, replicates) =
+            (place(TRIAL, trial).zip(place("harvest", harvest)), self.archive.values(name).ok());
+        let mean = |rate: usize| {
+            let mut values = replicates.as_ref()?.at(&[curve?.0, curve?.1, rate]).ok()?;
+            values.retain(|value| !value.is_nan());
+            Some(mean_cell(&values).value)
+        };
         let rows = self.table.rows.iter().filter(|row| row.labels[..2] == [trial, harvest]);
-        let values = |row: &Row| match self.table.column(name).map(|column| &row.cells[column][..]) {
-            Some([low, _, high]) => [low.value, self.mean(row, name).unwrap_or(f64::NAN), high.value],
-            _ if name == "rate" => [row.labels[2].parse().unwrap_or(f64::NAN); 3],
-            _ => [f64::NAN; 3],
-        };
-        rows.map(values).collect()
-    }
-
-    fn mean(&self, row: &Row, name: &str) -> Option<f64> {
-        let place = |(axis, label): (&String, &String)| {
-            let axis = self.archive.schema.axis(axis)?;
-            (0..axis.size()).position(|index| axis.label(index) == *label)
-        };
-        let place: Vec<usize> = self.table.axes.iter().zip(&row.labels).map(place).collect::<Option<_>>()?;
-        let mut values = self.archive.values(name).ok()?.at(&place).ok()?;
-        values.retain(|value| !value.is_nan());
-        Some(mean_cell(&values).value)
+        let values =
+            |(rate, row): (usize, &Row)| match self.table.column(name).map(|column| &row.cells[column][..]) {
+                Some([low, _, high]) => [low.value, mean(rate).unwrap_or(f64::NAN), high.value],
+                _ if name == "rate" => [row.labels[2].parse().unwrap_or(f64::NAN); 3],
+                _ => [f64::NAN; 3],
+            };
+        rows.enumerate().map(values).collect()
     }
 
     fn peak(&self, trial: &str, harvest: &str, name: &str) -> f64 {
@@ -142,10 +140,7 @@ pub fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> 
         })
         .for_each(|table| page.table(table));
     if let Some(table) = curves {
-        let listed: Vec<usize> = (0..table.columns.len())
-            .filter(|&column| table.columns[column].listed > Listed::OnRequest)
-            .collect();
-        page.folded("The curves, rate by rate", |page| page.table(&table.narrowed(&listed)));
+        page.folded("The curves, rate by rate", |page| page.table(&table.usual()));
     }
     Ok(())
 }

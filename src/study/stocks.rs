@@ -26,6 +26,8 @@ pub struct Stocks {
 pub struct Instance<'a> {
     pub key: Key<'a>,
     pub scenario: &'a Scenario,
+    /// The values of the keys that have distributions.
+    drawn: &'a [(String, f64)],
     pub calibrated: Calibrated,
     pub model: &'a Model,
 }
@@ -81,22 +83,23 @@ impl Stocks {
         }
     }
 
-    /// Runs `work` on one draw of a replicate, and adds the values drawn to its outcome. `known`
-    /// spares a replicate with its own biology a second calibration. The inner error is the draw's.
-    pub fn with_draw(
+    /// Runs `work` on one draw of a replicate. `known` spares a replicate with its own biology a
+    /// second calibration. The inner error is the draw's.
+    pub fn with_draw<T>(
         &self,
         unit: Unit,
         redraw: u64,
         known: Option<Calibrated>,
-        work: impl FnOnce(Instance) -> std::result::Result<Outcome, Infeasible>,
-    ) -> Result<Result<Outcome>> {
+        work: impl FnOnce(Instance) -> std::result::Result<T, Infeasible>,
+    ) -> Result<Result<T>> {
         let (trial, options) = (&self.job.trials[unit.trial], &self.job.options);
         let key = Key { redraw, ..Key::new(options.seed, &trial.name, unit.replicate as u64) };
         let drawn = match (!trial.uncertain.is_empty()).then(|| trial.draw(options, key)).transpose() {
             Ok(drawn) => drawn,
             Err(invalid) => return Ok(Err(invalid)),
         };
-        let scenario = drawn.as_ref().map_or(&trial.scenario, |drawn| &drawn.0);
+        let (scenario, drawn) =
+            drawn.as_ref().map_or((&trial.scenario, &[][..]), |drawn| (&drawn.0, &drawn.1));
         let shared = known.or(self.calibrated(unit)?);
         let build = || -> Built {
             let calibrated = shared.map_or_else(|| scenario.biology.calibrate(options.seed), Ok)?;
@@ -104,19 +107,14 @@ impl Stocks {
         };
         let own = self.biology_varies(unit.trial).then(build);
         let built = own.as_ref().unwrap_or_else(|| self.models[unit.trial].get_or_init(build));
-        let outcome = built
-            .as_ref()
-            .map_err(Infeasible::clone)
-            .and_then(|(calibrated, model)| work(Instance { key, scenario, calibrated: *calibrated, model }));
-        Ok(outcome.map_err(|why| crate::error::Error::Input(why.to_string())).map(|mut outcome| {
-            for (key, value) in drawn.iter().flat_map(|drawn| &drawn.1).filter(|_| known.is_none()) {
-                outcome.put(&drawn_name(key), [*value]);
-            }
-            outcome
-        }))
+        let outcome = built.as_ref().map_err(Infeasible::clone).and_then(|(calibrated, model)| {
+            work(Instance { key, scenario, drawn, calibrated: *calibrated, model })
+        });
+        Ok(outcome.map_err(|why| crate::error::Error::Input(why.to_string())))
     }
 
-    /// Draws a replicate until `work` has a solution for it, and counts the draws that had none.
+    /// Draws a replicate until `work` has a solution for it, and adds to the outcome the values
+    /// drawn and how many draws had none.
     pub fn with_redraws(
         &self,
         unit: Unit,
@@ -125,13 +123,17 @@ impl Stocks {
         let trial = &self.job.trials[unit.trial];
         let draws =
             if trial.scenario.biology.is_random() || !trial.uncertain.is_empty() { MOST_DRAWS } else { 1 };
+        let recorded = |instance: Instance| {
+            let (drawn, redraws) = (instance.drawn, instance.key.redraw);
+            let mut outcome = work(instance)?;
+            drawn.iter().for_each(|(key, value)| outcome.put(&drawn_name(key), [*value]));
+            outcome.put("redraws", [redraws as f64]);
+            Ok(outcome)
+        };
         let mut redraw = 0;
         loop {
-            match self.with_draw(unit, redraw, None, &work)? {
-                Ok(mut outcome) => {
-                    outcome.put("redraws", [redraw as f64]);
-                    return Ok(outcome);
-                }
+            match self.with_draw(unit, redraw, None, recorded)? {
+                Ok(outcome) => return Ok(outcome),
                 Err(why) if draws == 1 => return Err(why),
                 Err(why) if redraw + 1 == draws => {
                     return Err(why.reworded(|why| {

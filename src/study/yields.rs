@@ -191,18 +191,16 @@ impl Yields {
         let mut outcome = derived.into_outcome();
         for (index, &component) in options.harvests.iter().enumerate() {
             let curve = |which: usize| &unit.context.means[which][index * rates.len()..][..rates.len()];
-            let found = Peak::of(rates, curve(0)).map(|peak| {
-                let read = |which: usize| peak.read(rates, curve(which));
-                [read(0), peak.rate, read(1), read(2), read(3)]
-            });
-            let mut found = found.unwrap_or([f64::NAN; 5]);
-            if plan(&trial.scenario).years.is_none() && trial.uncertain.is_empty() {
+            let found = if plan(&trial.scenario).years.is_none() && trial.uncertain.is_empty() {
                 self.0.with_draw(unit, 0, None, |instance| {
-                    found =
-                        with_model!(instance.model, model => self.exact_peak(model, &instance, component));
-                    Ok(Outcome::default())
-                })??;
-            }
+                    Ok(with_model!(instance.model, model => self.exact_peak(model, &instance, component)))
+                })??
+            } else {
+                Peak::of(rates, curve(0)).map_or([f64::NAN; 5], |peak| {
+                    let read = |which: usize| peak.read(rates, curve(which));
+                    [read(0), peak.rate, read(1), read(2), read(3)]
+                })
+            };
             PEAK.iter().zip(found).for_each(|(detail, value)| outcome.put(detail.0, [value]));
             let fit = fit_pella_tomlinson(rates, curve(1 + component as usize));
             let fitted = fit.map_or([f64::NAN; 4], |(k, growth)| {

@@ -262,12 +262,9 @@ impl Study for Trials {
             ),
             Stage::Simulate => {
                 let carried: Carried = codec::decode(unit.carried)?;
-                let mut managed = Ok(Outcome::default());
                 self.stocks.with_draw(unit, carried.redraw, Some(carried.calibrated), |instance| {
-                    managed = with_model!(instance.model, model => self.manage(model, &instance, unit, &carried.conditioned));
-                    Ok(Outcome::default())
-                })??;
-                managed
+                    Ok(with_model!(instance.model, model => self.manage(model, &instance, unit, &carried.conditioned)))
+                })??
             }
             Stage::Summarise => {
                 let trial = &self.stocks.job.trials[unit.trial];
