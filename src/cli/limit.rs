@@ -112,13 +112,8 @@ impl Options {
         )?;
         let evidence = Evidence::new(RealData::read(&document, folder)?, self.year)?;
         console::warn_all(&evidence.warnings);
-        let of_job = document
-            .base
-            .get("management.block_years")
-            .and_then(|entry| entry.value.as_integer())
-            .filter(|years| (1..=10_000).contains(years));
         let block_years =
-            self.block_years.map(usize::from).or(of_job.map(|years| years as usize)).unwrap_or(5);
+            self.block_years.map_or_else(|| job::read_block_years(&document), |years| Ok(years.into()))?;
         let question = Question { block_years, need: self.need, previous_limit: self.previous_limit };
         let limit = |&index: &usize| {
             Ok::<_, Error>((&slas[index].candidate.name, evidence.limit(&slas[index].candidate, &question)?))

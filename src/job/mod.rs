@@ -221,6 +221,11 @@ impl Job {
     }
 }
 
+/// Of the base case.
+pub fn read_block_years(document: &Document) -> Result<usize> {
+    scenario::block_years(&mut Reader::new(&document.base, Path::new(""), Chance::Refuse, String::new()))
+}
+
 pub fn read_slas(document: &Document, kind: Kind, setting: Setting) -> Result<Vec<JobSla>> {
     match (kind, document.slas.first(), document.slas.get(limits::MOST_SLAS)) {
         (Kind::Trials, None, _) => Err(document.base.place.error(

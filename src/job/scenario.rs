@@ -103,6 +103,10 @@ pub fn read(reader: &mut Reader, options: &Options) -> Result<Scenario> {
     Ok(Scenario { biology: Biology { stock, environment, calibration }, plan })
 }
 
+pub(super) fn block_years(reader: &mut Reader) -> Result<usize> {
+    reader.count("management.block_years", 5, 1, MOST_YEARS)
+}
+
 fn management(
     reader: &mut Reader,
     stock: &Stock,
@@ -135,7 +139,7 @@ fn management(
         additional_cv: reader.number("survey.additional_cv", 0.0, CV)?,
         bias: reader.series_or("survey.bias", 1.0, Range::closed(0.01, 100.0), calendar)?,
     };
-    let block_years = reader.count("management.block_years", 5, 1, MOST_YEARS)?;
+    let block_years = block_years(reader)?;
     // Need runs to the last year that has a catch.
     let need =
         reader.series("management.need", ANIMALS, Calendar { span: (0, years as i32 - 1), ..calendar })?;

@@ -134,6 +134,13 @@ def test_limit_is_pbr_by_hand():
     assert "pbr: 40 a year" in call("limit", write("job.toml", SLAS), *files, "--need", 40).stdout
 
 
+def test_limit_reads_the_block_as_run_does():
+    surveys = ["--surveys", write("s.csv", "year,n,cv\n1990,500,0.1")]
+    job = f"{SLAS}[management]\nblock_years = "
+    assert "1991 to 1997" in call("limit", write("job.toml", job + "7.0"), *surveys).stdout
+    assert "block_years is 0" in call("limit", write("job.toml", job + "0"), *surveys, status=2).stderr
+
+
 def test_a_formula_with_no_saved_value_is_not_a_blank():
     rows = [["year", "estimate", "cv"], [1990, 900, 0.2], [1991, "=450*2", 0.2]]
     assert "a formula with no saved value" in read("surveys", workbook(("Surveys", rows)), status=2)
