@@ -6,8 +6,9 @@ use std::{fs, io};
 
 fn add(path: &Path, digest: &mut Sha256) -> io::Result<()> {
     if path.is_dir() {
-        let mut entries =
-            fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+        let mut entries = fs::read_dir(path)?
+            .map(|entry| Ok(entry?.path()))
+            .collect::<io::Result<Vec<_>>>()?;
         entries.sort();
         entries.iter().try_for_each(|entry| add(entry, digest))?;
     } else if path.extension().is_some_and(|extension| extension == "rs") {
@@ -20,6 +21,9 @@ fn main() -> io::Result<()> {
     let mut digest = Sha256::new();
     add(Path::new("src"), &mut digest)?;
     println!("cargo::rerun-if-changed=src");
-    println!("cargo::rustc-env=STRIKELIMIT_BUILD={:.12x}", digest.finalize());
+    println!(
+        "cargo::rustc-env=STRIKELIMIT_BUILD={:.12x}",
+        digest.finalize()
+    );
     Ok(())
 }

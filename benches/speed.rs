@@ -22,14 +22,32 @@ use strikelimit::{Observations, Sla, Survey};
 const ROUNDS: usize = 9;
 
 fn stock(job: &str, trial: &str, set: &[&str]) -> (Vitals, Environment) {
-    let set = set.iter().map(|assignment| (assignment.to_string(), String::new())).collect();
-    let overrides = Overrides { trials: vec![trial.into()], set, ..Overrides::default() };
-    let setting = Setting { rules: &Rule::built_in(), folder: Path::new("."), in_place: false };
+    let set = set
+        .iter()
+        .map(|assignment| (assignment.to_string(), String::new()))
+        .collect();
+    let overrides = Overrides {
+        trials: vec![trial.into()],
+        set,
+        ..Overrides::default()
+    };
+    let setting = Setting {
+        rules: &Rule::built_in(),
+        folder: Path::new("."),
+        in_place: false,
+    };
     let job = Job::parse("benchmark", job, &overrides, setting).expect("a bundled job");
     let biology = &job.trials[0].scenario.biology;
-    let Stock::Aged(stock) = &biology.stock else { unreachable!("both jobs have ages") };
-    let vitals = stock.solve().and_then(|solved| stock.vitals(solved, &biology.environment));
-    (vitals.expect("a feasible stock"), biology.environment.clone())
+    let Stock::Aged(stock) = &biology.stock else {
+        unreachable!("both jobs have ages")
+    };
+    let vitals = stock
+        .solve()
+        .and_then(|solved| stock.vitals(solved, &biology.environment));
+    (
+        vitals.expect("a feasible stock"),
+        biology.environment.clone(),
+    )
 }
 
 /// Gives nanoseconds per year and per animal-year, each time it is called, on a settled stock.
@@ -50,7 +68,10 @@ fn timer<'a, M: OperatingModel>(
             .take(years)
             .for_each(|year| _ = black_box(model.advance(&mut state, &year, &hunt, &mut stream)));
         let per_year = started.elapsed().as_secs_f64() * 1e9 / years as f64;
-        [per_year, 2.0 * per_year / (before + model.census(&state).one_plus)]
+        [
+            per_year,
+            2.0 * per_year / (before + model.census(&state).one_plus),
+        ]
     };
     run(200);
     Box::new(move || run(years))
@@ -67,12 +88,17 @@ fn race<const N: usize>(mut rivals: [Box<dyn FnMut() -> [f64; 2] + '_>; N]) -> [
 }
 
 fn whole_animals() {
-    let (vitals, calm) = stock(include_str!("../jobs/type3.toml"), "1b", &["stock.birth_rate_at_k=exact"]);
+    let (vitals, calm) = stock(
+        include_str!("../jobs/type3.toml"),
+        "1b",
+        &["stock.birth_rate_at_k=exact"],
+    );
     let (plain, pooled) = (Plain::new(vitals.clone()), Pooled::new(vitals.clone()));
     let mut individual = Individual::new(vitals);
-    for (name, hunt) in
-        [("unhunted", Hunt::None), ("harvest rate 2.5%", Hunt::Rate(0.025, Component::Recruited))]
-    {
+    for (name, hunt) in [
+        ("unhunted", Hunt::None),
+        ("harvest rate 2.5%", Hunt::Rate(0.025, Component::Recruited)),
+    ] {
         for cpu in Cpu::available() {
             individual.cpu = cpu;
             let [slow, fast] = race([
@@ -88,9 +114,11 @@ fn whole_animals() {
         }
         for k in [3e3, 6e3, 8e3, 1e4, 6e4, 1e6] {
             let years = (3e7 / k) as usize;
-            let [each, counts] =
-                race([timer(&individual, &calm, k, hunt, years), timer(&pooled, &calm, k, hunt, 3000)])
-                    .map(|time| time[0]);
+            let [each, counts] = race([
+                timer(&individual, &calm, k, hunt, years),
+                timer(&pooled, &calm, k, hunt, 3000),
+            ])
+            .map(|time| time[0]);
             println!(
                 "pooled, K {k}, {name}: {counts:.0} ns a year; individual {each:.0}; ratio {:.2}",
                 each / counts
@@ -101,8 +129,18 @@ fn whole_animals() {
 
 fn lumped() {
     let trial = "births=0.2_survival=0.2_msyr=0.04";
-    let (vitals, varying) = stock(include_str!("../jobs/minke-msy.toml"), trial, &["stock.plus_group=15"]);
-    let (model, hunt) = (Lumped::new(vitals), Hunt::Numbers(Take { by_sex: [40.0; 2], ..Take::default() }));
+    let (vitals, varying) = stock(
+        include_str!("../jobs/minke-msy.toml"),
+        trial,
+        &["stock.plus_group=15"],
+    );
+    let (model, hunt) = (
+        Lumped::new(vitals),
+        Hunt::Numbers(Take {
+            by_sex: [40.0; 2],
+            ..Take::default()
+        }),
+    );
     let [[time, _]] = race([timer(&model, &varying, 1e4, hunt, 300_000)]);
     println!(
         "lumped, 2 sexes x 16 ages, varying births and survival, catches by sex: {:.1} million years a second",
@@ -115,12 +153,19 @@ fn limits(mut make: impl FnMut() -> Box<dyn Sla>, replicates: u64) -> [f64; 2] {
     let started = Instant::now();
     for replicate in 0..replicates {
         let (mut sla, mut stream) = (make(), Key::new(1, "benchmark", replicate).stream("survey"));
-        let mut catches: Vec<f64> = (0..100).map(|year| (260.0 * 0.97f64.powi(year)).floor()).collect();
+        let mut catches: Vec<f64> = (0..100)
+            .map(|year| (260.0 * 0.97f64.powi(year)).floor())
+            .collect();
         let mut surveys = Vec::new();
         for year in (0..100).step_by(5) {
             let stock = 300.0 * 1.025f64.powi(year);
-            surveys.push(Survey::new(year - 1, stock * unit_lognormal(0.4, normal(&mut stream)), 0.4));
-            black_box(sla.strike_limit(&Observations::new(year, &catches, &surveys))).expect("a limit");
+            surveys.push(Survey::new(
+                year - 1,
+                stock * unit_lognormal(0.4, normal(&mut stream)),
+                0.4,
+            ));
+            black_box(sla.strike_limit(&Observations::new(year, &catches, &surveys)))
+                .expect("a limit");
             catches.extend([(0.005 * stock).floor(); 5]);
         }
     }
@@ -130,7 +175,12 @@ fn limits(mut make: impl FnMut() -> Box<dyn Sla>, replicates: u64) -> [f64; 2] {
 fn sla() {
     for cpu in Cpu::available() {
         let slow = Box::new(|| limits(|| Box::new(plain::Plain(Tuning::published())), 1));
-        let fast = Box::new(|| limits(|| Box::new(MaximumLikelihood::new(Tuning::published(), cpu)), 10));
+        let fast = Box::new(|| {
+            limits(
+                || Box::new(MaximumLikelihood::new(Tuning::published(), cpu)),
+                10,
+            )
+        });
         let [slow, fast] = race([slow, fast]).map(|time| time[0]);
         println!(
             "maximum-likelihood SLA, {}: {fast:.1} us a limit; plain {slow:.0}; ratio {:.0}",
@@ -142,8 +192,15 @@ fn sla() {
 
 /// `cargo bench -- NAME` runs one part.
 fn main() {
-    let asked: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let parts: [(&str, fn()); 3] = [("individual", whole_animals), ("lumped", lumped), ("sla", sla)];
+    let asked: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| !word.starts_with('-'))
+        .collect();
+    let parts: [(&str, fn()); 3] = [
+        ("individual", whole_animals),
+        ("lumped", lumped),
+        ("sla", sla),
+    ];
     parts
         .iter()
         .filter(|part| asked.is_empty() || asked.iter().any(|name| name == part.0))

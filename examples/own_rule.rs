@@ -19,5 +19,9 @@ impl Sla for MeanShare {
 }
 
 fn main() -> ExitCode {
-    Program::new().rule("mean_share", [("share", 0.01)], |[share]| MeanShare { share }).main()
+    Program::new()
+        .rule("mean_share", [("share", 0.01)], |[share]| MeanShare {
+            share,
+        })
+        .main()
 }

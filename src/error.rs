@@ -44,8 +44,8 @@ pub fn nearest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> Op
     let word: String = word.to_lowercase().chars().take(100).collect();
     let distance = |choice: &&str| {
         let choice = choice.to_lowercase();
-        let alike =
-            strsim::normalized_damerau_levenshtein(&word, &choice) + strsim::jaro_winkler(&word, &choice);
+        let alike = strsim::normalized_damerau_levenshtein(&word, &choice)
+            + strsim::jaro_winkler(&word, &choice);
         ((2.0 - alike) * 1e6) as u64
     };
     choices.into_iter().min_by_key(distance)
@@ -76,7 +76,13 @@ pub fn select(thing: &str, asked: &[String], names: &[&str]) -> Result<Vec<usize
     });
     let wanted: Vec<&str> = parts.collect();
     match wanted.iter().find(|name| !names.contains(name)) {
-        Some(stranger) => Err(Error::Input(unknown(thing, stranger, names.iter().copied()))),
-        None => Ok((0..names.len()).filter(|&i| wanted.is_empty() || wanted.contains(&names[i])).collect()),
+        Some(stranger) => Err(Error::Input(unknown(
+            thing,
+            stranger,
+            names.iter().copied(),
+        ))),
+        None => Ok((0..names.len())
+            .filter(|&i| wanted.is_empty() || wanted.contains(&names[i]))
+            .collect()),
     }
 }

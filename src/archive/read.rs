@@ -1,7 +1,8 @@
 //! Reads an archive, a part at a time.
 
 use super::schema::{
-    Axis, Checksum, LISTINGS, Labels, Listing, Provenance, REPLICATE, SUMMARIES, Schema, TRIAL, Variable,
+    Axis, Checksum, LISTINGS, Labels, Listing, Provenance, REPLICATE, SUMMARIES, Schema, TRIAL,
+    Variable,
 };
 use super::write::hyperslab;
 use crate::error::{Error, Result};
@@ -50,15 +51,32 @@ fn read_axis(file: &File, name: &str) -> Result<Axis> {
         dataset if dataset.ndim() == 1 && (1..=LONGEST).contains(&dataset.size()) => Ok(dataset),
         _ => Err(Error::Failed(format!("{name} is not a list"))),
     };
-    let texts =
-        |name: &str| Ok::<Vec<_>, Error>(list(name)?.read_raw::<VarLenUnicode>()?.iter().map(utf8).collect());
+    let texts = |name: &str| {
+        Ok::<Vec<_>, Error>(
+            list(name)?
+                .read_raw::<VarLenUnicode>()?
+                .iter()
+                .map(utf8)
+                .collect(),
+        )
+    };
     let scale = list(name)?;
     let labels = match scale.dtype()?.to_descriptor()? {
         TypeDescriptor::Integer(_) => Labels::Integers(scale.read_raw()?),
         TypeDescriptor::Float(_) => Labels::Numbers(scale.read_raw()?),
-        _ => Labels::Named(texts(name)?.into_iter().zip(texts(&format!("{name}_description"))?).collect()),
+        _ => Labels::Named(
+            texts(name)?
+                .into_iter()
+                .zip(texts(&format!("{name}_description"))?)
+                .collect(),
+        ),
     };
-    Ok(Axis::new(name, &text(&scale, "description")?, &text(&scale, "units")?, labels))
+    Ok(Axis::new(
+        name,
+        &text(&scale, "description")?,
+        &text(&scale, "units")?,
+        labels,
+    ))
 }
 
 fn read_variable(file: &File, schema: &Schema, name: &str) -> Result<Variable> {
@@ -74,16 +92,27 @@ fn read_variable(file: &File, schema: &Schema, name: &str) -> Result<Variable> {
         name: name.into(),
         description: text(&dataset, "description")?,
         units: text(&dataset, "units")?,
-        axes: text(&dataset, "axes")?.split(' ').map(String::from).collect(),
+        axes: text(&dataset, "axes")?
+            .split(' ')
+            .map(String::from)
+            .collect(),
         listing: text(&dataset, "table").ok().map(listing).transpose()?,
     };
-    let others = variable.axes.iter().skip(1).filter(|axis| *axis != REPLICATE);
-    let slab = others.fold(1, |size: usize, axis| size.saturating_mul(schema.size(axis)));
+    let others = variable
+        .axes
+        .iter()
+        .skip(1)
+        .filter(|axis| *axis != REPLICATE);
+    let slab = others.fold(1, |size: usize, axis| {
+        size.saturating_mul(schema.size(axis))
+    });
     if variable.axes[0] != TRIAL
         || dataset.shape() != schema.shape(&variable)
         || !(1..=LONGEST).contains(&slab)
     {
-        return Err(Error::Failed(format!("{name} does not have the shape of its axes")));
+        return Err(Error::Failed(format!(
+            "{name} does not have the shape of its axes"
+        )));
     }
     Ok(variable)
 }
@@ -95,7 +124,11 @@ impl Archive {
             let unfinished = crate::exec::journal::beside(path).exists();
             return Err(refuse(format!(
                 "cannot be read: {why}{}",
-                if unfinished { ". Its run is unfinished; the same `run` command resumes it" } else { "" }
+                if unfinished {
+                    ". Its run is unfinished; the same `run` command resumes it"
+                } else {
+                    ""
+                }
             )));
         }
         let file = File::with_options()
@@ -116,7 +149,9 @@ impl Archive {
         let is_ours = text(&file, "program").is_ok_and(|program| program == "strikelimit");
         let version = |name: &str| Ok::<u32, Error>(file.attr(name)?.read_scalar()?);
         let Some(format_version) = version("format_version").ok().filter(|_| is_ours) else {
-            return Err(refuse("is HDF5, but not a strikelimit archive, or its head is damaged".into()));
+            return Err(refuse(
+                "is HDF5, but not a strikelimit archive, or its head is damaged".into(),
+            ));
         };
         if format_version > version::FORMAT {
             return Err(refuse(format!(
@@ -126,8 +161,10 @@ impl Archive {
         }
         let contents = || {
             let mut schema = Schema::default();
-            schema.axes =
-                text(&file, "axes")?.split(' ').map(|name| read_axis(&file, name)).collect::<Result<_>>()?;
+            schema.axes = text(&file, "axes")?
+                .split(' ')
+                .map(|name| read_axis(&file, name))
+                .collect::<Result<_>>()?;
             schema.variables = text(&file, "variables")?
                 .split(' ')
                 .map(|name| read_variable(&file, &schema, name))
@@ -148,7 +185,12 @@ impl Archive {
             ))
         };
         let (provenance, schema) = contents().map_err(|why: Error| damaged(path, &why))?;
-        Ok(Self { file, path: path.into(), provenance, schema })
+        Ok(Self {
+            file,
+            path: path.into(),
+            provenance,
+            schema,
+        })
     }
 
     pub fn values(&self, name: &str) -> Result<Values<'_>> {
@@ -159,7 +201,10 @@ impl Archive {
         Ok(Values {
             archive: self,
             variable,
-            dataset: self.file.dataset(name).map_err(|why| damaged(&self.path, &why.into()))?,
+            dataset: self
+                .file
+                .dataset(name)
+                .map_err(|why| damaged(&self.path, &why.into()))?,
         })
     }
 
@@ -176,17 +221,37 @@ fn damaged(path: &Path, why: &Error) -> Error {
 impl Values<'_> {
     /// In row-major order. Axes beyond those given are read whole.
     pub fn read(&self, leading: &[Range<usize>]) -> Result<Vec<f64>> {
-        let whole = self.archive.schema.shape(self.variable).into_iter().map(|size| 0..size);
-        let ranges: Vec<_> = leading.iter().cloned().chain(whole.skip(leading.len())).collect();
-        let values = self.dataset.read_slice::<f64, _, ndarray::IxDyn>(hyperslab(&ranges));
-        let fault =
-            |why: hdf5::Error| Error::from(why).reworded(|why| format!("{}: {why}", self.variable.name));
-        Ok(values.map_err(|why| damaged(&self.archive.path, &fault(why)))?.into_raw_vec_and_offset().0)
+        let whole = self
+            .archive
+            .schema
+            .shape(self.variable)
+            .into_iter()
+            .map(|size| 0..size);
+        let ranges: Vec<_> = leading
+            .iter()
+            .cloned()
+            .chain(whole.skip(leading.len()))
+            .collect();
+        let values = self
+            .dataset
+            .read_slice::<f64, _, ndarray::IxDyn>(hyperslab(&ranges));
+        let fault = |why: hdf5::Error| {
+            Error::from(why).reworded(|why| format!("{}: {why}", self.variable.name))
+        };
+        Ok(values
+            .map_err(|why| damaged(&self.archive.path, &fault(why)))?
+            .into_raw_vec_and_offset()
+            .0)
     }
 
     /// All values at these places on the first axes.
     pub fn at(&self, leading: &[usize]) -> Result<Vec<f64>> {
-        self.read(&leading.iter().map(|&index| index..index + 1).collect::<Vec<_>>())
+        self.read(
+            &leading
+                .iter()
+                .map(|&index| index..index + 1)
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// The slab of each of these replicates; the one slab, if the variable has no replicates.
@@ -195,25 +260,50 @@ impl Values<'_> {
         let block = self.read(&schema.selection(self.variable, trial, replicates))?;
         let (after, count) = (
             schema.slab_shape(self.variable).1,
-            if self.variable.has_replicates() { replicates.len() } else { 1 },
+            if self.variable.has_replicates() {
+                replicates.len()
+            } else {
+                1
+            },
         );
         Ok((0..count)
-            .map(|nth| block.chunks(after).skip(nth).step_by(count).flatten().copied().collect())
+            .map(|nth| {
+                block
+                    .chunks(after)
+                    .skip(nth)
+                    .step_by(count)
+                    .flatten()
+                    .copied()
+                    .collect()
+            })
             .collect())
     }
 
     /// For whatever shows numbers to people.
     pub fn undamaged(self) -> Result<Self> {
-        let fault = format!("{} fails its checksum; `strikelimit verify` says more", self.variable.name);
-        if self.is_intact() { Ok(self) } else { Err(damaged(&self.archive.path, &Error::Failed(fault))) }
+        let fault = format!(
+            "{} fails its checksum; `strikelimit verify` says more",
+            self.variable.name
+        );
+        if self.is_intact() {
+            Ok(self)
+        } else {
+            Err(damaged(&self.archive.path, &Error::Failed(fault)))
+        }
     }
 
     /// Whether the values are those that were written.
     pub fn is_intact(&self) -> bool {
         let (schema, mut checksum) = (&self.archive.schema, Checksum::default());
         for trial in 0..schema.size(TRIAL) {
-            for block in schema.blocks().take(if self.variable.has_replicates() { usize::MAX } else { 1 }) {
-                let Ok(slabs) = self.slabs(trial, &block) else { return false };
+            for block in schema.blocks().take(if self.variable.has_replicates() {
+                usize::MAX
+            } else {
+                1
+            }) {
+                let Ok(slabs) = self.slabs(trial, &block) else {
+                    return false;
+                };
                 slabs.iter().for_each(|slab| checksum.add(slab));
             }
         }

@@ -13,14 +13,22 @@ use hdf5_sys::h5t::{
 use std::ffi::{CStr, c_void};
 
 fn checked(status: impl Into<i64>) -> Result<i64> {
-    Some(status.into()).filter(|&status| status >= 0).ok_or_else(|| Error::query().unwrap_or_else(|why| why))
+    Some(status.into())
+        .filter(|&status| status >= 0)
+        .ok_or_else(|| Error::query().unwrap_or_else(|why| why))
 }
 
 fn reference(dataset: &Dataset) -> Result<hobj_ref_t> {
     let mut reference: hobj_ref_t = 0;
     // SAFETY: an object reference fills exactly a `hobj_ref_t`, and the name ends in NUL.
     checked(unsafe {
-        H5Rcreate((&raw mut reference).cast(), dataset.id(), c".".as_ptr(), H5R_type_t::H5R_OBJECT, -1)
+        H5Rcreate(
+            (&raw mut reference).cast(),
+            dataset.id(),
+            c".".as_ptr(),
+            H5R_type_t::H5R_OBJECT,
+            -1,
+        )
     })?;
     Ok(reference)
 }
@@ -42,12 +50,18 @@ unsafe fn attach(
             || H5Screate(H5S_class_t::H5S_SCALAR),
             |count| H5Screate_simple(1, &(count as u64), std::ptr::null()),
         );
-        let written =
-            checked(H5Acreate2(dataset.id(), name.as_ptr(), datatype, space, H5P_DEFAULT, H5P_DEFAULT))
-                .and_then(|attribute| {
-                    let written = checked(H5Awrite(attribute, datatype, data));
-                    written.and(checked(H5Aclose(attribute)))
-                });
+        let written = checked(H5Acreate2(
+            dataset.id(),
+            name.as_ptr(),
+            datatype,
+            space,
+            H5P_DEFAULT,
+            H5P_DEFAULT,
+        ))
+        .and_then(|attribute| {
+            let written = checked(H5Awrite(attribute, datatype, data));
+            written.and(checked(H5Aclose(attribute)))
+        });
         H5Sclose(space);
         H5Tclose(datatype);
         written.map(drop)
@@ -73,7 +87,12 @@ pub fn declare_axis(scale: &Dataset, name: &str, users: &[(&Dataset, usize)]) ->
         // Packed by hand: a struct's padding would put stray bytes into the file.
         let mut list = Vec::new();
         for (user, dimension) in users {
-            list.extend(reference(user)?.to_ne_bytes().into_iter().chain((*dimension as i32).to_ne_bytes()));
+            list.extend(
+                reference(user)?
+                    .to_ne_bytes()
+                    .into_iter()
+                    .chain((*dimension as i32).to_ne_bytes()),
+            );
         }
         if users.is_empty() {
             return Ok(());
@@ -83,16 +102,30 @@ pub fn declare_axis(scale: &Dataset, name: &str, users: &[(&Dataset, usize)]) ->
             let datatype = H5Tcreate(H5T_class_t::H5T_COMPOUND, 12);
             H5Tinsert(datatype, c"dataset".as_ptr(), 0, *h5t::H5T_STD_REF_OBJ);
             H5Tinsert(datatype, c"dimension".as_ptr(), 8, *h5t::H5T_NATIVE_INT32);
-            attach(scale, c"REFERENCE_LIST", datatype, Some(users.len()), list.as_ptr().cast())
+            attach(
+                scale,
+                c"REFERENCE_LIST",
+                datatype,
+                Some(users.len()),
+                list.as_ptr().cast(),
+            )
         }
     })
 }
 
 pub fn name_axes(variable: &Dataset, scales: &[&Dataset]) -> Result<()> {
     hdf5::sync::sync(|| {
-        let mut references = scales.iter().map(|scale| reference(scale)).collect::<Result<Vec<_>>>()?;
-        let lists: Vec<hvl_t> =
-            references.iter_mut().map(|one| hvl_t { len: 1, p: std::ptr::from_mut(one).cast() }).collect();
+        let mut references = scales
+            .iter()
+            .map(|scale| reference(scale))
+            .collect::<Result<Vec<_>>>()?;
+        let lists: Vec<hvl_t> = references
+            .iter_mut()
+            .map(|one| hvl_t {
+                len: 1,
+                p: std::ptr::from_mut(one).cast(),
+            })
+            .collect();
         // SAFETY: each list points to one reference in `references`, which outlives the call.
         unsafe {
             attach(

@@ -54,8 +54,11 @@ pub(super) const SUMMARIES: [(&str, Summary); 4] = [
     ("probability", Summary::Probability),
     ("value", Summary::Value),
 ];
-pub(super) const LISTINGS: [(&str, Listed); 3] =
-    [("on request", Listed::OnRequest), ("always", Listed::Always), ("headline", Listed::Headline)];
+pub(super) const LISTINGS: [(&str, Listed); 3] = [
+    ("on request", Listed::OnRequest),
+    ("always", Listed::Always),
+    ("headline", Listed::Headline),
+];
 
 /// Its first axis is the trial. If it is listed and has replicates, they are its last axis.
 #[derive(Clone, Debug, PartialEq)]
@@ -86,7 +89,12 @@ pub struct Provenance {
 
 impl Axis {
     pub fn new(name: &str, description: &str, units: &str, labels: Labels) -> Self {
-        Self { name: name.into(), description: description.into(), units: units.into(), labels }
+        Self {
+            name: name.into(),
+            description: description.into(),
+            units: units.into(),
+            labels,
+        }
     }
 
     pub fn counting(name: &str, description: &str, units: &str, values: Range<i64>) -> Self {
@@ -110,7 +118,11 @@ impl Axis {
     }
 
     pub fn names(&self) -> &[(String, String)] {
-        if let Labels::Named(names) = &self.labels { names } else { &[] }
+        if let Labels::Named(names) = &self.labels {
+            names
+        } else {
+            &[]
+        }
     }
 
     pub fn numbers(&self) -> Vec<f64> {
@@ -128,14 +140,26 @@ impl Variable {
     }
 
     pub fn list(&mut self, table: &str, summary: Summary, listed: Listed) {
-        self.listing = Some(Listing { table: table.into(), summary, listed });
+        self.listing = Some(Listing {
+            table: table.into(),
+            summary,
+            listed,
+        });
     }
 }
 
 impl Schema {
     /// Adds a variable over the trials and these axes.
-    pub fn add(&mut self, (name, description, units): (&str, &str, &str), axes: &[&str]) -> &mut Variable {
-        let axes = [TRIAL].iter().chain(axes).map(|axis| axis.to_string()).collect();
+    pub fn add(
+        &mut self,
+        (name, description, units): (&str, &str, &str),
+        axes: &[&str],
+    ) -> &mut Variable {
+        let axes = [TRIAL]
+            .iter()
+            .chain(axes)
+            .map(|axis| axis.to_string())
+            .collect();
         self.variables.push(Variable {
             name: name.into(),
             description: description.into(),
@@ -167,8 +191,15 @@ impl Schema {
     /// values over the axes before the replicate's, and over those after.
     pub fn slab_shape(&self, variable: &Variable) -> (usize, usize) {
         let shape = self.shape(variable);
-        let place = variable.axes.iter().position(|axis| axis == REPLICATE).unwrap_or(shape.len());
-        (shape[1..place].iter().product(), shape.iter().skip(place + 1).product())
+        let place = variable
+            .axes
+            .iter()
+            .position(|axis| axis == REPLICATE)
+            .unwrap_or(shape.len());
+        (
+            shape[1..place].iter().product(),
+            shape.iter().skip(place + 1).product(),
+        )
     }
 
     pub fn slab_size(&self, variable: &Variable) -> usize {
@@ -188,15 +219,25 @@ impl Schema {
     pub fn bytes(&self) -> u64 {
         self.variables
             .iter()
-            .map(|variable| 8 * self.shape(variable).iter().map(|&size| size as u64).product::<u64>())
+            .map(|variable| {
+                8 * self
+                    .shape(variable)
+                    .iter()
+                    .map(|&size| size as u64)
+                    .product::<u64>()
+            })
             .sum()
     }
 
     /// The ranges of replicates in which a trial is written and read, to bound memory.
     pub fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
-        let (replicates, length) =
-            (self.size(REPLICATE), (1_000_000 / self.values_per_replicate().max(1)).clamp(1, 1024));
-        (0..replicates).step_by(length).map(move |first| first..replicates.min(first + length))
+        let (replicates, length) = (
+            self.size(REPLICATE),
+            (1_000_000 / self.values_per_replicate().max(1)).clamp(1, 1024),
+        );
+        (0..replicates)
+            .step_by(length)
+            .map(move |first| first..replicates.min(first + length))
     }
 
     /// The index ranges that hold one trial's slabs for some replicates.

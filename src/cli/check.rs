@@ -37,21 +37,27 @@ impl Options {
 
 fn as_json(job: &Job, findings: &Findings) -> Value {
     let peak = |Msy { rate, level, catch }: &Msy| json!({ "msyr": rate, "msyl": { "1+": level.one_plus, "recruited": level.recruited, "mature": level.mature_females }, "msy_over_k_1plus": catch });
-    let trials = job.trials.iter().zip(&findings.trials).map(|(trial, checked)| {
-        let mut object = Map::from_iter([("name".to_string(), json!(trial.name))]);
-        object.extend(DERIVED.map(|(name, ..)| (name.to_string(), json!(checked.derived.get(name)))));
-        let by_harvest: Map<_, _> = checked
-            .derived
-            .msy_by_harvest
-            .iter()
-            .map(|(harvest, msy)| (harvest.name().to_string(), peak(msy)))
-            .collect();
-        object.extend([
-            ("msy_by_harvest".to_string(), by_harvest.into()),
-            ("uncertain".to_string(), json!(trial.uncertain)),
-        ]);
-        object
-    });
+    let trials = job
+        .trials
+        .iter()
+        .zip(&findings.trials)
+        .map(|(trial, checked)| {
+            let mut object = Map::from_iter([("name".to_string(), json!(trial.name))]);
+            object.extend(
+                DERIVED.map(|(name, ..)| (name.to_string(), json!(checked.derived.get(name)))),
+            );
+            let by_harvest: Map<_, _> = checked
+                .derived
+                .msy_by_harvest
+                .iter()
+                .map(|(harvest, msy)| (harvest.name().to_string(), peak(msy)))
+                .collect();
+            object.extend([
+                ("msy_by_harvest".to_string(), by_harvest.into()),
+                ("uncertain".to_string(), json!(trial.uncertain)),
+            ]);
+            object
+        });
     json!({
         "title": job.options.title,
         "kind": job.options.kind.name(),
@@ -87,7 +93,12 @@ pub fn outline(job: &Job) -> String {
 fn as_text(job: &Job, findings: &Findings) -> String {
     let known: Vec<_> = DERIVED
         .into_iter()
-        .filter(|detail| findings.trials.iter().any(|trial| !trial.derived.get(detail.0).is_nan()))
+        .filter(|detail| {
+            findings
+                .trials
+                .iter()
+                .any(|trial| !trial.derived.get(detail.0).is_nan())
+        })
         .collect();
     let column = |&(name, description, units): &(&str, &str, &str)| Column {
         name: name.into(),
@@ -97,31 +108,58 @@ fn as_text(job: &Job, findings: &Findings) -> String {
         listed: Listed::Always,
         percentiles: Vec::new(),
     };
-    let rows = job.trials.iter().zip(&findings.trials).map(|(trial, checked)| Row {
-        labels: vec![trial.name.clone()],
-        cells: known.iter().map(|detail| vec![Cell::exact(checked.derived.get(detail.0))]).collect(),
-    });
-    let title = "Derived parameters (a dash is for what needs simulation, or does not apply)".into();
+    let rows = job
+        .trials
+        .iter()
+        .zip(&findings.trials)
+        .map(|(trial, checked)| Row {
+            labels: vec![trial.name.clone()],
+            cells: known
+                .iter()
+                .map(|detail| vec![Cell::exact(checked.derived.get(detail.0))])
+                .collect(),
+        });
+    let title =
+        "Derived parameters (a dash is for what needs simulation, or does not apply)".into();
     let table = Table {
         title,
         axes: vec!["trial".into()],
         columns: known.iter().map(column).collect(),
         rows: rows.collect(),
     };
-    let units: Vec<String> =
-        findings.units.iter().map(|(stage, count)| format!("{count} to {stage}")).collect();
+    let units: Vec<String> = findings
+        .units
+        .iter()
+        .map(|(stage, count)| format!("{count} to {stage}"))
+        .collect();
     let mut notes = vec![
         format!("Work units: {}.", units.join(", ")),
-        format!("Archive: {} before compression.", console::size(findings.archive_bytes)),
+        format!(
+            "Archive: {} before compression.",
+            console::size(findings.archive_bytes)
+        ),
     ];
     if job.trials.iter().any(|trial| !trial.uncertain.is_empty()) {
-        notes.push("Parameters that have distributions are taken at about their medians here.".into());
+        notes.push(
+            "Parameters that have distributions are taken at about their medians here.".into(),
+        );
     }
     notes.extend(findings.data.iter().map(|data| format!("Data of {data}.")));
-    notes.extend(findings.advice.iter().map(|advice| format!("Advice for {advice}.")));
-    let notes: String =
-        notes.iter().flat_map(|note| text::wrap(note, console::width())).map(|line| line + "\n").collect();
-    let tables =
-        if known.is_empty() { String::new() } else { text::render(&[table], console::width()) + "\n" };
+    notes.extend(
+        findings
+            .advice
+            .iter()
+            .map(|advice| format!("Advice for {advice}.")),
+    );
+    let notes: String = notes
+        .iter()
+        .flat_map(|note| text::wrap(note, console::width()))
+        .map(|line| line + "\n")
+        .collect();
+    let tables = if known.is_empty() {
+        String::new()
+    } else {
+        text::render(&[table], console::width()) + "\n"
+    };
     format!("{}\n\n{tables}{notes}The job is valid.\n", outline(job))
 }

@@ -8,8 +8,8 @@ struct Logger;
 
 /// Text from a user's file must not steer the terminal. A closed log is no reason to stop.
 fn say(prefix: &str, message: &str) {
-    let line =
-        format!("{prefix}{message}\n").replace(|c: char| c.is_control() && c != '\n' && c != '\t', " ");
+    let line = format!("{prefix}{message}\n")
+        .replace(|c: char| c.is_control() && c != '\n' && c != '\t', " ");
     _ = std::io::stderr().write_all(line.as_bytes());
 }
 
@@ -34,11 +34,22 @@ impl log::Log for Logger {
 
 pub fn start_logging(quiet: bool) {
     _ = log::set_logger(&Logger);
-    log::set_max_level(if quiet { LevelFilter::Warn } else { LevelFilter::Info });
+    log::set_max_level(if quiet {
+        LevelFilter::Warn
+    } else {
+        LevelFilter::Info
+    });
 }
 
 pub fn complain(why: &Error) {
-    say(if matches!(why, Error::Interrupted(_)) { "" } else { "error: " }, &why.to_string());
+    say(
+        if matches!(why, Error::Interrupted(_)) {
+            ""
+        } else {
+            "error: "
+        },
+        &why.to_string(),
+    );
 }
 
 pub fn warn_all(warnings: &[String]) {
@@ -48,7 +59,10 @@ pub fn warn_all(warnings: &[String]) {
 /// A reader that has seen enough, such as `head`, is no error.
 pub fn print(text: &str) -> Result<()> {
     let mut output = std::io::stdout();
-    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+    match output
+        .write_all(text.as_bytes())
+        .and_then(|()| output.flush())
+    {
         Err(why) if why.kind() != ErrorKind::BrokenPipe => {
             Err(Error::Failed(format!("cannot write the output: {why}")))
         }
@@ -62,8 +76,12 @@ pub fn print_json(value: &serde_json::Value) -> Result<()> {
 
 /// The terminal's, else `COLUMNS`, else 80.
 pub fn width() -> usize {
-    let of_terminal = terminal_size::terminal_size_of(std::io::stdout()).map(|size| usize::from(size.0.0));
-    of_terminal.or_else(|| std::env::var("COLUMNS").ok()?.parse().ok()).unwrap_or(80).max(20)
+    let of_terminal =
+        terminal_size::terminal_size_of(std::io::stdout()).map(|size| usize::from(size.0.0));
+    of_terminal
+        .or_else(|| std::env::var("COLUMNS").ok()?.parse().ok())
+        .unwrap_or(80)
+        .max(20)
 }
 
 pub fn size(bytes: u64) -> String {

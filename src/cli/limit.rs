@@ -18,8 +18,10 @@ fn animals(text: &str) -> std::result::Result<f64, String> {
 /// The strike limit that an SLA sets for real catches and surveys
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("slas").required(true).args(["job", "rule"]))]
-#[command(after_help = "Example:\n  strikelimit limit case-study.toml --need 40\n  \
-                        strikelimit limit --rule pbr --set recovery_factor=1 --surveys made-up-surveys.csv")]
+#[command(
+    after_help = "Example:\n  strikelimit limit case-study.toml --need 40\n  \
+                        strikelimit limit --rule pbr --set recovery_factor=1 --surveys made-up-surveys.csv"
+)]
 pub struct Options {
     /// A job, for its SLAs and for the catches and surveys of its base case
     job: Option<PathBuf>,
@@ -58,9 +60,10 @@ pub struct Options {
 impl Options {
     fn document(&self) -> Result<(Document, &Path)> {
         let (mut document, folder) = match &self.job {
-            Some(path) => {
-                (Document::parse(&path.display().to_string(), &job::read_text(path)?)?, job::folder_of(path))
-            }
+            Some(path) => (
+                Document::parse(&path.display().to_string(), &job::read_text(path)?)?,
+                job::folder_of(path),
+            ),
             None => {
                 let rule = toml::Value::from(self.rule.as_deref().unwrap_or_default());
                 (
@@ -76,8 +79,10 @@ impl Options {
             } else {
                 path.clone()
             };
-            let assignment =
-                format!("history.{key}={{ file = {} }}", toml::Value::from(path.to_string_lossy().as_ref()));
+            let assignment = format!(
+                "history.{key}={{ file = {} }}",
+                toml::Value::from(path.to_string_lossy().as_ref())
+            );
             // Plain text first, to drop whatever the job says about its own file.
             [format!("history.{key}=''"), assignment]
                 .iter()
@@ -86,10 +91,14 @@ impl Options {
         for assignment in &self.set {
             let (place, is_data) = (
                 Place::named(format!("--set {assignment}")),
-                ["history.catches", "history.surveys"].iter().any(|key| assignment.starts_with(key)),
+                ["history.catches", "history.surveys"]
+                    .iter()
+                    .any(|key| assignment.starts_with(key)),
             );
             match &self.rule {
-                _ if is_data || assignment.starts_with("sla.") => document.set(assignment, place)?,
+                _ if is_data || assignment.starts_with("sla.") => {
+                    document.set(assignment, place)?
+                }
                 Some(rule) => document.set(&format!("sla.{rule}.{assignment}"), place)?,
                 None => {
                     return Err(place.error(
@@ -104,19 +113,39 @@ impl Options {
 
     pub fn run(self, rules: &[Rule]) -> Result<()> {
         let (document, folder) = self.document()?;
-        let slas = job::read_slas(&document, Kind::Trials, Setting { rules, folder, in_place: false })?;
+        let slas = job::read_slas(
+            &document,
+            Kind::Trials,
+            Setting {
+                rules,
+                folder,
+                in_place: false,
+            },
+        )?;
         let chosen = select(
             "SLA",
             &self.sla,
-            &slas.iter().map(|sla| sla.candidate.name.as_str()).collect::<Vec<_>>(),
+            &slas
+                .iter()
+                .map(|sla| sla.candidate.name.as_str())
+                .collect::<Vec<_>>(),
         )?;
         let evidence = Evidence::new(RealData::read(&document, folder)?, self.year)?;
         console::warn_all(&evidence.warnings);
-        let block_years =
-            self.block_years.map_or_else(|| job::read_block_years(&document), |years| Ok(years.into()))?;
-        let question = Question { block_years, need: self.need, previous_limit: self.previous_limit };
+        let block_years = self.block_years.map_or_else(
+            || job::read_block_years(&document),
+            |years| Ok(years.into()),
+        )?;
+        let question = Question {
+            block_years,
+            need: self.need,
+            previous_limit: self.previous_limit,
+        };
         let limit = |&index: &usize| {
-            Ok::<_, Error>((&slas[index].candidate.name, evidence.limit(&slas[index].candidate, &question)?))
+            Ok::<_, Error>((
+                &slas[index].candidate.name,
+                evidence.limit(&slas[index].candidate, &question)?,
+            ))
         };
         let limits = chosen.iter().map(limit).collect::<Result<Vec<_>>>()?;
 
@@ -133,7 +162,10 @@ impl Options {
         let lines: String = limits
             .iter()
             .map(|(sla, limit)| {
-                format!("  {sla}: {} a year ({limit:.3} before rounding down)\n", limit.floor())
+                format!(
+                    "  {sla}: {} a year ({limit:.3} before rounding down)\n",
+                    limit.floor()
+                )
             })
             .collect();
         let capped = if limits.iter().any(|limit| Some(limit.1) == self.need) {
@@ -141,8 +173,10 @@ impl Options {
         } else {
             ""
         };
-        let (catches, surveys) =
-            (counted(evidence.catches.len(), "year"), counted(evidence.surveys.len(), "survey"));
+        let (catches, surveys) = (
+            counted(evidence.catches.len(), "year"),
+            counted(evidence.surveys.len(), "survey"),
+        );
         console::print(&format!(
             "Strike limits for {year} to {}, from {catches} of catches and {surveys}:\n{lines}{capped}",
             year + block_years as i32 - 1

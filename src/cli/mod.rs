@@ -76,7 +76,9 @@ impl Default for Program {
 impl Program {
     /// The command with its built-in rules.
     pub fn new() -> Self {
-        Self { rules: Rule::built_in() }
+        Self {
+            rules: Rule::built_in(),
+        }
     }
 
     /// Adds a rule that a job can name as `rule = "NAME"`. Each of `parameters` is a key of its
@@ -95,7 +97,10 @@ impl Program {
             range: (f64::MIN, f64::MAX),
         });
         self.rules.retain(|rule| rule.name != name);
-        self.rules.push(Rule { is_built_in: false, ..Rule::new(name, parameters, make) });
+        self.rules.push(Rule {
+            is_built_in: false,
+            ..Rule::new(name, parameters, make)
+        });
         self
     }
 

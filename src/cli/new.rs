@@ -29,9 +29,15 @@ impl Options {
                     .collect::<String>(),
             );
         };
-        let bundle = BUNDLES.iter().find(|bundle| bundle.name == name.trim_end_matches(".toml"));
+        let bundle = BUNDLES
+            .iter()
+            .find(|bundle| bundle.name == name.trim_end_matches(".toml"));
         let bundle = bundle.ok_or_else(|| {
-            Error::Input(unknown("bundled job", name, BUNDLES.iter().map(|bundle| bundle.name)))
+            Error::Input(unknown(
+                "bundled job",
+                name,
+                BUNDLES.iter().map(|bundle| bundle.name),
+            ))
         })?;
         if self.output.as_deref() == Some(Path::new("-")) {
             return console::print(bundle.files[0].1);
@@ -42,7 +48,11 @@ impl Options {
         let is_in_the_way = |(index, (path, text)): &(usize, (&PathBuf, &str))| {
             path.exists() && (*index == 0 || fs::read_to_string(path).ok().as_deref() != Some(text))
         };
-        if let Some((_, (path, _))) = files().enumerate().find(is_in_the_way).filter(|_| !self.force) {
+        if let Some((_, (path, _))) = files()
+            .enumerate()
+            .find(is_in_the_way)
+            .filter(|_| !self.force)
+        {
             return Err(Error::Input(format!(
                 "{} exists already; choose another place with -o, or add --force to replace it",
                 path.display()
@@ -50,13 +60,15 @@ impl Options {
         }
         for (path, text) in files() {
             let folder_made = path.parent().map_or(Ok(()), fs::create_dir_all);
-            let written = folder_made.and_then(|()| fs::write(path, text)).and_then(|()| {
-                match text.starts_with("#!") {
-                    true => fs::set_permissions(path, fs::Permissions::from_mode(0o755)),
-                    false => Ok(()),
-                }
-            });
-            written.map_err(|why| Error::Failed(format!("cannot write {}: {why}", path.display())))?;
+            let written =
+                folder_made
+                    .and_then(|()| fs::write(path, text))
+                    .and_then(|()| match text.starts_with("#!") {
+                        true => fs::set_permissions(path, fs::Permissions::from_mode(0o755)),
+                        false => Ok(()),
+                    });
+            written
+                .map_err(|why| Error::Failed(format!("cannot write {}: {why}", path.display())))?;
             log::info!("wrote {}", path.display());
         }
         Ok(())
@@ -73,7 +85,11 @@ impl Options {
             None => Path::new(if is_folder { bundle.name } else { "" }).join(bundle.files[0].0),
         };
         std::iter::once(main.clone())
-            .chain(bundle.files[1..].iter().map(|file| main.with_file_name(file.0)))
+            .chain(
+                bundle.files[1..]
+                    .iter()
+                    .map(|file| main.with_file_name(file.0)),
+            )
             .collect()
     }
 }

@@ -49,15 +49,20 @@ impl Threads {
 impl JobOptions {
     pub fn overrides(&self) -> Overrides {
         let numbers = [("seed", self.seed), ("replicates", self.replicates)].into_iter();
-        let numbers = numbers
-            .filter_map(|(key, value)| Some((format!("{key}={}", value?), format!("--{key} {}", value?))));
+        let numbers = numbers.filter_map(|(key, value)| {
+            Some((format!("{key}={}", value?), format!("--{key} {}", value?)))
+        });
         let set = self
             .set
             .iter()
             .map(|assignment| (assignment.clone(), format!("--set {assignment}")))
             .chain(numbers)
             .collect();
-        Overrides { set, trials: self.trial.clone(), slas: self.sla.clone() }
+        Overrides {
+            set,
+            trials: self.trial.clone(),
+            slas: self.sla.clone(),
+        }
     }
 
     pub fn load(&self, rules: &[Rule]) -> Result<Job> {
@@ -68,13 +73,26 @@ impl JobOptions {
     pub fn command(&self) -> String {
         let program = std::env::args_os()
             .next()
-            .map_or("strikelimit".into(), |name| name.to_string_lossy().into_owned());
-        let mut words = vec![program, "run".into(), self.job.to_string_lossy().into_owned()];
+            .map_or("strikelimit".into(), |name| {
+                name.to_string_lossy().into_owned()
+            });
+        let mut words = vec![
+            program,
+            "run".into(),
+            self.job.to_string_lossy().into_owned(),
+        ];
         let numbers = [("--seed", self.seed), ("--replicates", self.replicates)];
         words.extend(
-            numbers.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?.to_string()])).flatten(),
+            numbers
+                .into_iter()
+                .filter_map(|(flag, value)| Some([flag.into(), value?.to_string()]))
+                .flatten(),
         );
-        words.extend(self.set.iter().flat_map(|assignment| ["--set".into(), assignment.clone()]));
+        words.extend(
+            self.set
+                .iter()
+                .flat_map(|assignment| ["--set".into(), assignment.clone()]),
+        );
         words.extend(self.sla.iter().map(|name| format!("--sla={name}")));
         shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default()
     }

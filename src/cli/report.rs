@@ -25,16 +25,23 @@ pub struct Options {
 /// An older report may be replaced; an archive or a job named by a slip may not.
 fn is_precious(path: &Path) -> bool {
     let mut head = Vec::new();
-    let read =
-        path.is_file() && fs::File::open(path).and_then(|file| file.take(14).read_to_end(&mut head)).is_ok();
+    let read = path.is_file()
+        && fs::File::open(path)
+            .and_then(|file| file.take(14).read_to_end(&mut head))
+            .is_ok();
     read && !head.is_empty() && !head.eq_ignore_ascii_case(b"<!doctype html")
 }
 
 impl Options {
     pub fn run(self) -> Result<()> {
         let archive = Archive::open(&self.archive)?;
-        let output = self.output.unwrap_or_else(|| self.archive.with_extension("html"));
-        if output.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("pdf")) {
+        let output = self
+            .output
+            .unwrap_or_else(|| self.archive.with_extension("html"));
+        if output
+            .extension()
+            .is_some_and(|ending| ending.eq_ignore_ascii_case("pdf"))
+        {
             return Err(Error::Input(format!(
                 "the report is HTML; write {}, and print that to PDF from a browser",
                 output.with_extension("html").display()
@@ -55,10 +62,19 @@ impl Options {
         };
         fs::write(&output, page.html()).map_err(|why| failed(&output, why))?;
         if let Some(folder) = &self.figures {
-            let write_all =
-                || page.figures.iter().try_for_each(|(name, svg)| fs::write(folder.join(name), svg));
-            fs::create_dir_all(folder).and_then(|()| write_all()).map_err(|why| failed(folder, why))?;
-            log::info!("wrote {} figures into {}", page.figures.len(), folder.display());
+            let write_all = || {
+                page.figures
+                    .iter()
+                    .try_for_each(|(name, svg)| fs::write(folder.join(name), svg))
+            };
+            fs::create_dir_all(folder)
+                .and_then(|()| write_all())
+                .map_err(|why| failed(folder, why))?;
+            log::info!(
+                "wrote {} figures into {}",
+                page.figures.len(),
+                folder.display()
+            );
         }
         console::print(&format!("The report is {}\n", output.display()))
     }

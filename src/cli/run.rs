@@ -16,7 +16,9 @@ use std::time::Instant;
 
 /// Run a job, or resume it; the same command works under mpirun and srun
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  strikelimit run type3.toml -o quick.h5 --trial 1a,2a --replicates 20")]
+#[command(
+    after_help = "Example:\n  strikelimit run type3.toml -o quick.h5 --trial 1a,2a --replicates 20"
+)]
 pub struct Options {
     #[command(flatten)]
     job: JobOptions,
@@ -35,26 +37,39 @@ pub struct Options {
 
 impl Options {
     pub fn run(self, rules: &[Rule]) -> Result<()> {
-        let Some(mut pool) = driver::start_pool(self.threads.get(), rules)? else { return Ok(()) };
+        let Some(mut pool) = driver::start_pool(self.threads.get(), rules)? else {
+            return Ok(());
+        };
         let (started, work) = (Instant::now(), Work::new(self.job.load(rules)?));
         console::warn_all(&check(&work)?.warnings);
         if let Some(replicate) = self.replicate {
-            let by_trial = work.job.trials.iter().zip(run::run_replicate(&work, &mut pool, replicate)?).map(
-                |(trial, slabs)| {
-                    let values = slabs.into_iter().map(|(name, values)| (name, json!(values)));
-                    [("trial".into(), json!(trial.name)), ("replicate".into(), json!(replicate))]
+            let by_trial = work
+                .job
+                .trials
+                .iter()
+                .zip(run::run_replicate(&work, &mut pool, replicate)?)
+                .map(|(trial, slabs)| {
+                    let values = slabs
                         .into_iter()
-                        .chain(values)
-                        .collect::<Map<_, _>>()
-                },
-            );
+                        .map(|(name, values)| (name, json!(values)));
+                    [
+                        ("trial".into(), json!(trial.name)),
+                        ("replicate".into(), json!(replicate)),
+                    ]
+                    .into_iter()
+                    .chain(values)
+                    .collect::<Map<_, _>>()
+                });
             return console::print(
-                &by_trial.map(|object| format!("{}\n", Value::from(object))).collect::<String>(),
+                &by_trial
+                    .map(|object| format!("{}\n", Value::from(object)))
+                    .collect::<String>(),
             );
         }
 
         let output = self.output.unwrap_or_else(|| {
-            PathBuf::from(self.job.job.file_name().unwrap_or("results".as_ref())).with_extension("h5")
+            PathBuf::from(self.job.job.file_name().unwrap_or("results".as_ref()))
+                .with_extension("h5")
         });
         if output.exists() && output.canonicalize().ok() == self.job.job.canonicalize().ok() {
             return Err(crate::error::Error::Input(format!(
@@ -74,11 +89,15 @@ impl Options {
         run::run(&work, &mut pool, &output, self.force, &self.job.command())?;
         drop(pool);
 
-        let headline =
-            text::render(&tables(&Archive::open(&output)?, &Query::of(Listed::Headline))?, console::width());
+        let headline = text::render(
+            &tables(&Archive::open(&output)?, &Query::of(Listed::Headline))?,
+            console::width(),
+        );
         log::info!("done in {:.1} s", started.elapsed().as_secs_f64());
-        let (size, name) =
-            (console::size(output.metadata().map_or(0, |file| file.len())), output.to_string_lossy());
+        let (size, name) = (
+            console::size(output.metadata().map_or(0, |file| file.len())),
+            output.to_string_lossy(),
+        );
         let quoted = shlex::try_quote(&name).unwrap_or_default();
         console::print(&format!(
             "\n{headline}\nThe archive is {name} ({size}). For more:\n  strikelimit table {quoted}\n  strikelimit report {quoted}\n"

@@ -66,7 +66,11 @@ impl Options {
             trials: self.trial,
             slas: self.sla,
             statistics: self.statistic,
-            least_listed: if self.all { Listed::OnRequest } else { Listed::Always },
+            least_listed: if self.all {
+                Listed::OnRequest
+            } else {
+                Listed::Always
+            },
             percentiles: self.percentiles,
             iwc_ranks: self.ranks == Ranks::Iwc,
         };

@@ -65,18 +65,23 @@ impl Options {
             .iter()
             .any(|known| known.name == self.statistic && !known.is_basic && !known.is_event)
         {
-            overrides.set.push(("output.statistics=iwc".into(), "--statistic".into()));
+            overrides
+                .set
+                .push(("output.statistics=iwc".into(), "--statistic".into()));
         }
-        overrides
-            .set
-            .extend(change.map(|(key, value)| {
-                (format!("sla.{sla}.{key}={value:?}"), format!("--between, at {value}"))
-            }));
+        overrides.set.extend(change.map(|(key, value)| {
+            (
+                format!("sla.{sla}.{key}={value:?}"),
+                format!("--between, at {value}"),
+            )
+        }));
         Job::load(&self.job.job, &overrides, rules).map(Work::new)
     }
 
     pub fn run(self, rules: &[Rule]) -> Result<()> {
-        let Some(mut pool) = driver::start_pool(self.threads.get(), rules)? else { return Ok(()) };
+        let Some(mut pool) = driver::start_pool(self.threads.get(), rules)? else {
+            return Ok(());
+        };
         let job = self.job.load(rules)?;
         let sla = match (&job.slas[..], job.options.kind) {
             ([only], _) => only,
@@ -98,8 +103,16 @@ impl Options {
                 )));
             }
         };
-        let bounds = if whole { (low.floor(), high.ceil()) } else { (low, high) };
-        let other = self.like.as_ref().map(|other| self.work(rules, other, None)).transpose()?;
+        let bounds = if whole {
+            (low.floor(), high.ceil())
+        } else {
+            (low, high)
+        };
+        let other = self
+            .like
+            .as_ref()
+            .map(|other| self.work(rules, other, None))
+            .transpose()?;
         self.work(rules, name, Some((&key, bounds.1)))?;
         let first = self.work(rules, name, Some((&key, bounds.0)))?;
         console::warn_all(&check(&first)?.warnings);
@@ -107,7 +120,9 @@ impl Options {
         if self.percentile > 0.0 && self.percentile < 1.0 {
             log::warn!("--percentile runs from 0 to 100; for the 5th give 5, not 0.05");
         }
-        let is_bad = ["extinct", "aav", "block_"].iter().any(|start| self.statistic.starts_with(start));
+        let is_bad = ["extinct", "aav", "block_"]
+            .iter()
+            .any(|start| self.statistic.starts_with(start));
         let measure = Measure {
             statistic: &self.statistic,
             percentile: self.percentile,
@@ -120,7 +135,11 @@ impl Options {
         })?;
         let score = |value: f64| {
             let score = tuner.score(&self.work(rules, name, Some((&key, value)))?)?;
-            log::info!("{key} = {value} gives {:.4} (trial {})", score.value, score.trial);
+            log::info!(
+                "{key} = {value} gives {:.4} (trial {})",
+                score.value,
+                score.trial
+            );
             Ok(score)
         };
         let [(value, best), (next_value, next)] = search(score, target, bounds, whole)?;

@@ -26,10 +26,17 @@ pub struct Options {
 
 impl Options {
     pub fn run(self, rules: &[Rule]) -> Result<()> {
-        let Some(mut pool) = driver::start_pool(self.threads.get(), rules)? else { return Ok(()) };
+        let Some(mut pool) = driver::start_pool(self.threads.get(), rules)? else {
+            return Ok(());
+        };
         let archive = Archive::open(&self.archive)?;
-        let Verdict { damaged, recomputed, units, differing, obstacle } =
-            verify(&archive, &mut pool, rules, self.sample, self.allow_external)?;
+        let Verdict {
+            damaged,
+            recomputed,
+            units,
+            differing,
+            obstacle,
+        } = verify(&archive, &mut pool, rules, self.sample, self.allow_external)?;
         let mut lines = vec![if damaged.is_empty() {
             "Checksums: all match.".into()
         } else {
@@ -41,9 +48,17 @@ impl Options {
                 .map(|(unit, variables)| format!("Differs: {unit}, in {}.", variables.join(", "))),
         );
         lines.extend(obstacle.is_none().then(|| {
-            format!("Recomputed: {recomputed} of {units} replicates, with {} differences.", differing.len())
+            format!(
+                "Recomputed: {recomputed} of {units} replicates, with {} differences.",
+                differing.len()
+            )
         }));
-        console::print(&lines.iter().map(|line| printable(line) + "\n").collect::<String>())?;
+        console::print(
+            &lines
+                .iter()
+                .map(|line| printable(line) + "\n")
+                .collect::<String>(),
+        )?;
         let name = self.archive.display();
         match obstacle {
             _ if !damaged.is_empty() => Err(Error::Failed(format!(

@@ -38,8 +38,15 @@ pub struct Crew {
 
 fn work((computer, batch): Order, halted: &AtomicBool) -> Report {
     let (started, mut report) = (Instant::now(), Report::default());
-    for Parcel { unit, bytes } in batch.into_iter().take_while(|_| !halted.load(Ordering::Relaxed)) {
-        match computer.as_ref().map_err(Error::clone).and_then(|computer| computer.compute(unit, &bytes)) {
+    for Parcel { unit, bytes } in batch
+        .into_iter()
+        .take_while(|_| !halted.load(Ordering::Relaxed))
+    {
+        match computer
+            .as_ref()
+            .map_err(Error::clone)
+            .and_then(|computer| computer.compute(unit, &bytes))
+        {
             Ok(bytes) => report.done.push(Parcel { unit, bytes }),
             Err(failure) => {
                 report.failure = Some(failure);
@@ -56,14 +63,24 @@ impl Crew {
         let ((orders, queue), (finished, reports)) = (channel(), channel());
         let (queue, halted) = (Arc::new(Mutex::new(queue)), Arc::<AtomicBool>::default());
         for _ in 0..threads {
-            let (queue, finished, halted) = (Arc::clone(&queue), finished.clone(), Arc::clone(&halted));
-            let next = move || queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok();
+            let (queue, finished, halted) =
+                (Arc::clone(&queue), finished.clone(), Arc::clone(&halted));
+            let next = move || {
+                queue
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .recv()
+                    .ok()
+            };
             let serve = move || {
-                std::iter::from_fn(next).try_for_each(|order| finished.send(work(order, &halted)).ok())
+                std::iter::from_fn(next)
+                    .try_for_each(|order| finished.send(work(order, &halted)).ok())
             };
             let spawned = std::thread::Builder::new().spawn(serve);
             spawned.map_err(|why| {
-                Error::Failed(format!("cannot start {threads} threads: {why}; lower --threads"))
+                Error::Failed(format!(
+                    "cannot start {threads} threads: {why}; lower --threads"
+                ))
             })?;
         }
         Ok(Self {

@@ -51,7 +51,12 @@ pub fn beside(output: &Path) -> PathBuf {
 /// Holds the lock even if another run unlinks the file between our opening and locking it.
 fn lock(path: &Path) -> io::Result<Option<File>> {
     loop {
-        let file = OpenOptions::new().read(true).write(true).create(true).truncate(false).open(path)?;
+        let file = OpenOptions::new()
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(path)?;
         match file.try_lock() {
             Err(TryLockError::WouldBlock) => return Ok(None),
             Err(TryLockError::Error(why)) => log::warn!(
@@ -68,7 +73,10 @@ fn lock(path: &Path) -> io::Result<Option<File>> {
 }
 
 fn word(bytes: &[u8]) -> u64 {
-    bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+    bytes
+        .iter()
+        .rev()
+        .fold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
 impl Journal {
@@ -79,7 +87,10 @@ impl Journal {
                 "cannot write {}: {why}; choose an output in a folder that exists and is yours",
                 path.display()
             );
-            if matches!(why.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded) {
+            if matches!(
+                why.kind(),
+                io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded
+            ) {
                 Error::Failed(message)
             } else {
                 Error::Input(message)
@@ -93,11 +104,22 @@ impl Journal {
         })?;
         let header = format!("{MAGIC} {} {}\n", owner.build, owner.job);
         let offsets = vec![Vec::new(); shapes.len()];
-        Ok(Self { file, path: path.into(), header, end: 0, shapes, offsets, last_sync: Instant::now() })
+        Ok(Self {
+            file,
+            path: path.into(),
+            header,
+            end: 0,
+            shapes,
+            offsets,
+            last_sync: Instant::now(),
+        })
     }
 
     fn failure(&self, why: io::Error) -> Error {
-        Error::Failed(format!("cannot use {}: {why}. If the disk is full, make room", self.path.display()))
+        Error::Failed(format!(
+            "cannot use {}: {why}. If the disk is full, make room",
+            self.path.display()
+        ))
     }
 
     pub fn is_blank(&self) -> bool {
@@ -108,19 +130,29 @@ impl Journal {
     /// units that is. Another job's or build's journal is refused, unless `discard_foreign`.
     pub fn recover(&mut self, discard_foreign: bool) -> Result<usize> {
         let mut first_line = Vec::new();
-        let mut reader =
-            BufReader::with_capacity(1 << 16, self.file.try_clone().map_err(|why| self.failure(why))?);
-        reader.by_ref().take(500).read_until(b'\n', &mut first_line).map_err(|why| self.failure(why))?;
+        let mut reader = BufReader::with_capacity(
+            1 << 16,
+            self.file.try_clone().map_err(|why| self.failure(why))?,
+        );
+        reader
+            .by_ref()
+            .take(500)
+            .read_until(b'\n', &mut first_line)
+            .map_err(|why| self.failure(why))?;
         let first_line = String::from_utf8_lossy(&first_line);
         let is_torn = !first_line.ends_with('\n')
-            && (MAGIC.starts_with(first_line.trim_end_matches('\0')) || first_line.starts_with(MAGIC));
+            && (MAGIC.starts_with(first_line.trim_end_matches('\0'))
+                || first_line.starts_with(MAGIC));
         if first_line == self.header {
             self.end = self.header.len() as u64;
             self.scan(&mut reader).map_err(|why| self.failure(why))?;
         } else if !is_torn && !discard_foreign {
             let fields = |line: &str| {
-                line.strip_prefix(MAGIC)
-                    .map(|rest| rest.split_whitespace().map(String::from).collect::<Vec<_>>())
+                line.strip_prefix(MAGIC).map(|rest| {
+                    rest.split_whitespace()
+                        .map(String::from)
+                        .collect::<Vec<_>>()
+                })
             };
             let reason = match (fields(&first_line), fields(&self.header)) {
                 (Some(theirs), Some(ours)) if theirs.last() == ours.last() => {
@@ -136,7 +168,9 @@ impl Journal {
                 self.path.display()
             )));
         }
-        self.file.set_len(self.end).map_err(|why| self.failure(why))?;
+        self.file
+            .set_len(self.end)
+            .map_err(|why| self.failure(why))?;
         if self.end == 0 {
             self.write(&self.header.clone().into_bytes())?;
         }
@@ -144,7 +178,11 @@ impl Journal {
     }
 
     pub fn units(&self) -> usize {
-        self.offsets.iter().flatten().filter(|&&offset| offset > 0).count()
+        self.offsets
+            .iter()
+            .flatten()
+            .filter(|&&offset| offset > 0)
+            .count()
     }
 
     fn scan(&mut self, reader: &mut impl Read) -> io::Result<()> {
@@ -161,7 +199,11 @@ impl Journal {
                 break;
             }
             let (stage, tag, unit) = (usize::from(head[8]), word(&head[9..17]), word(&head[17..]));
-            if self.shapes.get(stage).is_some_and(|shape| shape.tag == tag && unit < shape.units) {
+            if self
+                .shapes
+                .get(stage)
+                .is_some_and(|shape| shape.tag == tag && unit < shape.units)
+            {
                 self.index(stage, unit, self.end);
             }
             self.end += HEAD as u64 + length;
@@ -182,9 +224,15 @@ impl Journal {
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.file.write_all_at(bytes, self.end).map_err(|why| self.failure(why))?;
+        self.file
+            .write_all_at(bytes, self.end)
+            .map_err(|why| self.failure(why))?;
         self.end += bytes.len() as u64;
-        if self.last_sync.elapsed() > BETWEEN_SYNCS { self.sync() } else { Ok(()) }
+        if self.last_sync.elapsed() > BETWEEN_SYNCS {
+            self.sync()
+        } else {
+            Ok(())
+        }
     }
 
     pub fn sync(&mut self) -> Result<()> {
@@ -194,7 +242,8 @@ impl Journal {
     }
 
     pub fn append(&mut self, stage: usize, done: &[Parcel]) -> Result<()> {
-        let mut records = Vec::with_capacity(done.iter().map(|parcel| HEAD + parcel.bytes.len()).sum());
+        let mut records =
+            Vec::with_capacity(done.iter().map(|parcel| HEAD + parcel.bytes.len()).sum());
         for Parcel { unit, bytes } in done {
             let mut head = [0; HEAD];
             head[..4].copy_from_slice(&(bytes.len() as u32).to_le_bytes());
@@ -216,7 +265,10 @@ impl Journal {
     }
 
     fn offset(&self, stage: usize, unit: u64) -> Option<u64> {
-        self.offsets[stage].get(unit as usize).copied().filter(|&offset| offset > 0)
+        self.offsets[stage]
+            .get(unit as usize)
+            .copied()
+            .filter(|&offset| offset > 0)
     }
 
     pub fn has(&self, stage: usize, unit: u64) -> bool {
@@ -224,15 +276,24 @@ impl Journal {
     }
 
     pub fn read(&self, stage: usize, unit: u64) -> Result<Option<Vec<u8>>> {
-        let Some(offset) = self.offset(stage, unit) else { return Ok(None) };
+        let Some(offset) = self.offset(stage, unit) else {
+            return Ok(None);
+        };
         let mut head = [0; HEAD];
-        self.file.read_exact_at(&mut head, offset).map_err(|why| self.failure(why))?;
+        self.file
+            .read_exact_at(&mut head, offset)
+            .map_err(|why| self.failure(why))?;
         let mut result = vec![0; word(&head[..4]).min(self.end) as usize];
-        self.file.read_exact_at(&mut result, offset + HEAD as u64).map_err(|why| self.failure(why))?;
+        self.file
+            .read_exact_at(&mut result, offset + HEAD as u64)
+            .map_err(|why| self.failure(why))?;
         if checksum(&head, &result) != word(&head[4..8])
             || (usize::from(head[8]), word(&head[17..])) != (stage, unit)
         {
-            return Err(Error::Failed(format!("{} was changed during the run", self.path.display())));
+            return Err(Error::Failed(format!(
+                "{} was changed during the run",
+                self.path.display()
+            )));
         }
         Ok(Some(result))
     }
@@ -250,6 +311,8 @@ impl Journal {
 
 fn checksum(head: &[u8; HEAD], result: &[u8]) -> u64 {
     let mut hasher = crc32fast::Hasher::new();
-    [&head[..4], &head[8..], result].iter().for_each(|part| hasher.update(part));
+    [&head[..4], &head[8..], result]
+        .iter()
+        .for_each(|part| hasher.update(part));
     hasher.finalize().into()
 }

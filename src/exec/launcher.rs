@@ -31,7 +31,9 @@ pub fn default_threads(ranks: usize) -> usize {
 
 pub fn mismatch(copies: usize, variable: &str, ranks: usize) -> Error {
     let mend = match cfg!(feature = "mpi") {
-        true => "use the mpirun of the MPI library that strikelimit was built with, or `srun --mpi=pmix`",
+        true => {
+            "use the mpirun of the MPI library that strikelimit was built with, or `srun --mpi=pmix`"
+        }
         false => {
             "this build has no MPI, so start one copy and use --threads, or build with the default features"
         }

@@ -44,11 +44,16 @@ mod transport {
     impl Link {
         pub fn join() -> Result<Option<Self>> {
             let started = mpi::initialize_with_threading(mpi::Threading::Funneled);
-            let (universe, granted) = started.ok_or(Error::Failed("MPI has been started already".into()))?;
+            let (universe, granted) =
+                started.ok_or(Error::Failed("MPI has been started already".into()))?;
             if granted < mpi::Threading::Funneled {
                 return Err(Error::Failed("this MPI library does not allow threads beside it (MPI_THREAD_FUNNELED); use one that does".into()));
             }
-            Ok(Some(Self { world: universe.world(), sending: Vec::new(), _finalises_when_dropped: universe }))
+            Ok(Some(Self {
+                world: universe.world(),
+                sending: Vec::new(),
+                _finalises_when_dropped: universe,
+            }))
         }
 
         pub fn rank(&self) -> usize {
@@ -63,8 +68,12 @@ mod transport {
             let buffer = Box::into_raw(codec::encode(message).into_boxed_slice());
             // SAFETY: the buffer is freed only in `finish_sends`, once this request has completed.
             let bytes: &'static [u8] = unsafe { &*buffer };
-            self.sending
-                .push((self.world.process_at_rank(rank as i32).immediate_send(StaticScope, bytes), buffer));
+            self.sending.push((
+                self.world
+                    .process_at_rank(rank as i32)
+                    .immediate_send(StaticScope, bytes),
+                buffer,
+            ));
         }
 
         fn finish_sends(&mut self) {
@@ -76,7 +85,10 @@ mod transport {
                     None
                 }
             };
-            self.sending = std::mem::take(&mut self.sending).into_iter().filter_map(unfinished).collect();
+            self.sending = std::mem::take(&mut self.sending)
+                .into_iter()
+                .filter_map(unfinished)
+                .collect();
         }
 
         /// A message that has arrived, and its sender.

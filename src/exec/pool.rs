@@ -47,7 +47,11 @@ impl Pool {
     /// dropped, and then give `None`.
     pub fn start(threads: Option<usize>, factory: Factory) -> Result<Option<Self>> {
         signals::listen();
-        let link = if launcher::offers_mpi() { Link::join()? } else { None };
+        let link = if launcher::offers_mpi() {
+            Link::join()?
+        } else {
+            None
+        };
         let ranks = link.as_ref().map_or(1, Link::ranks);
         if let Some((copies, variable)) = launcher::copies().filter(|copies| copies.0 > ranks) {
             return Err(launcher::mismatch(copies, variable, ranks));
@@ -65,7 +69,13 @@ impl Pool {
                 worker::serve(link, crew, threads);
                 Ok(None)
             }
-            link => Self { crew, link, threads: vec![threads; ranks] }.greeted().map(Some),
+            link => Self {
+                crew,
+                link,
+                threads: vec![threads; ranks],
+            }
+            .greeted()
+            .map(Some),
         }
     }
 
@@ -102,32 +112,48 @@ impl Pool {
 
     /// The next message from any rank or own thread; `None` after a short wait for one.
     fn receive(&mut self) -> Option<(usize, Result<Message>)> {
-        let longest = if self.link.is_some() { LONGEST_MPI_NAP } else { Duration::from_millis(50) };
+        let longest = if self.link.is_some() {
+            LONGEST_MPI_NAP
+        } else {
+            Duration::from_millis(50)
+        };
         if let Some(report) = self.crew.wait(longest) {
             return Some((0, Ok(Message::Report(report))));
         }
-        self.link.as_mut()?.poll().inspect(|_| self.crew.stay_alert())
+        self.link
+            .as_mut()?
+            .poll()
+            .inspect(|_| self.crew.stay_alert())
     }
 
     fn hand_out(&mut self, dispatch: &mut Dispatch, ledger: &mut dyn Ledger) -> Result<()> {
         let all_threads = self.size().1;
         while !dispatch.units.is_empty() {
             // A waiting batch hides the time of a message, but at the end it would wait for nothing.
-            let queues =
-                dispatch.units.len() > 2 * all_threads && dispatch.pace.is_some_and(|pace| pace.0 < 0.2);
-            let Some(rank) =
-                dispatch.idle.pop_front().or_else(|| queues.then(|| dispatch.spare.pop_front())?)
+            let queues = dispatch.units.len() > 2 * all_threads
+                && dispatch.pace.is_some_and(|pace| pace.0 < 0.2);
+            let Some(rank) = dispatch
+                .idle
+                .pop_front()
+                .or_else(|| queues.then(|| dispatch.spare.pop_front())?)
             else {
                 break;
             };
-            let fitting = dispatch
-                .pace
-                .map_or(1.0, |(seconds, bytes)| (BATCH_SECONDS / seconds).min(BATCH_BYTES / bytes));
-            let size = (fitting as usize).min(dispatch.units.len() / (4 * all_threads)).clamp(1, 2000);
+            let fitting = dispatch.pace.map_or(1.0, |(seconds, bytes)| {
+                (BATCH_SECONDS / seconds).min(BATCH_BYTES / bytes)
+            });
+            let size = (fitting as usize)
+                .min(dispatch.units.len() / (4 * all_threads))
+                .clamp(1, 2000);
             let (units, rest) = dispatch.units.split_at(size);
             let batch = units
                 .iter()
-                .map(|&unit| Ok(Parcel { unit, bytes: ledger.input(unit)? }))
+                .map(|&unit| {
+                    Ok(Parcel {
+                        unit,
+                        bytes: ledger.input(unit)?,
+                    })
+                })
                 .collect::<Result<_>>()?;
             match &mut self.link {
                 Some(link) if rank > 0 => link.send(rank, &Message::Batch(batch)),
@@ -149,11 +175,20 @@ impl Pool {
     ) -> Result<()> {
         self.broadcast(&Message::Brief(brief.to_vec()));
         self.crew.begin(brief);
-        let (most, threads) = (self.threads.iter().copied().max().unwrap_or(0), &self.threads);
-        let idle: VecDeque<usize> =
-            (0..most).flat_map(|nth| (0..threads.len()).filter(move |&rank| threads[rank] > nth)).collect();
-        let mut dispatch =
-            Dispatch { units, spare: idle.clone(), idle, under_way: vec![0; threads.len()], pace: None };
+        let (most, threads) = (
+            self.threads.iter().copied().max().unwrap_or(0),
+            &self.threads,
+        );
+        let idle: VecDeque<usize> = (0..most)
+            .flat_map(|nth| (0..threads.len()).filter(move |&rank| threads[rank] > nth))
+            .collect();
+        let mut dispatch = Dispatch {
+            units,
+            spare: idle.clone(),
+            idle,
+            under_way: vec![0; threads.len()],
+            pace: None,
+        };
         let (mut outcome, mut deadline, mut busy_seconds) = (Ok(()), None, 0.0);
         loop {
             if outcome.is_ok() && !signals::asked_to_stop() {
@@ -170,7 +205,14 @@ impl Pool {
                 break;
             }
             match self.receive() {
-                Some((rank, Ok(Message::Report(Report { done, failure, seconds })))) => {
+                Some((
+                    rank,
+                    Ok(Message::Report(Report {
+                        done,
+                        failure,
+                        seconds,
+                    })),
+                )) => {
                     dispatch.under_way[rank] -= 1;
                     if dispatch.under_way[rank] < self.threads[rank] {
                         &mut dispatch.idle
@@ -180,12 +222,19 @@ impl Pool {
                     .push_back(rank);
                     let (count, bytes) = (
                         done.len() as f64,
-                        done.iter().map(|parcel| parcel.bytes.len() + 1).sum::<usize>() as f64,
+                        done.iter()
+                            .map(|parcel| parcel.bytes.len() + 1)
+                            .sum::<usize>() as f64,
                     );
-                    dispatch.pace =
-                        if done.is_empty() { dispatch.pace } else { Some((seconds / count, bytes / count)) };
+                    dispatch.pace = if done.is_empty() {
+                        dispatch.pace
+                    } else {
+                        Some((seconds / count, bytes / count))
+                    };
                     busy_seconds += seconds;
-                    outcome = outcome.and(ledger.record(&done)).and(failure.map_or(Ok(()), Err));
+                    outcome = outcome
+                        .and(ledger.record(&done))
+                        .and(failure.map_or(Ok(()), Err));
                     progress.advance(done.len());
                 }
                 Some((_, Ok(Message::Signalled))) => signals::ask_to_stop(),
@@ -195,7 +244,11 @@ impl Pool {
         }
         progress.finish(busy_seconds, self.size().1);
         // A signal reaches external programs too, and their failure is then no fault.
-        if signals::asked_to_stop() { Err(Error::Interrupted("stopped by a signal".into())) } else { outcome }
+        if signals::asked_to_stop() {
+            Err(Error::Interrupted("stopped by a signal".into()))
+        } else {
+            outcome
+        }
     }
 }
 

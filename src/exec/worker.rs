@@ -7,7 +7,13 @@ use super::signals;
 use crate::version;
 
 pub fn serve(mut link: Link, mut crew: Crew, threads: usize) {
-    link.send(0, &Message::Hello { build: version::BUILD.into(), threads });
+    link.send(
+        0,
+        &Message::Hello {
+            build: version::BUILD.into(),
+            threads,
+        },
+    );
     let mut told_of_signal = false;
     loop {
         if !told_of_signal && signals::asked_to_stop() {

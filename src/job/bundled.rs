@@ -16,7 +16,12 @@ macro_rules! bundle {
 }
 
 pub const BUNDLES: &[Bundle] = &[
-    bundle!("type3", "Punt & Breiwick's 14 trials of four SLAs on small stocks", "jobs", "type3.toml"),
+    bundle!(
+        "type3",
+        "Punt & Breiwick's 14 trials of four SLAs on small stocks",
+        "jobs",
+        "type3.toml"
+    ),
     bundle!(
         "case-study",
         "A trial set from data files, with need and a grid (made-up data)",
@@ -25,7 +30,12 @@ pub const BUNDLES: &[Bundle] = &[
         "made-up-catches.csv",
         "made-up-surveys.csv"
     ),
-    bundle!("pbr", "Wade's trials of Potential Biological Removal", "jobs", "pbr.toml"),
+    bundle!(
+        "pbr",
+        "Wade's trials of Potential Biological Removal",
+        "jobs",
+        "pbr.toml"
+    ),
     bundle!(
         "assessment",
         "Hitter-Fitter with a bootstrap (made-up data)",
@@ -34,27 +44,67 @@ pub const BUNDLES: &[Bundle] = &[
         "made-up-catches.csv",
         "made-up-surveys.csv"
     ),
-    bundle!("fin", "BALEEN II yield curves for fin whales (Punt's Figures 3 and 4)", "jobs", "fin.toml"),
-    bundle!("fin-trials", "A trial of PBR on a lumped fin whale stock", "jobs", "fin-trials.toml"),
+    bundle!(
+        "fin",
+        "BALEEN II yield curves for fin whales (Punt's Figures 3 and 4)",
+        "jobs",
+        "fin.toml"
+    ),
+    bundle!(
+        "fin-trials",
+        "A trial of PBR on a lumped fin whale stock",
+        "jobs",
+        "fin-trials.toml"
+    ),
     bundle!(
         "bowhead",
         "BALEEN II yield curves for bowheads (Punt's Figures 1, 2 and 4)",
         "jobs",
         "bowhead.toml"
     ),
-    bundle!("minke-msy", "MSY in a varying environment (Table 2 of Punt's note)", "jobs", "minke-msy.toml"),
+    bundle!(
+        "minke-msy",
+        "MSY in a varying environment (Table 2 of Punt's note)",
+        "jobs",
+        "minke-msy.toml"
+    ),
     bundle!(
         "yield-curves",
         "Yield curves of the individual model (Punt & Breiwick's Figures 1 to 4)",
         "jobs",
         "yield-curves.toml"
     ),
-    bundle!("cooke", "Cooke's experiment on estimating MSYR", "jobs", "cooke.toml"),
-    bundle!("energetics", "An analogue of de la Mare & Miller's energetics study", "jobs", "energetics.toml"),
+    bundle!(
+        "cooke",
+        "Cooke's experiment on estimating MSYR",
+        "jobs",
+        "cooke.toml"
+    ),
+    bundle!(
+        "energetics",
+        "An analogue of de la Mare & Miller's energetics study",
+        "jobs",
+        "energetics.toml"
+    ),
     bundle!("rule.R", "An SLA in R, to start from", "examples", "rule.R"),
-    bundle!("rule.py", "An SLA in Python, to start from", "examples", "rule.py"),
-    bundle!("plot.R", "Loads an archive in R and draws a figure", "scripts", "plot.R"),
-    bundle!("plot.py", "Loads an archive in Python and draws a figure", "scripts", "plot.py"),
+    bundle!(
+        "rule.py",
+        "An SLA in Python, to start from",
+        "examples",
+        "rule.py"
+    ),
+    bundle!(
+        "plot.R",
+        "Loads an archive in R and draws a figure",
+        "scripts",
+        "plot.R"
+    ),
+    bundle!(
+        "plot.py",
+        "Loads an archive in Python and draws a figure",
+        "scripts",
+        "plot.py"
+    ),
     bundle!(
         "slurm",
         "The Slurm scripts and their settings, as a folder",
@@ -69,7 +119,10 @@ pub const BUNDLES: &[Bundle] = &[
 /// Adds a way out to the message for a missing file that has a bundled job's name.
 pub fn hint(path: &Path, message: String) -> String {
     let stem = path.file_stem().and_then(|stem| stem.to_str());
-    match BUNDLES.iter().find(|bundle| Some(bundle.name) == stem && !path.exists()) {
+    match BUNDLES
+        .iter()
+        .find(|bundle| Some(bundle.name) == stem && !path.exists())
+    {
         Some(Bundle { name, .. }) => {
             format!("{message}; `strikelimit new {name}` writes the bundled job of that name")
         }

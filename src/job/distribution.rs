@@ -25,42 +25,76 @@ pub struct Distribution {
 }
 
 pub fn as_number(value: &Value) -> Option<f64> {
-    value.as_float().or(value.as_integer().map(|whole| whole as f64))
+    value
+        .as_float()
+        .or(value.as_integer().map(|whole| whole as f64))
 }
 
 impl Distribution {
     /// An error is worded to follow the key's name.
     pub fn new(table: &Table, range: Range) -> Result<Self, String> {
-        let name = table.get("distribution").and_then(Value::as_str).unwrap_or_default();
+        let name = table
+            .get("distribution")
+            .and_then(Value::as_str)
+            .unwrap_or_default();
         let found = SHAPES.iter().find(|shape| shape.0 == name);
         let &(shape, own) = found.ok_or_else(|| {
-            format!("has an {}", unknown("distribution", name, SHAPES.map(|shape| shape.0)))
+            format!(
+                "has an {}",
+                unknown("distribution", name, SHAPES.map(|shape| shape.0))
+            )
         })?;
-        let keys: Vec<&str> =
-            own.iter().copied().chain(["min", "max"].into_iter().filter(|_| shape != "choice")).collect();
-        if let Some(stranger) =
-            table.keys().find(|key| *key != "distribution" && !keys.contains(&key.as_str()))
+        let keys: Vec<&str> = own
+            .iter()
+            .copied()
+            .chain(["min", "max"].into_iter().filter(|_| shape != "choice"))
+            .collect();
+        if let Some(stranger) = table
+            .keys()
+            .find(|key| *key != "distribution" && !keys.contains(&key.as_str()))
         {
             return Err(format!("has an {}", unknown("key", stranger, keys)));
         }
         let finite = |value: &Value| as_number(value).filter(|number| number.is_finite());
-        let needs = |key: &str| format!("is a {shape} distribution, which needs a number for {key}");
-        let number = |key: &str| table.get(key).map(|value| finite(value).ok_or(needs(key))).transpose();
+        let needs =
+            |key: &str| format!("is a {shape} distribution, which needs a number for {key}");
+        let number = |key: &str| {
+            table
+                .get(key)
+                .map(|value| finite(value).ok_or(needs(key)))
+                .transpose()
+        };
         let parameters: Option<Vec<f64>> = match table.get("values") {
             Some(values) => values
                 .as_array()
                 .filter(|list| !list.is_empty())
                 .and_then(|list| list.iter().map(finite).collect()),
-            None => own.iter().map(|key| table.get(*key).and_then(finite)).collect(),
+            None => own
+                .iter()
+                .map(|key| table.get(*key).and_then(finite))
+                .collect(),
         };
         let parameters = parameters.ok_or_else(|| {
-            format!("is a {shape} distribution, which needs numbers for {}", own.join(" and "))
+            format!(
+                "is a {shape} distribution, which needs numbers for {}",
+                own.join(" and ")
+            )
         })?;
-        let this = Self { shape, parameters, min: number("min")?, max: number("max")?, range };
+        let this = Self {
+            shape,
+            parameters,
+            min: number("min")?,
+            max: number("max")?,
+            range,
+        };
 
         let choices = this.parameters.iter().filter(|_| shape == "choice");
-        if let Some(complaint) =
-            this.min.iter().chain(&this.max).chain(choices).find_map(|&value| range.complaint(value))
+        if let Some(complaint) = this
+            .min
+            .iter()
+            .chain(&this.max)
+            .chain(choices)
+            .find_map(|&value| range.complaint(value))
         {
             return Err(format!("can take a value that {complaint}"));
         }
@@ -84,7 +118,11 @@ impl Distribution {
     }
 
     fn unbounded(&self, stream: &mut Stream) -> f64 {
-        let (min, max, p) = (self.min.unwrap_or(0.0), self.max.unwrap_or(1.0), &self.parameters);
+        let (min, max, p) = (
+            self.min.unwrap_or(0.0),
+            self.max.unwrap_or(1.0),
+            &self.parameters,
+        );
         match self.shape {
             "uniform" => min + (max - min) * stream.uniform(),
             "log_uniform" => min * exp(log(max / min) * stream.uniform()),
@@ -117,8 +155,10 @@ impl Distribution {
     /// About the median, for `check` to show. An error if [`Self::draw`] would seldom succeed.
     pub fn typical(&self) -> Result<f64, String> {
         let mut stream = Key::new(0, "", 0).stream("typical");
-        let mut values: Vec<f64> =
-            (0..2001).map(|_| self.unbounded(&mut stream)).filter(|&value| self.allows(value)).collect();
+        let mut values: Vec<f64> = (0..2001)
+            .map(|_| self.unbounded(&mut stream))
+            .filter(|&value| self.allows(value))
+            .collect();
         values.sort_by(f64::total_cmp);
         let enough = values.get(values.len() / 2).filter(|_| values.len() > 100);
         let median = *enough.ok_or(

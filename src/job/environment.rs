@@ -22,11 +22,17 @@ fn variation(reader: &mut Reader, name: &str, sizes: &[&str], largest: f64) -> R
         return Ok(Variation::default());
     }
     let keys: Vec<String> = sizes.iter().map(|size| key(size)).collect();
-    let given = reader.choose(&keys.iter().map(String::as_str).collect::<Vec<_>>())?.unwrap_or(&keys[0]);
+    let given = reader
+        .choose(&keys.iter().map(String::as_str).collect::<Vec<_>>())?
+        .unwrap_or(&keys[0]);
     let size = reader.required_number(given, 0.02, Range::closed(0.0, largest))?;
     let rho = reader.number(&key("rho"), 0.0, Range::closed(-0.99, 0.99))?;
     // Sigma is the sd of the yearly innovation, as in Punt & Breiwick's Equation B.3.
-    let sd = if given.ends_with("sigma") { size / (1.0 - rho * rho).sqrt() } else { size };
+    let sd = if given.ends_with("sigma") {
+        size / (1.0 - rho * rho).sqrt()
+    } else {
+        size
+    };
     if sd > largest {
         return Err(reader.error(
             given,
@@ -34,7 +40,11 @@ fn variation(reader: &mut Reader, name: &str, sizes: &[&str], largest: f64) -> R
         ));
     }
     Ok(if given.ends_with("cv") {
-        Variation { sd: 0.0, cv: size, rho }
+        Variation {
+            sd: 0.0,
+            cv: size,
+            rho,
+        }
     } else {
         Variation { sd, cv: 0.0, rho }
     })
@@ -47,7 +57,8 @@ pub fn read(reader: &mut Reader, stock: &mut Stock, kind: Kind) -> Result<Enviro
     }
     match stock {
         Stock::Aged(_) => {
-            environment.condition = variation(reader, "survival", &["cv", "sd", "sigma"], LARGEST_SD / 2.0)?;
+            environment.condition =
+                variation(reader, "survival", &["cv", "sd", "sigma"], LARGEST_SD / 2.0)?;
             environment.births = variation(reader, "births", &["sigma", "sd"], LARGEST_SD / 2.0)?;
             if reader.has("environment.survival") && reader.has("environment.births") {
                 environment.correlation =
@@ -57,7 +68,9 @@ pub fn read(reader: &mut Reader, stock: &mut Stock, kind: Kind) -> Result<Enviro
         Stock::Aggregate(Growth::Cooke { .. }) => {
             environment.condition = variation(reader, "habitat", &["sd", "sigma"], 3.0)?
         }
-        Stock::Aggregate(_) => environment.condition = variation(reader, "growth", &["sd", "sigma"], 0.5)?,
+        Stock::Aggregate(_) => {
+            environment.condition = variation(reader, "growth", &["sd", "sigma"], 0.5)?
+        }
         Stock::Energetics(prey) => {
             environment.condition = variation(reader, "prey", &["cv"], 3.0)?;
             prey.cv = environment.condition.cv;
@@ -70,8 +83,11 @@ pub fn read(reader: &mut Reader, stock: &mut Stock, kind: Kind) -> Result<Enviro
 }
 
 fn catastrophe(reader: &mut Reader, has_births: bool) -> Result<Option<Catastrophe>> {
-    let probability =
-        reader.required_number("environment.catastrophe.probability", 0.02, Range::closed(0.0, 0.5))?;
+    let probability = reader.required_number(
+        "environment.catastrophe.probability",
+        0.02,
+        Range::closed(0.0, 0.5),
+    )?;
     if probability > 0.0
         && !reader.has("environment.catastrophe.survival")
         && !reader.has("environment.catastrophe.births")
@@ -79,13 +95,23 @@ fn catastrophe(reader: &mut Reader, has_births: bool) -> Result<Option<Catastrop
         return Err(reader.missing("environment.catastrophe.survival", "0.8"));
     }
     let survival = reader.number("environment.catastrophe.survival", 1.0, SHARE)?;
-    let births = if has_births { reader.number("environment.catastrophe.births", 1.0, SHARE)? } else { 1.0 };
-    Ok((probability > 0.0).then_some(Catastrophe { probability, survival, births }))
+    let births = if has_births {
+        reader.number("environment.catastrophe.births", 1.0, SHARE)?
+    } else {
+        1.0
+    };
+    Ok((probability > 0.0).then_some(Catastrophe {
+        probability,
+        survival,
+        births,
+    }))
 }
 
 pub fn change(reader: &mut Reader, stock: &Stock, calendar: Calendar) -> Result<Option<Change>> {
     let mut multiplier = |key: &str, range: Range| {
-        reader.series(key, range, calendar).map(|series| series.unwrap_or(Series::constant(1.0)))
+        reader
+            .series(key, range, calendar)
+            .map(|series| series.unwrap_or(Series::constant(1.0)))
     };
     let change = Change {
         k: multiplier("change.k", Range::closed(0.01, 10.0))?,
@@ -97,7 +123,9 @@ pub fn change(reader: &mut Reader, stock: &Stock, calendar: Calendar) -> Result<
         },
     };
     Ok(Some(change).filter(|change| {
-        [&change.k, &change.productivity, &change.mortality].iter().any(|series| !series.is_always(1.0))
+        [&change.k, &change.productivity, &change.mortality]
+            .iter()
+            .any(|series| !series.is_always(1.0))
     }))
 }
 
@@ -115,9 +143,16 @@ pub fn calibration(
     environment: &Environment,
 ) -> Result<Option<Calibration>> {
     let (method, has_msyl, usual_size) = match stock {
-        Stock::Aged(AgedStock { productivity: Productivity::Msyr(_), shape, .. }) => {
-            let default =
-                if environment.is_random() && reader.drawn.is_empty() { "expected" } else { "deterministic" };
+        Stock::Aged(AgedStock {
+            productivity: Productivity::Msyr(_),
+            shape,
+            ..
+        }) => {
+            let default = if environment.is_random() && reader.drawn.is_empty() {
+                "expected"
+            } else {
+                "deterministic"
+            };
             let methods = [
                 ("deterministic", Method::Deterministic),
                 ("expected", Method::Expected),
@@ -133,7 +168,11 @@ pub fn calibration(
             (
                 method,
                 matches!(shape, Shape::Msyl(..)),
-                if stock.is_lumped() { (1000, 1000) } else { (100, 800) },
+                if stock.is_lumped() {
+                    (1000, 1000)
+                } else {
+                    (100, 800)
+                },
             )
         }
         Stock::Energetics(_) => (Method::Simulation, false, (8, 1000)),

@@ -41,8 +41,14 @@ impl History {
     pub fn outline(&self) -> Vec<String> {
         let mut lines = Vec::new();
         if let Told::Recorded(catches) = &self.told {
-            let (first, total) = (self.start_year - catches.len() as i32, catches.iter().sum::<f64>());
-            lines.push(format!("catches from {first} to {}, {total:.0} in all", self.start_year - 1));
+            let (first, total) = (
+                self.start_year - catches.len() as i32,
+                catches.iter().sum::<f64>(),
+            );
+            lines.push(format!(
+                "catches from {first} to {}, {total:.0} in all",
+                self.start_year - 1
+            ));
         }
         if let (Some(first), Some(last)) = (self.surveys.first(), self.surveys.last()) {
             lines.push(format!(
@@ -60,19 +66,35 @@ impl History {
 
 /// `fits` is true for an assessment whose K comes from the surveys.
 pub fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Result<History> {
-    let by_catches = reader.choose(&["history.catches", "history.depletion"])? == Some("history.catches");
+    let by_catches =
+        reader.choose(&["history.catches", "history.depletion"])? == Some("history.catches");
     if kind == Kind::Assessment && !by_catches {
         return Err(reader.missing("history.catches", "\"catches.csv\""));
     }
-    let catches = if by_catches { Some(data::catches(reader, "history.catches")?) } else { None };
-    let mut surveys =
-        if reader.has("history.surveys") { data::surveys(reader, "history.surveys")? } else { Vec::new() };
+    let catches = if by_catches {
+        Some(data::catches(reader, "history.catches")?)
+    } else {
+        None
+    };
+    let mut surveys = if reader.has("history.surveys") {
+        data::surveys(reader, "history.surveys")?
+    } else {
+        Vec::new()
+    };
     let start_year = match &catches {
         Some(catches) => {
-            let after_data =
-                surveys.last().map_or(i32::MIN, |survey| survey.year).max(catches.last_year()) + 1;
+            let after_data = surveys
+                .last()
+                .map_or(i32::MIN, |survey| survey.year)
+                .max(catches.last_year())
+                + 1;
             let first = i64::from(catches.first_year);
-            reader.integer("history.year", after_data.into(), first + 1, first + MOST_YEARS as i64)? as i32
+            reader.integer(
+                "history.year",
+                after_data.into(),
+                first + 1,
+                first + MOST_YEARS as i64,
+            )? as i32
         }
         None if !surveys.is_empty() && !reader.has("history.year") => {
             return Err(reader.missing("history.year", "2025"));
@@ -80,8 +102,14 @@ pub fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Resul
         None => reader.integer("history.year", 0, -10_000, 10_000)? as i32,
     };
     // An assessment can use an estimate for the start of its last year; an SLA would not have it yet.
-    let (before, usable) =
-        (surveys.len(), if kind == Kind::Assessment { start_year + 1 } else { start_year });
+    let (before, usable) = (
+        surveys.len(),
+        if kind == Kind::Assessment {
+            start_year + 1
+        } else {
+            start_year
+        },
+    );
     surveys.retain(|survey| survey.year < usable);
     if surveys.len() < before {
         reader.warnings.push(format!(
@@ -94,13 +122,21 @@ pub fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Resul
         Some(catches) => (start_year - catches.first_year) as usize,
         None => reader.count("history.catch_years", 100, 0, MOST_YEARS)?,
     };
-    let calendar = Calendar { start_year, span: (-(years as i32), -1) };
-    let reported = reader.series_or("history.reported", 1.0, Range::closed(0.01, 10.0), calendar)?;
+    let calendar = Calendar {
+        start_year,
+        span: (-(years as i32), -1),
+    };
+    let reported =
+        reader.series_or("history.reported", 1.0, Range::closed(0.01, 10.0), calendar)?;
     let (past, told) = match catches {
         Some(record) => {
             let recorded = record.up_to(start_year, "history.catches", &mut reader.warnings);
             let true_take = |(take, year): (&Take, i32)| take.times(1.0 / reported.at(year));
-            let mut takes: Vec<Take> = recorded.iter().zip(calendar.span.0..).map(true_take).collect();
+            let mut takes: Vec<Take> = recorded
+                .iter()
+                .zip(calendar.span.0..)
+                .map(true_take)
+                .collect();
             if stock.has_whole_animals() {
                 make_whole(&mut takes);
             }
@@ -113,7 +149,11 @@ pub fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Resul
             let past = with_rate(reader, stock, years)?;
             (
                 past,
-                if reader.choice("history.catches_told", "own", &[("own", false), ("mean", true)])? {
+                if reader.choice(
+                    "history.catches_told",
+                    "own",
+                    &[("own", false), ("mean", true)],
+                )? {
                     Told::Mean
                 } else {
                     Told::Own
@@ -122,9 +162,16 @@ pub fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Resul
         }
     };
     if past.rough_k() > stock.largest_k() {
-        let key = if reader.has("history.k") { "history.k" } else { "history.abundance" };
-        let mend =
-            if stock.has_whole_animals() { "; the pooled and lumped models take larger stocks" } else { "" };
+        let key = if reader.has("history.k") {
+            "history.k"
+        } else {
+            "history.abundance"
+        };
+        let mend = if stock.has_whole_animals() {
+            "; the pooled and lumped models take larger stocks"
+        } else {
+            ""
+        };
         return Err(reader.error(
             key,
             format!(
@@ -138,8 +185,13 @@ pub fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Resul
     warn_if_at_odds(&past, surveys.last(), start_year, &mut reader.warnings);
 
     let (starts_at_k, searches) = match &past {
-        Past::Rate { depletion, years, .. } => (*years > 0 || *depletion == 1.0, *years > 0),
-        Past::Catches(catches) => (catches.start.is_none(), matches!(catches.size, Size::Abundance(..))),
+        Past::Rate {
+            depletion, years, ..
+        } => (*years > 0 || *depletion == 1.0, *years > 0),
+        Past::Catches(catches) => (
+            catches.start.is_none(),
+            matches!(catches.size, Size::Abundance(..)),
+        ),
     };
     if !starts_at_k && matches!(stock, Stock::Aged(aged) if aged.allee > 0.0) {
         return Err(reader.error("stock.allee", "cannot go with a start at a hunted equilibrium, which leaves it out; start from K, with years of catches"));
@@ -157,13 +209,29 @@ pub fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Resul
         // With nothing to search for, any tolerance is met.
         reader.maybe_number("history.tolerance", Range::above(0.0, 0.5))?;
     }
-    Ok(History { past, start_year, burn_in_years, tolerance, told, reported, surveys })
+    Ok(History {
+        past,
+        start_year,
+        burn_in_years,
+        tolerance,
+        told,
+        reported,
+        surveys,
+    })
 }
 
 /// An abundance left over from an example job would otherwise pass unseen.
-fn warn_if_at_odds(past: &Past, latest: Option<&Survey>, start_year: i32, warnings: &mut Vec<String>) {
+fn warn_if_at_odds(
+    past: &Past,
+    latest: Option<&Survey>,
+    start_year: i32,
+    warnings: &mut Vec<String>,
+) {
     let (&Past::Rate { abundance, .. }
-    | &Past::Catches(Catches { size: Size::Abundance(abundance, Component::OnePlus), .. })) = past
+    | &Past::Catches(Catches {
+        size: Size::Abundance(abundance, Component::OnePlus),
+        ..
+    })) = past
     else {
         return;
     };
@@ -180,7 +248,12 @@ fn warn_if_at_odds(past: &Past, latest: Option<&Survey>, start_year: i32, warnin
 /// Carries each year's remainder to the next, so that small catches are not rounded away.
 fn make_whole(takes: &mut [Take]) {
     let mut owed = [0.0; 3];
-    for Take { either_sex, by_sex: [females, males], .. } in takes {
+    for Take {
+        either_sex,
+        by_sex: [females, males],
+        ..
+    } in takes
+    {
         for (number, owed) in [either_sex, females, males].into_iter().zip(&mut owed) {
             let due = *number + *owed;
             *number = due.round().max(0.0);
@@ -195,10 +268,19 @@ fn with_rate(reader: &mut Reader, stock: &Stock, years: usize) -> Result<Past> {
     if years == 0 && depletion < 1.0 && stock.has_whole_animals() {
         return Err(reader.error("history.catch_years", format!("is 0, which leaves no time to hunt whole animals down to a depletion of {depletion}; use 100, say")));
     }
-    Ok(Past::Rate { abundance, depletion, years })
+    Ok(Past::Rate {
+        abundance,
+        depletion,
+        years,
+    })
 }
 
-fn with_catches(reader: &mut Reader, stock: &Stock, takes: Vec<Take>, fits: bool) -> Result<Catches> {
+fn with_catches(
+    reader: &mut Reader,
+    stock: &Stock,
+    takes: Vec<Take>,
+    fits: bool,
+) -> Result<Catches> {
     if !stock.is_lumped() && takes.iter().any(|take| take.mature_by_sex != [0.0; 2]) {
         return Err(reader.error(
             "history.catches",
@@ -211,7 +293,10 @@ fn with_catches(reader: &mut Reader, stock: &Stock, takes: Vec<Take>, fits: bool
         Some("history.k") => Size::K(reader.required_number("history.k", 20_000.0, ANIMALS)?),
         _ => {
             let abundance = reader.required_number("history.abundance", 3000.0, ANIMALS)?;
-            Size::Abundance(abundance, reader.choice("history.abundance_component", "1+", &Component::NAMED)?)
+            Size::Abundance(
+                abundance,
+                reader.choice("history.abundance_component", "1+", &Component::NAMED)?,
+            )
         }
     };
     let start = if reader.has("history.start") && !stock.has_whole_animals() {
@@ -221,7 +306,11 @@ fn with_catches(reader: &mut Reader, stock: &Stock, takes: Vec<Take>, fits: bool
             .chain([("0+", Pattern::AllAges)])
             .collect();
         Some(Depleted {
-            depletion: reader.required_number("history.start.depletion", 0.5, Range::below(1e-3, 1.0))?,
+            depletion: reader.required_number(
+                "history.start.depletion",
+                0.5,
+                Range::below(1e-3, 1.0),
+            )?,
             component: reader.choice("history.start.component", "1+", &Component::NAMED)?,
             pattern: reader.choice("history.start.harvest", "0+", &patterns)?,
         })

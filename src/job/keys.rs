@@ -35,21 +35,45 @@ pub const KEYS: &[(&str, Form, &str)] = &[
     ("seed", WholeJob, ALWAYS),
     ("replicates", WholeJob, ALWAYS),
     ("output.statistics", WholeJob, TRIALS),
-    ("output.trajectories", WholeJob, "to trial sets and yield jobs"),
-    ("output.components", WholeJob, "to trial sets that keep trajectories and have a lumped stock"),
+    (
+        "output.trajectories",
+        WholeJob,
+        "to trial sets and yield jobs",
+    ),
+    (
+        "output.components",
+        WholeJob,
+        "to trial sets that keep trajectories and have a lumped stock",
+    ),
     ("yield.rates", WholeJob, YIELD),
     ("yield.rates.to", WholeJob, YIELD),
     ("yield.rates.step", WholeJob, YIELD),
     ("yield.harvest", WholeJob, YIELD),
-    ("yield.demography", WholeJob, "to yield jobs with the energetics model"),
-    ("yield.k", Plain, "to yield jobs, except with the energetics model, which takes yield.area"),
-    ("yield.area", Plain, "to yield jobs with the energetics model"),
+    (
+        "yield.demography",
+        WholeJob,
+        "to yield jobs with the energetics model",
+    ),
+    (
+        "yield.k",
+        Plain,
+        "to yield jobs, except with the energetics model, which takes yield.area",
+    ),
+    (
+        "yield.area",
+        Plain,
+        "to yield jobs with the energetics model",
+    ),
     (
         "yield.years",
         Plain,
         "to yield jobs that simulate: with chance, an Allee effect, trajectories or a start at K",
     ),
-    ("yield.start", Plain, "to yield jobs with the lumped, cooke and pella_tomlinson models"),
+    (
+        "yield.start",
+        Plain,
+        "to yield jobs with the lumped, cooke and pella_tomlinson models",
+    ),
     ("stock.model", Plain, ALWAYS),
     ("stock.survival", Schedule, AGED),
     ("stock.mortality", Schedule, AGED),
@@ -60,10 +84,22 @@ pub const KEYS: &[(&str, Form, &str)] = &[
     ("stock.calving_interval", Plain, BREEDERS),
     ("stock.birth_rate_at_k", Plain, BREEDERS),
     ("stock.density_dependence", Plain, AGED),
-    ("stock.msyr", Plain, "to all models but energetics, unless an assessment estimates it"),
+    (
+        "stock.msyr",
+        Plain,
+        "to all models but energetics, unless an assessment estimates it",
+    ),
     ("stock.msyr_component", Plain, AGED),
-    ("stock.msyl", Plain, "to all models but cooke and energetics"),
-    ("stock.msyl_component", Plain, "with stock.msyl, to the individual, pooled and lumped models"),
+    (
+        "stock.msyl",
+        Plain,
+        "to all models but cooke and energetics",
+    ),
+    (
+        "stock.msyl_component",
+        Plain,
+        "with stock.msyl, to the individual, pooled and lumped models",
+    ),
     ("stock.z", Plain, "to all models but cooke and energetics"),
     ("stock.resilience", Plain, AGED),
     ("stock.f_max", Plain, AGED),
@@ -81,20 +117,40 @@ pub const KEYS: &[(&str, Form, &str)] = &[
     ("environment.births.sd", Plain, VARYING),
     ("environment.births.sigma", Plain, VARYING),
     ("environment.births.rho", Plain, VARYING),
-    ("environment.correlation", Plain, "with both environment.survival and environment.births"),
+    (
+        "environment.correlation",
+        Plain,
+        "with both environment.survival and environment.births",
+    ),
     ("environment.habitat.sd", Plain, "to the cooke model"),
     ("environment.habitat.sigma", Plain, "to the cooke model"),
     ("environment.habitat.rho", Plain, "to the cooke model"),
-    ("environment.growth.sd", Plain, "to the pella_tomlinson model"),
-    ("environment.growth.sigma", Plain, "to the pella_tomlinson model"),
-    ("environment.growth.rho", Plain, "to the pella_tomlinson model"),
+    (
+        "environment.growth.sd",
+        Plain,
+        "to the pella_tomlinson model",
+    ),
+    (
+        "environment.growth.sigma",
+        Plain,
+        "to the pella_tomlinson model",
+    ),
+    (
+        "environment.growth.rho",
+        Plain,
+        "to the pella_tomlinson model",
+    ),
     ("environment.prey.cv", Plain, "to the energetics model"),
     ("environment.prey.rho", Plain, "to the energetics model"),
     ("environment.catastrophe.probability", Plain, CATASTROPHES),
     ("environment.catastrophe.survival", Plain, CATASTROPHES),
     ("environment.catastrophe.births", Plain, CATASTROPHES),
     ("change.k", Series, "to trial sets and assessments"),
-    ("change.productivity", Series, "to trial sets and assessments"),
+    (
+        "change.productivity",
+        Series,
+        "to trial sets and assessments",
+    ),
     (
         "change.mortality",
         Series,
@@ -107,15 +163,39 @@ pub const KEYS: &[(&str, Form, &str)] = &[
     ),
     ("calibration.replicates", Plain, SIMULATED),
     ("calibration.years", Plain, SIMULATED),
-    ("calibration.k", Plain, "with calibration.method = \"simulation\", and to the energetics model"),
-    ("calibration.msyl_relative_to", Plain, "with stock.msyl, where calibration simulates"),
-    ("history.abundance", Plain, "to trial sets, and to assessments that hit an abundance"),
-    ("history.abundance_component", Plain, "with history.catches and history.abundance"),
+    (
+        "calibration.k",
+        Plain,
+        "with calibration.method = \"simulation\", and to the energetics model",
+    ),
+    (
+        "calibration.msyl_relative_to",
+        Plain,
+        "with stock.msyl, where calibration simulates",
+    ),
+    (
+        "history.abundance",
+        Plain,
+        "to trial sets, and to assessments that hit an abundance",
+    ),
+    (
+        "history.abundance_component",
+        Plain,
+        "with history.catches and history.abundance",
+    ),
     ("history.k", Plain, BY_CATCHES),
     ("history.depletion", Plain, BY_RATE),
     ("history.catch_years", Plain, BY_RATE),
-    ("history.tolerance", Plain, "to trial sets of whole animals that have a history of catches"),
-    ("history.burn_in_years", Plain, "to trial sets that start at K"),
+    (
+        "history.tolerance",
+        Plain,
+        "to trial sets of whole animals that have a history of catches",
+    ),
+    (
+        "history.burn_in_years",
+        Plain,
+        "to trial sets that start at K",
+    ),
     ("history.catches_told", Plain, BY_RATE),
     ("history.reported", Series, "to trial sets and assessments"),
     ("history.year", Plain, "to trial sets and assessments"),
@@ -134,7 +214,11 @@ pub const KEYS: &[(&str, Form, &str)] = &[
     ("management.block_years", Plain, TRIALS),
     ("management.need", Series, TRIALS),
     ("management.whole_limits", Plain, TRIALS),
-    ("hunt.female_share", Plain, "to trial sets; aggregate models have no sexes"),
+    (
+        "hunt.female_share",
+        Plain,
+        "to trial sets; aggregate models have no sexes",
+    ),
     ("hunt.struck_and_lost", Plain, TRIALS),
     ("hunt.incidental", Series, TRIALS),
     ("hunt.kill_cv", Plain, TRIALS),
@@ -143,7 +227,11 @@ pub const KEYS: &[(&str, Form, &str)] = &[
         Schedule,
         "to the individual, pooled and lumped models, where the recruited are hunted",
     ),
-    ("hunt.protect_mothers", Plain, "to the individual and pooled models, where the recruited are hunted"),
+    (
+        "hunt.protect_mothers",
+        Plain,
+        "to the individual and pooled models, where the recruited are hunted",
+    ),
     ("assessment.msyr_range", Plain, FITS),
     ("assessment.additional_cv", Plain, FITS),
     ("estimation.years", Plain, ESTIMATION),
@@ -162,11 +250,17 @@ impl Form {
         };
         let file = || dotted(&["."], &["file", "sheet", "table", "decimal"]);
         let columns = |roles: &[super::data::Role]| {
-            dotted(&[".", ".columns."], &roles.iter().map(|role| role.key).collect::<Vec<_>>())
+            dotted(
+                &[".", ".columns."],
+                &roles.iter().map(|role| role.key).collect::<Vec<_>>(),
+            )
         };
         match self {
             Plain | WholeJob => Vec::new(),
-            Schedule => dotted(&["", ".female", ".male"], &["", ".age50", ".age95", ".min_age"]),
+            Schedule => dotted(
+                &["", ".female", ".male"],
+                &["", ".age50", ".age95", ".min_age"],
+            ),
             Series => dotted(&["."], &["start", "end", "years", "values"]),
             Catches => [file(), columns(super::data::CATCH_ROLES)].concat(),
             Surveys => [file(), columns(super::data::SURVEY_ROLES)].concat(),
@@ -176,18 +270,24 @@ impl Form {
 
 pub fn lookup(key: &str) -> Option<&'static (&'static str, Form, &'static str)> {
     KEYS.iter().find(|(name, form, _)| {
-        key == *name || (is_within(key, name) && form.parts().iter().any(|part| *part == key[name.len()..]))
+        key == *name
+            || (is_within(key, name) && form.parts().iter().any(|part| *part == key[name.len()..]))
     })
 }
 
 /// Whether an entry is just the heading of a section with nothing in it.
 pub fn is_empty_section(entry: &Entry) -> bool {
     entry.value.as_table().is_some_and(|table| table.is_empty())
-        && KEYS.iter().any(|key| key.0 != entry.key && is_within(key.0, &entry.key))
+        && KEYS
+            .iter()
+            .any(|key| key.0 != entry.key && is_within(key.0, &entry.key))
 }
 
 pub fn check_base(base: &Settings) -> Result<()> {
-    base.entries().iter().filter(|entry| !is_empty_section(entry)).try_for_each(|entry| check(entry, false))
+    base.entries()
+        .iter()
+        .filter(|entry| !is_empty_section(entry))
+        .try_for_each(|entry| check(entry, false))
 }
 
 /// Refuses an unknown key, naming the nearest known one.
@@ -202,27 +302,45 @@ pub fn check(entry: &Entry, in_trial: bool) -> Result<()> {
             let all: Vec<String> = KEYS
                 .iter()
                 .flat_map(|(name, form, _)| {
-                    form.parts().into_iter().chain([String::new()]).map(move |part| format!("{name}{part}"))
+                    form.parts()
+                        .into_iter()
+                        .chain([String::new()])
+                        .map(move |part| format!("{name}{part}"))
                 })
                 .collect();
-            let inside: Vec<&str> =
-                KEYS.iter().filter_map(|known| known.0.strip_prefix(key)?.strip_prefix('.')).collect();
+            let inside: Vec<&str> = KEYS
+                .iter()
+                .filter_map(|known| known.0.strip_prefix(key)?.strip_prefix('.'))
+                .collect();
             // The right name under the wrong heading is a commoner slip than a wrong name.
             let leaf = |key: &'_ str| key.rsplit('.').next().map(str::to_string);
-            let misplaced =
-                nearest(key, KEYS.iter().map(|known| known.0).filter(|known| leaf(known) == leaf(key)));
+            let misplaced = nearest(
+                key,
+                KEYS.iter()
+                    .map(|known| known.0)
+                    .filter(|known| leaf(known) == leaf(key)),
+            );
             let sections = ["trial.name", "sla.name"]
                 .into_iter()
                 .map(|known| &known[..known.len() - 5])
                 .filter(|_| !in_trial);
             let own = ["name", "description"].into_iter().filter(|_| in_trial);
-            let spelt =
-                nearest(key, all.iter().map(String::as_str).chain(sections).chain(own)).unwrap_or_default();
-            let guess =
-                if strsim::damerau_levenshtein(key, spelt) <= 2 { spelt } else { misplaced.unwrap_or(spelt) };
+            let spelt = nearest(
+                key,
+                all.iter().map(String::as_str).chain(sections).chain(own),
+            )
+            .unwrap_or_default();
+            let guess = if strsim::damerau_levenshtein(key, spelt) <= 2 {
+                spelt
+            } else {
+                misplaced.unwrap_or(spelt)
+            };
             match () {
                 _ if !inside.is_empty() => {
-                    format!("{key} is a section, not a value; its keys are: {}", inside.join(", "))
+                    format!(
+                        "{key} is a section, not a value; its keys are: {}",
+                        inside.join(", ")
+                    )
                 }
                 _ if !guess.contains('.') && key.contains('.') => {
                     format!(

@@ -91,17 +91,25 @@ impl Trial {
 
     /// The error, at the line of the key that is at fault.
     pub fn refuse(&self, infeasible: &Infeasible) -> Error {
-        self.written.place_of(infeasible.key).error(format!("trial {}: {infeasible}", self.name))
+        self.written
+            .place_of(infeasible.key)
+            .error(format!("trial {}: {infeasible}", self.name))
     }
 }
 
-fn refuse_twins<'a>(thing: &str, named: impl Iterator<Item = (&'a str, &'a Settings)>) -> Result<()> {
+fn refuse_twins<'a>(
+    thing: &str,
+    named: impl Iterator<Item = (&'a str, &'a Settings)>,
+) -> Result<()> {
     let mut seen = BTreeSet::new();
-    named.into_iter().find(|(name, _)| !seen.insert(*name)).map_or(Ok(()), |(name, settings)| {
-        Err(settings
-            .place_of("name")
-            .error(format!("duplicate {thing} name {name:?}; give each its own name")))
-    })
+    named
+        .into_iter()
+        .find(|(name, _)| !seen.insert(*name))
+        .map_or(Ok(()), |(name, settings)| {
+            Err(settings.place_of("name").error(format!(
+                "duplicate {thing} name {name:?}; give each its own name"
+            )))
+        })
 }
 
 fn keep_only<T>(items: Vec<T>, places: &[usize]) -> Vec<T> {
@@ -114,7 +122,8 @@ fn keep_only<T>(items: Vec<T>, places: &[usize]) -> Vec<T> {
 }
 
 pub fn read_text(path: &Path) -> Result<String> {
-    let bytes = text::read(path).map_err(|error| error.reworded(|text| bundled::hint(path, text)))?;
+    let bytes =
+        text::read(path).map_err(|error| error.reworded(|text| bundled::hint(path, text)))?;
     let not_text = || {
         Error::Input(format!(
             "{} is not a text file; a job is TOML, as `strikelimit new` writes it",
@@ -132,13 +141,24 @@ pub fn read_text(path: &Path) -> Result<String> {
 }
 
 pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 impl Job {
     pub fn load(path: &Path, overrides: &Overrides, rules: &[Rule]) -> Result<Self> {
-        let setting = Setting { rules, folder: folder_of(path), in_place: false };
-        Self::parse(&path.display().to_string(), &read_text(path)?, overrides, setting)
+        let setting = Setting {
+            rules,
+            folder: folder_of(path),
+            in_place: false,
+        };
+        Self::parse(
+            &path.display().to_string(),
+            &read_text(path)?,
+            overrides,
+            setting,
+        )
     }
 
     /// Whether every trial cuts its yearly limits to whole animals.
@@ -154,20 +174,40 @@ impl Job {
             document.set(assignment, Place::named(option))?;
         }
         keys::check_base(&document.base)?;
-        let mut reader = Reader::new(&document.base, setting.folder, Chance::Refuse, String::new());
+        let mut reader = Reader::new(
+            &document.base,
+            setting.folder,
+            Chance::Refuse,
+            String::new(),
+        );
         let mut options = Options::read(&mut reader)?;
 
         let (mut trials, mut warnings) = (Vec::new(), Vec::new());
         let layers = grid::expand(&document)?;
         for layer in &layers {
             let mut written = document.base.clone();
-            written.overlay(layer.entries().into_iter().filter(|entry| !keys::is_empty_section(entry)));
+            written.overlay(
+                layer
+                    .entries()
+                    .into_iter()
+                    .filter(|entry| !keys::is_empty_section(entry)),
+            );
             let mut own = Reader::new(&written, setting.folder, Chance::Typical, String::new());
             let name = own.name(Some("base"))?;
-            own.context = if layers.len() > 1 { format!("trial {name}: ") } else { String::new() };
+            own.context = if layers.len() > 1 {
+                format!("trial {name}: ")
+            } else {
+                String::new()
+            };
             let description = own.text("description", None)?.unwrap_or_default();
             let scenario = scenario::read(&mut own, &options)?;
-            let Reader { record, drawn, used, warnings: own_warnings, .. } = own;
+            let Reader {
+                record,
+                drawn,
+                used,
+                warnings: own_warnings,
+                ..
+            } = own;
             reader.used.extend(used);
             warnings.extend(own_warnings);
             trials.push(Trial {
@@ -179,7 +219,10 @@ impl Job {
                 record,
             });
         }
-        refuse_twins("trial", trials.iter().map(|trial| trial.name.as_str()).zip(&layers))?;
+        refuse_twins(
+            "trial",
+            trials.iter().map(|trial| trial.name.as_str()).zip(&layers),
+        )?;
         options.finish(&mut reader, &trials)?;
         refuse_idle_keys(&trials, &reader.used)?;
 
@@ -187,19 +230,28 @@ impl Job {
         let chosen = select(
             "trial",
             &overrides.trials,
-            &trials.iter().map(|trial| trial.name.as_str()).collect::<Vec<_>>(),
+            &trials
+                .iter()
+                .map(|trial| trial.name.as_str())
+                .collect::<Vec<_>>(),
         )?;
         let trials = keep_only(trials, &chosen);
         let chosen = select(
             "SLA",
             &overrides.slas,
-            &slas.iter().map(|sla| sla.candidate.name.as_str()).collect::<Vec<_>>(),
+            &slas
+                .iter()
+                .map(|sla| sla.candidate.name.as_str())
+                .collect::<Vec<_>>(),
         )?;
         let slas = keep_only(slas, &chosen);
         warnings.extend(overruled(&document.base.entries(), &trials)?);
         // Options that none of the chosen trials has a use for are left out of the resolved job.
         let whole_job = Settings::of(
-            reader.record.iter().flat_map(|(key, value)| settings::flatten(key, value, &document.base.place)),
+            reader
+                .record
+                .iter()
+                .flat_map(|(key, value)| settings::flatten(key, value, &document.base.place)),
             Place::default(),
         );
         let mut reader = Reader::new(&whole_job, setting.folder, Chance::Refuse, String::new());
@@ -213,17 +265,34 @@ impl Job {
             &trial_records,
             &slas.iter().map(|sla| &sla.record).collect::<Vec<_>>(),
         );
-        let identity = resolved::write(&reader.record, &trial_records, &bare.iter().collect::<Vec<_>>());
+        let identity = resolved::write(
+            &reader.record,
+            &trial_records,
+            &bare.iter().collect::<Vec<_>>(),
+        );
         let mut seen = BTreeSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
         let folder = std::path::absolute(setting.folder).unwrap_or(setting.folder.into());
-        Ok(Self { options, trials, slas, resolved, identity, folder, warnings })
+        Ok(Self {
+            options,
+            trials,
+            slas,
+            resolved,
+            identity,
+            folder,
+            warnings,
+        })
     }
 }
 
 /// Of the base case.
 pub fn read_block_years(document: &Document) -> Result<usize> {
-    scenario::block_years(&mut Reader::new(&document.base, Path::new(""), Chance::Refuse, String::new()))
+    scenario::block_years(&mut Reader::new(
+        &document.base,
+        Path::new(""),
+        Chance::Refuse,
+        String::new(),
+    ))
 }
 
 pub fn read_slas(document: &Document, kind: Kind, setting: Setting) -> Result<Vec<JobSla>> {
@@ -250,15 +319,17 @@ pub fn read_slas(document: &Document, kind: Kind, setting: Setting) -> Result<Ve
 fn refuse_idle_keys(trials: &[Trial], used: &[Arc<Entry>]) -> Result<()> {
     let used: BTreeSet<_> = used.iter().map(Arc::as_ptr).collect();
     let mut written = trials.iter().flat_map(|trial| trial.written.entries());
-    written.find(|entry| !used.contains(&Arc::as_ptr(entry)) && !keys::is_empty_section(entry)).map_or(
-        Ok(()),
-        |idle| {
+    written
+        .find(|entry| !used.contains(&Arc::as_ptr(entry)) && !keys::is_empty_section(entry))
+        .map_or(Ok(()), |idle| {
             let applies = match keys::lookup(&idle.key) {
                 Some((name, _, applies))
                     if *name == idle.key
-                        || !trials
-                            .iter()
-                            .any(|t| t.record.iter().any(|kept| settings::is_within(&kept.0, name))) =>
+                        || !trials.iter().any(|t| {
+                            t.record
+                                .iter()
+                                .any(|kept| settings::is_within(&kept.0, name))
+                        }) =>
                 {
                     applies
                 }
@@ -268,8 +339,7 @@ fn refuse_idle_keys(trials: &[Trial], used: &[Arc<Entry>]) -> Result<()> {
                 "{} would have no effect here: it applies only {applies}. Remove it",
                 idle.key
             )))
-        },
-    )
+        })
 }
 
 /// Warnings for the command line's changes to the base case that some trials override.
@@ -277,18 +347,30 @@ fn overruled(base: &[Arc<Entry>], trials: &[Trial]) -> Result<Vec<String>> {
     let is_trial_key =
         |entry: &Entry| keys::lookup(&entry.key).is_some_and(|key| key.1 != keys::Form::WholeJob);
     let mut warnings = Vec::new();
-    for entry in base.iter().filter(|entry| entry.place.line.is_none() && is_trial_key(entry)) {
-        let keeps_own =
-            |trial: &&Trial| !trial.written.get(&entry.key).is_some_and(|kept| Arc::ptr_eq(kept, entry));
-        let names: Vec<&str> = trials.iter().filter(keeps_own).map(|trial| trial.name.as_str()).collect();
+    for entry in base
+        .iter()
+        .filter(|entry| entry.place.line.is_none() && is_trial_key(entry))
+    {
+        let keeps_own = |trial: &&Trial| {
+            !trial
+                .written
+                .get(&entry.key)
+                .is_some_and(|kept| Arc::ptr_eq(kept, entry))
+        };
+        let names: Vec<&str> = trials
+            .iter()
+            .filter(keeps_own)
+            .map(|trial| trial.name.as_str())
+            .collect();
         if names.len() == trials.len() {
             let key = &entry.key;
             return Err(entry.place.error(format!("this changes the base case, but every trial has its own {key}; use trial.NAME.{key} or grid.{key}")));
         }
         if !names.is_empty() {
-            warnings.push(
-                entry.place.describe(&format!("these trials keep their own value: {}", names.join(", "))),
-            );
+            warnings.push(entry.place.describe(&format!(
+                "these trials keep their own value: {}",
+                names.join(", ")
+            )));
         }
     }
     Ok(warnings)

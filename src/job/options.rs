@@ -90,14 +90,20 @@ impl Options {
                     Range::closed(last / (MOST_RATES - 1) as f64, last),
                 )?;
                 // Rounding keeps 3 x 0.01 from showing as 0.030000000000000002.
-                (0..=(last / step + 1e-9) as usize).map(|i| (i as f64 * step * 1e12).round() / 1e12).collect()
+                (0..=(last / step + 1e-9) as usize)
+                    .map(|i| (i as f64 * step * 1e12).round() / 1e12)
+                    .collect()
             }
         };
-        let names = reader.texts("yield.harvest")?.unwrap_or(vec!["recruited".into()]);
+        let names = reader
+            .texts("yield.harvest")?
+            .unwrap_or(vec!["recruited".into()]);
         for name in &names {
             let component = reader.named("yield.harvest", name, &Component::NAMED)?;
             if self.harvests.contains(&component) {
-                return Err(reader.error("yield.harvest", format!("names {name} twice; remove one")));
+                return Err(
+                    reader.error("yield.harvest", format!("names {name} twice; remove one"))
+                );
             }
             self.harvests.push(component);
         }
@@ -109,8 +115,7 @@ impl Options {
     pub(super) fn finish(&mut self, reader: &mut Reader, trials: &[Trial]) -> Result<()> {
         let any = |holds: &dyn Fn(&Trial) -> bool| trials.iter().any(holds);
         let is_random = any(&|trial| {
-            let bootstraps =
-                matches!(&trial.scenario.plan, Plan::Assessment(plan) if !plan.estimates.is_empty());
+            let bootstraps = matches!(&trial.scenario.plan, Plan::Assessment(plan) if !plan.estimates.is_empty());
             bootstraps || trial.scenario.biology.is_random() || !trial.uncertain.is_empty()
         });
         let replicates = match self.kind {
@@ -121,11 +126,15 @@ impl Options {
         };
         self.replicates = reader.count("replicates", replicates, 1, MOST_REPLICATES)?;
         if self.kind == Kind::Trials {
-            let has_need =
-                any(&|trial| matches!(&trial.scenario.plan, Plan::Trial(plan) if plan.1.need.is_some()));
+            let has_need = any(
+                &|trial| matches!(&trial.scenario.plan, Plan::Trial(plan) if plan.1.need.is_some()),
+            );
             let default = if has_need { "iwc" } else { "basic" };
-            self.iwc_statistics =
-                reader.choice("output.statistics", default, &[("basic", false), ("iwc", true)])?;
+            self.iwc_statistics = reader.choice(
+                "output.statistics",
+                default,
+                &[("basic", false), ("iwc", true)],
+            )?;
             if self.trajectories && any(&|trial| trial.scenario.biology.stock.is_lumped()) {
                 self.components = reader.flag("output.components", false)?;
             }

@@ -11,19 +11,35 @@ pub const SHARE: Range = Range::closed(0.0, 1.0);
 
 impl Range {
     pub const fn closed(low: f64, high: f64) -> Self {
-        Self { low, high, excludes: [false; 2] }
+        Self {
+            low,
+            high,
+            excludes: [false; 2],
+        }
     }
 
     pub const fn open(low: f64, high: f64) -> Self {
-        Self { low, high, excludes: [true; 2] }
+        Self {
+            low,
+            high,
+            excludes: [true; 2],
+        }
     }
 
     pub const fn above(low: f64, high: f64) -> Self {
-        Self { low, high, excludes: [true, false] }
+        Self {
+            low,
+            high,
+            excludes: [true, false],
+        }
     }
 
     pub const fn below(low: f64, high: f64) -> Self {
-        Self { low, high, excludes: [false, true] }
+        Self {
+            low,
+            high,
+            excludes: [false, true],
+        }
     }
 
     pub fn contains(&self, value: f64) -> bool {
@@ -34,11 +50,18 @@ impl Range {
 
     /// What is wrong with a value, to follow the key's name.
     pub fn complaint(&self, value: f64) -> Option<String> {
-        let low = if self.excludes[0] { "above" } else { "at least" };
+        let low = if self.excludes[0] {
+            "above"
+        } else {
+            "at least"
+        };
         let high = if self.excludes[1] { "below" } else { "at most" };
         let is_percent = self.high <= 5.0 && value >= 1.0 && self.contains(value / 100.0);
         let hint = if is_percent {
-            format!("; if {value}% is meant, write the fraction {}", (value * 1e8).round() / 1e10)
+            format!(
+                "; if {value}% is meant, write the fraction {}",
+                (value * 1e8).round() / 1e10
+            )
         } else {
             String::new()
         };

@@ -79,20 +79,37 @@ pub fn read(reader: &mut Reader, options: &Options) -> Result<Scenario> {
         Kind::Trials => {
             let history = history::read(reader, &stock, kind, false)?;
             let years = reader.count("management.years", 100, 1, MOST_YEARS)?;
-            let calendar = Calendar { start_year: history.start_year, span: (0, years as i32) };
+            let calendar = Calendar {
+                start_year: history.start_year,
+                span: (0, years as i32),
+            };
             environment.change = environment::change(reader, &stock, calendar)?;
             let management = management(reader, &stock, &history, calendar)?;
             Plan::Trial(Box::new((history, management)))
         }
-        Kind::Yield => Plan::Yield(yield_plan(reader, &stock, environment.is_random(), options)?),
+        Kind::Yield => Plan::Yield(yield_plan(
+            reader,
+            &stock,
+            environment.is_random(),
+            options,
+        )?),
         Kind::Assessment => {
             let history = history::read(reader, &stock, kind, fits)?;
-            let calendar =
-                Calendar { start_year: history.start_year, span: (-(history.past.years() as i32), 0) };
+            let calendar = Calendar {
+                start_year: history.start_year,
+                span: (-(history.past.years() as i32), 0),
+            };
             environment.change = environment::change(reader, &stock, calendar)?;
-            let estimates =
-                if fits { estimates(reader, &history, msyr_range.is_some())? } else { Vec::new() };
-            Plan::Assessment(Box::new(AssessmentPlan { history, estimates, msyr_range }))
+            let estimates = if fits {
+                estimates(reader, &history, msyr_range.is_some())?
+            } else {
+                Vec::new()
+            };
+            Plan::Assessment(Box::new(AssessmentPlan {
+                history,
+                estimates,
+                msyr_range,
+            }))
         }
         Kind::Estimation => Plan::Estimation(EstimationPlan {
             years: reader.count("estimation.years", 30, 5, 1000)?,
@@ -100,7 +117,14 @@ pub fn read(reader: &mut Reader, options: &Options) -> Result<Scenario> {
             depletion: reader.number("estimation.depletion", 0.25, Range::closed(0.02, 0.9))?,
         }),
     };
-    Ok(Scenario { biology: Biology { stock, environment, calibration }, plan })
+    Ok(Scenario {
+        biology: Biology {
+            stock,
+            environment,
+            calibration,
+        },
+        plan,
+    })
 }
 
 pub(super) fn block_years(reader: &mut Reader) -> Result<usize> {
@@ -117,10 +141,9 @@ fn management(
     const ANIMALS: Range = Range::closed(0.0, 1e9);
     let (start, years) = (i64::from(calendar.start_year), calendar.span.1 as usize);
     let interval = reader.count("survey.interval", 5, 1, MOST_YEARS)?;
-    let next_due = history
-        .surveys
-        .last()
-        .map_or(start - 1, |survey| (i64::from(survey.year) + interval as i64).max(start));
+    let next_due = history.surveys.last().map_or(start - 1, |survey| {
+        (i64::from(survey.year) + interval as i64).max(start)
+    });
     let earliest = start - history.past.years().max(1) as i64;
     let survey = SurveyPlan {
         first_year: (reader.integer(
@@ -141,11 +164,20 @@ fn management(
     };
     let block_years = block_years(reader)?;
     // Need runs to the last year that has a catch.
-    let need =
-        reader.series("management.need", ANIMALS, Calendar { span: (0, years as i32 - 1), ..calendar })?;
+    let need = reader.series(
+        "management.need",
+        ANIMALS,
+        Calendar {
+            span: (0, years as i32 - 1),
+            ..calendar
+        },
+    )?;
     let whole_limits = reader.flag("management.whole_limits", true)?;
     if !whole_limits && stock.has_whole_animals() {
-        return Err(reader.error("management.whole_limits", "must be true, as this model has whole animals"));
+        return Err(reader.error(
+            "management.whole_limits",
+            "must be true, as this model has whole animals",
+        ));
     }
     let hunting = Hunting {
         female_share: if matches!(stock, Stock::Aggregate(_)) {
@@ -157,10 +189,22 @@ fn management(
         incidental: reader.series_or("hunt.incidental", 0.0, ANIMALS, calendar)?,
         kill_cv: reader.number("hunt.kill_cv", 0.0, Range::closed(0.0, 1.0))?,
     };
-    Ok(Management { years, block_years, need, whole_limits, survey, hunting })
+    Ok(Management {
+        years,
+        block_years,
+        need,
+        whole_limits,
+        survey,
+        hunting,
+    })
 }
 
-fn yield_plan(reader: &mut Reader, stock: &Stock, varies: bool, options: &Options) -> Result<YieldPlan> {
+fn yield_plan(
+    reader: &mut Reader,
+    stock: &Stock,
+    varies: bool,
+    options: &Options,
+) -> Result<YieldPlan> {
     let size = match stock {
         Stock::Energetics(_) => reader.number("yield.area", 1000.0, Range::closed(1.0, 1e5))?,
         _ => reader.number("yield.k", 3000.0, Range::closed(1.0, stock.largest_k()))?,
@@ -178,7 +222,9 @@ fn yield_plan(reader: &mut Reader, stock: &Stock, varies: bool, options: &Option
     Ok(YieldPlan {
         size,
         start,
-        years: simulates.then(|| reader.count("yield.years", 800, 2, MOST_YEARS)).transpose()?,
+        years: simulates
+            .then(|| reader.count("yield.years", 800, 2, MOST_YEARS))
+            .transpose()?,
     })
 }
 
@@ -190,33 +236,46 @@ fn msyr_range(reader: &mut Reader) -> Result<Option<(f64, f64)>> {
     if reader.choose(&ways)?.is_some_and(|key| key != KEY) {
         return Ok(None);
     }
-    let range = reader.numbers(KEY, 2, Range::closed(1e-4, 0.5))?.unwrap_or_else(|| {
-        reader.keep(KEY, vec![0.001, 0.1]);
-        vec![0.001, 0.1]
-    });
+    let range = reader
+        .numbers(KEY, 2, Range::closed(1e-4, 0.5))?
+        .unwrap_or_else(|| {
+            reader.keep(KEY, vec![0.001, 0.1]);
+            vec![0.001, 0.1]
+        });
     match range[..] {
         [low, high] if low < high => Ok(Some((low, high))),
-        _ => {
-            Err(reader
-                .error(KEY, "must be the least and then the most that MSYR may be, such as [0.001, 0.1]"))
-        }
+        _ => Err(reader.error(
+            KEY,
+            "must be the least and then the most that MSYR may be, such as [0.001, 0.1]",
+        )),
     }
 }
 
-fn estimates(reader: &mut Reader, history: &History, estimates_msyr: bool) -> Result<Vec<Estimate>> {
+fn estimates(
+    reader: &mut Reader,
+    history: &History,
+    estimates_msyr: bool,
+) -> Result<Vec<Estimate>> {
     const KEY: &str = "history.surveys";
     let additional_cv = reader.number("assessment.additional_cv", 0.0, Range::closed(0.0, 5.0))?;
-    let Past::Catches(catches) = &history.past else { return Ok(Vec::new()) };
+    let Past::Catches(catches) = &history.past else {
+        return Ok(Vec::new());
+    };
     let first_year = history.start_year - catches.takes.len() as i32;
-    if let Some(survey) =
-        history.surveys.iter().find(|survey| survey.estimate == 0.0 || survey.year < first_year)
+    if let Some(survey) = history
+        .surveys
+        .iter()
+        .find(|survey| survey.estimate == 0.0 || survey.year < first_year)
     {
         let fault = if survey.estimate == 0.0 {
             "is zero, which a lognormal likelihood cannot take; remove it"
         } else {
             "comes before the first catch; start the catches earlier, with zeros"
         };
-        return Err(reader.error(KEY, format!("has an estimate for {} that {fault}", survey.year)));
+        return Err(reader.error(
+            KEY,
+            format!("has an estimate for {} that {fault}", survey.year),
+        ));
     }
     if history.surveys.len() < 1 + usize::from(estimates_msyr) {
         return Err(reader.error(KEY, "has too few estimates up to history.year: K needs one, and MSYR another; give stock.msyr, or more estimates"));

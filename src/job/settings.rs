@@ -15,12 +15,18 @@ pub struct Place {
 
 impl Place {
     pub fn named(name: impl Into<String>) -> Self {
-        Self { name: name.into(), line: None }
+        Self {
+            name: name.into(),
+            line: None,
+        }
     }
 
     pub fn describe(&self, message: &str) -> String {
         match &self.line {
-            Some((number, text)) => format!("{}, line {number}: {message}\n{number:>5} | {text}", self.name),
+            Some((number, text)) => format!(
+                "{}, line {number}: {message}\n{number:>5} | {text}",
+                self.name
+            ),
             None => format!("{}: {message}", self.name),
         }
     }
@@ -47,7 +53,8 @@ pub struct Settings {
 
 /// Whether `key` is `outer` or lies inside it.
 pub fn is_within(key: &str, outer: &str) -> bool {
-    key.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    key.strip_prefix(outer)
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
 /// Tables whose keys are not job keys.
@@ -58,28 +65,45 @@ fn is_opaque(key: &str, table: &Table) -> bool {
 /// The leaves of a value. An empty table is a leaf, so that its name is still checked.
 pub fn flatten(key: &str, value: &Value, place: &Place) -> Vec<Entry> {
     match value {
-        Value::Table(table) if !table.is_empty() && !is_opaque(key, table) => {
-            table.iter().flat_map(|(name, inner)| flatten(&format!("{key}.{name}"), inner, place)).collect()
-        }
-        _ => vec![Entry { key: key.into(), value: value.clone(), place: place.clone() }],
+        Value::Table(table) if !table.is_empty() && !is_opaque(key, table) => table
+            .iter()
+            .flat_map(|(name, inner)| flatten(&format!("{key}.{name}"), inner, place))
+            .collect(),
+        _ => vec![Entry {
+            key: key.into(),
+            value: value.clone(),
+            place: place.clone(),
+        }],
     }
 }
 
 impl Settings {
     /// Adds a layer. Its keys replace those below that they equal, contain or lie in.
     pub fn overlay(&mut self, layer: impl IntoIterator<Item = Arc<Entry>>) {
-        let height = self.entries.values().map(|entry| entry.1 + 1).max().unwrap_or(0);
+        let height = self
+            .entries
+            .values()
+            .map(|entry| entry.1 + 1)
+            .max()
+            .unwrap_or(0);
         for entry in layer {
             let key = &entry.key;
             let inside: Vec<String> = self.within(key).map(|inner| inner.0.key.clone()).collect();
             let outside = key.match_indices('.').map(|(end, _)| &key[..end]);
-            inside.iter().map(String::as_str).chain(outside).for_each(|old| _ = self.entries.remove(old));
+            inside
+                .iter()
+                .map(String::as_str)
+                .chain(outside)
+                .for_each(|old| _ = self.entries.remove(old));
             self.entries.insert(key.clone(), (entry, height));
         }
     }
 
     pub fn of(entries: impl IntoIterator<Item = Entry>, place: Place) -> Self {
-        let mut settings = Self { entries: BTreeMap::new(), place };
+        let mut settings = Self {
+            entries: BTreeMap::new(),
+            place,
+        };
         settings.overlay(entries.into_iter().map(Arc::new));
         settings
     }
@@ -90,7 +114,9 @@ impl Settings {
 
     /// The entries at or inside `key`, with their heights.
     pub fn within<'a>(&'a self, key: &str) -> impl Iterator<Item = &'a (Arc<Entry>, u32)> {
-        let from = self.entries.range::<str, _>((std::ops::Bound::Included(key), std::ops::Bound::Unbounded));
+        let from = self
+            .entries
+            .range::<str, _>((std::ops::Bound::Included(key), std::ops::Bound::Unbounded));
         from.take_while(move |(name, _)| name.starts_with(key))
             .filter(move |(name, _)| is_within(name, key))
             .map(|pair| pair.1)
@@ -103,14 +129,20 @@ impl Settings {
 
     /// Where that layer gives it; if none does, the place of the section.
     pub fn place_of(&self, key: &str) -> &Place {
-        self.within(key).max_by_key(|entry| entry.1).map_or(&self.place, |entry| &entry.0.place)
+        self.within(key)
+            .max_by_key(|entry| entry.1)
+            .map_or(&self.place, |entry| &entry.0.place)
     }
 
     /// In the order in which they were written.
     pub fn entries(&self) -> Vec<Arc<Entry>> {
         let mut entries: Vec<_> = self.entries.values().collect();
-        entries.sort_by_key(|(entry, height)| (*height, entry.place.line.as_ref().map(|line| line.0)));
-        entries.into_iter().map(|entry| Arc::clone(&entry.0)).collect()
+        entries
+            .sort_by_key(|(entry, height)| (*height, entry.place.line.as_ref().map(|line| line.0)));
+        entries
+            .into_iter()
+            .map(|entry| Arc::clone(&entry.0))
+            .collect()
     }
 
     pub fn name(&self) -> Option<&str> {
@@ -138,16 +170,23 @@ struct Source<'a> {
 impl Source<'_> {
     fn place(&self, offset: usize) -> Place {
         let number = self.line_starts.partition_point(|&start| start <= offset);
-        let line = self.text[self.line_starts[number - 1]..].chars().take_while(|&c| c != '\n').take(160);
-        Place { name: self.name.into(), line: Some((number, line.collect())) }
+        let line = self.text[self.line_starts[number - 1]..]
+            .chars()
+            .take_while(|&c| c != '\n')
+            .take(160);
+        Place {
+            name: self.name.into(),
+            line: Some((number, line.collect())),
+        }
     }
 
     /// Walks the values and their positions together.
     fn entries(&self, prefix: &str, table: &Table, spans: &DeTable, all: &mut Vec<Entry>) {
         for (name, spanned) in spans {
-            let (key, Some(value)) =
-                (format!("{prefix}{}", name.get_ref()), table.get(name.get_ref().as_ref()))
-            else {
+            let (key, Some(value)) = (
+                format!("{prefix}{}", name.get_ref()),
+                table.get(name.get_ref().as_ref()),
+            ) else {
                 continue;
             };
             match (value, spanned.get_ref()) {
@@ -156,7 +195,11 @@ impl Source<'_> {
                 {
                     self.entries(&format!("{key}."), inner, spans, all);
                 }
-                _ => all.push(Entry { key, value: value.clone(), place: self.place(name.span().start) }),
+                _ => all.push(Entry {
+                    key,
+                    value: value.clone(),
+                    place: self.place(name.span().start),
+                }),
             }
         }
     }
@@ -166,7 +209,9 @@ impl Source<'_> {
         self.entries("", table, spans, &mut all);
         let mut seen = std::collections::BTreeSet::new();
         match all.iter().find(|entry| !seen.insert(&entry.key)) {
-            Some(twice) => Err(twice.place.error(format!("{} is given twice; remove one", twice.key))),
+            Some(twice) => Err(twice
+                .place
+                .error(format!("{} is given twice; remove one", twice.key))),
             None => Ok(Settings::of(all, place)),
         }
     }
@@ -174,18 +219,28 @@ impl Source<'_> {
 
 impl Document {
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        let line_starts =
-            std::iter::once(0).chain(text.match_indices('\n').map(|(end, _)| end + 1)).collect();
-        let source = Source { name, text, line_starts };
+        let line_starts = std::iter::once(0)
+            .chain(text.match_indices('\n').map(|(end, _)| end + 1))
+            .collect();
+        let source = Source {
+            name,
+            text,
+            line_starts,
+        };
         let syntax = |error: toml::de::Error| {
-            let place = error.span().map_or(Place::named(name), |span| source.place(span.start));
+            let place = error
+                .span()
+                .map_or(Place::named(name), |span| source.place(span.start));
             let line = place.line.as_ref().map_or("", |line| &line.1);
             let mend = match () {
                 _ if line.contains('\u{a0}') => "; replace its no-break spaces with plain ones",
                 _ if line.contains(['“', '”', '‘', '’']) => "; use straight quotes (\")",
                 _ if line.contains('\\') => "; write paths with / or in single quotes",
                 _ if line.contains('%') => "; write shares as fractions, such as 0.025",
-                _ if ["TRUE", "FALSE", "True", "False"].iter().any(|word| line.contains(word)) => {
+                _ if ["TRUE", "FALSE", "True", "False"]
+                    .iter()
+                    .any(|word| line.contains(word)) =>
+                {
                     "; write true or false"
                 }
                 _ if line.contains("c(") || line.contains("<-") => {
@@ -193,7 +248,10 @@ impl Document {
                 }
                 _ => "; write key = value, text in quotes and numbers as 0.5",
             };
-            place.error(format!("this is not valid TOML: {}{mend}", error.message().trim_end()))
+            place.error(format!(
+                "this is not valid TOML: {}{mend}",
+                error.message().trim_end()
+            ))
         };
         let mut table: Table = text.parse().map_err(syntax)?;
         let spans = DeTable::parse(text).map_err(syntax)?.into_inner();
@@ -207,19 +265,28 @@ impl Document {
                     let (Some(Value::Table(grid)), DeValue::Table(spans)) =
                         (table.remove(key), spanned.get_ref())
                     else {
-                        return Err(
-                            place.error("write the grid as a section, [grid], of keys with lists of values")
-                        );
+                        return Err(place.error(
+                            "write the grid as a section, [grid], of keys with lists of values",
+                        ));
                     };
                     document.grid = source.section(&grid, spans, place)?;
-                    document.grid_order =
-                        document.grid.entries().iter().map(|entry| entry.key.clone()).collect();
+                    document.grid_order = document
+                        .grid
+                        .entries()
+                        .iter()
+                        .map(|entry| entry.key.clone())
+                        .collect();
                     continue;
                 }
                 _ => continue,
             };
-            let misshapen = || place.error(format!("start each {key} with [[{key}]], in double brackets"));
-            let (Some(Value::Array(items)), DeValue::Array(spans)) = (table.remove(key), spanned.get_ref())
+            let misshapen = || {
+                place.error(format!(
+                    "start each {key} with [[{key}]], in double brackets"
+                ))
+            };
+            let (Some(Value::Array(items)), DeValue::Array(spans)) =
+                (table.remove(key), spanned.get_ref())
             else {
                 return Err(misshapen());
             };
@@ -242,7 +309,10 @@ impl Document {
             target = (&mut self.grid, rest);
         }
         for (thing, sections) in [("trial", &mut self.trials), ("sla", &mut self.slas)] {
-            let Some(rest) = assignment.trim().strip_prefix(thing).and_then(|rest| rest.strip_prefix('.'))
+            let Some(rest) = assignment
+                .trim()
+                .strip_prefix(thing)
+                .and_then(|rest| rest.strip_prefix('.'))
             else {
                 continue;
             };
@@ -254,7 +324,8 @@ impl Document {
                 .min_by_key(|found| found.1.len())
             else {
                 let name = rest.split(['.', '=']).next().unwrap_or(rest);
-                let message = crate::error::unknown(thing, name, sections.iter().filter_map(Settings::name));
+                let message =
+                    crate::error::unknown(thing, name, sections.iter().filter_map(Settings::name));
                 return Err(place.error(format!("{message}. Write {thing}.NAME.KEY=VALUE")));
             };
             target = (&mut sections[index], key);
@@ -262,8 +333,15 @@ impl Document {
         let Some((key, text)) = target.1.split_once('=') else {
             return Err(place.error("write KEY=VALUE, such as stock.msyr=0.01"));
         };
-        let value = text.trim().parse::<Value>().unwrap_or_else(|_| text.trim().into());
-        target.0.overlay(flatten(key.trim(), &value, &place).into_iter().map(Arc::new));
+        let value = text
+            .trim()
+            .parse::<Value>()
+            .unwrap_or_else(|_| text.trim().into());
+        target.0.overlay(
+            flatten(key.trim(), &value, &place)
+                .into_iter()
+                .map(Arc::new),
+        );
         Ok(())
     }
 }

@@ -13,7 +13,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 const LARGEST_CHANGE: f64 = 5.0;
-const EXTERNAL_KEYS: [&str; 6] = ["command", "timeout", "parameters", "files", "sources", "checksums"];
+const EXTERNAL_KEYS: [&str; 6] = [
+    "command",
+    "timeout",
+    "parameters",
+    "files",
+    "sources",
+    "checksums",
+];
 
 pub struct JobSla {
     pub candidate: Candidate,
@@ -32,8 +39,9 @@ impl JobSla {
 
     /// The user's, or else the rule with its settings.
     pub fn description(&self) -> String {
-        let is_setting =
-            |key: &str| !["name", "rule", "timeout", "files", "sources", "checksums"].contains(&key);
+        let is_setting = |key: &str| {
+            !["name", "rule", "timeout", "files", "sources", "checksums"].contains(&key)
+        };
         let settings = self
             .record
             .iter()
@@ -75,39 +83,81 @@ impl JobSla {
             .iter()
             .filter(|kept| kept.0 != "timeout")
             .filter_map(|(key, value)| Some((key, as_number(value)?)));
-        let found =
-            numbers.clone().find(|(key, _)| *key == name || key.strip_prefix("parameters.") == Some(name));
-        let (key, value) = found
-            .ok_or_else(|| Error::Input(unknown("parameter", name, numbers.map(|pair| pair.0.as_str()))))?;
+        let found = numbers
+            .clone()
+            .find(|(key, _)| *key == name || key.strip_prefix("parameters.") == Some(name));
+        let (key, value) = found.ok_or_else(|| {
+            Error::Input(unknown(
+                "parameter",
+                name,
+                numbers.map(|pair| pair.0.as_str()),
+            ))
+        })?;
         let declared = match &self.candidate.source {
-            Source::Rule(rule, _) => rule.parameters.iter().find(|parameter| parameter.name == key),
+            Source::Rule(rule, _) => rule
+                .parameters
+                .iter()
+                .find(|parameter| parameter.name == key),
             Source::External(_) => None,
         };
-        let usual = (f64::MIN, if key == "max_change" { LARGEST_CHANGE } else { f64::MAX });
-        Ok((key.clone(), value, declared.map_or(usual, |parameter| parameter.range)))
+        let usual = (
+            f64::MIN,
+            if key == "max_change" {
+                LARGEST_CHANGE
+            } else {
+                f64::MAX
+            },
+        );
+        Ok((
+            key.clone(),
+            value,
+            declared.map_or(usual, |parameter| parameter.range),
+        ))
     }
 }
 
 /// `in_place` runs external programs in `folder` even if the job holds their text.
 pub fn read(settings: &Settings, rules: &[Rule], folder: &Path, in_place: bool) -> Result<JobSla> {
     let mut reader = Reader::new(settings, folder, Chance::Refuse, "in [[sla]], ".into());
-    let rule_name = reader.text("rule", None)?.ok_or_else(|| reader.missing("rule", "\"pbr\""))?;
+    let rule_name = reader
+        .text("rule", None)?
+        .ok_or_else(|| reader.missing("rule", "\"pbr\""))?;
     let name = reader.name(Some(&rule_name))?;
     reader.record.swap(0, 1);
     reader.context = format!("SLA {name}: ");
-    let choices: Vec<_> =
-        rules.iter().map(|rule| (rule.name, Some(rule))).chain([("external", None)]).collect();
+    let choices: Vec<_> = rules
+        .iter()
+        .map(|rule| (rule.name, Some(rule)))
+        .chain([("external", None)])
+        .collect();
     let rule = reader.named("rule", &rule_name, &choices)?;
 
     let own: Vec<&str> = rule.map_or(EXTERNAL_KEYS.to_vec(), |rule| {
-        rule.parameters.iter().map(|parameter| parameter.name).collect()
+        rule.parameters
+            .iter()
+            .map(|parameter| parameter.name)
+            .collect()
     });
-    let known: Vec<&str> = own.into_iter().chain(["max_change", "name", "description", "rule"]).collect();
-    let is_known = |key: &str| known.contains(&key) || (rule.is_none() && is_within(key, "parameters"));
-    if let Some(entry) = settings.entries().iter().find(|entry| !is_known(&entry.key)) {
-        let aside =
-            if rule.is_none() { ". The program's own settings go in parameters = { ... }" } else { "" };
-        return Err(entry.place.error(format!("SLA {name}: {}{aside}", unknown("key", &entry.key, known))));
+    let known: Vec<&str> = own
+        .into_iter()
+        .chain(["max_change", "name", "description", "rule"])
+        .collect();
+    let is_known =
+        |key: &str| known.contains(&key) || (rule.is_none() && is_within(key, "parameters"));
+    if let Some(entry) = settings
+        .entries()
+        .iter()
+        .find(|entry| !is_known(&entry.key))
+    {
+        let aside = if rule.is_none() {
+            ". The program's own settings go in parameters = { ... }"
+        } else {
+            ""
+        };
+        return Err(entry.place.error(format!(
+            "SLA {name}: {}{aside}",
+            unknown("key", &entry.key, known)
+        )));
     }
 
     reader.text("description", None)?;
@@ -124,36 +174,68 @@ pub fn read(settings: &Settings, rules: &[Rule], folder: &Path, in_place: bool) 
                     ),
                 }
             });
-            (Source::Rule(rule.clone(), values.collect::<Result<_>>()?), None)
+            (
+                Source::Rule(rule.clone(), values.collect::<Result<_>>()?),
+                None,
+            )
         }
         None => external(&mut reader, in_place)
             .map(|(program, sources)| (Source::External(Arc::new(program)), Some(sources)))?,
     };
     let max_change = reader.maybe_number("max_change", Range::above(0.0, LARGEST_CHANGE))?;
-    Ok(JobSla { candidate: Candidate { name, source, max_change }, record: reader.record, sources })
+    Ok(JobSla {
+        candidate: Candidate {
+            name,
+            source,
+            max_change,
+        },
+        record: reader.record,
+        sources,
+    })
 }
 
 fn external(reader: &mut Reader, in_place: bool) -> Result<(Program, Sources)> {
-    let is_line = reader.settings.get("command").is_some_and(|entry| entry.value.is_str());
-    let written =
-        reader.texts("command")?.ok_or_else(|| reader.missing("command", "[\"Rscript\", \"rule.R\"]"))?;
+    let is_line = reader
+        .settings
+        .get("command")
+        .is_some_and(|entry| entry.value.is_str());
+    let written = reader
+        .texts("command")?
+        .ok_or_else(|| reader.missing("command", "[\"Rscript\", \"rule.R\"]"))?;
     // Split as a shell would, but never run by one.
-    let command = if is_line { shlex::split(&written[0]) } else { Some(written) };
-    let command = command
-        .filter(|words| words.first().is_some_and(|word| !word.is_empty()) && !words.concat().contains('\0'));
+    let command = if is_line {
+        shlex::split(&written[0])
+    } else {
+        Some(written)
+    };
+    let command = command.filter(|words| {
+        words.first().is_some_and(|word| !word.is_empty()) && !words.concat().contains('\0')
+    });
     let command = command.ok_or_else(|| {
-        reader.error("command", "is not a command; write it as a list, such as [\"Rscript\", \"rule.R\"]")
+        reader.error(
+            "command",
+            "is not a command; write it as a list, such as [\"Rscript\", \"rule.R\"]",
+        )
     })?;
     reader.keep("command", command.clone());
-    let timeout = Duration::from_secs_f64(reader.number("timeout", 60.0, Range::closed(0.01, 1e6))?);
+    let timeout =
+        Duration::from_secs_f64(reader.number("timeout", 60.0, Range::closed(0.01, 1e6))?);
 
     let mut parameters = serde_json::json!({});
     for (entry, _) in reader.settings.within("parameters") {
         let value = serde_json::to_value(&entry.value).unwrap_or_default();
         if entry.key == "parameters" && !value.is_object() {
-            return Err(reader.misshapen("parameters", &entry.value, "a table, such as { rate = 0.01 }"));
+            return Err(reader.misshapen(
+                "parameters",
+                &entry.value,
+                "a table, such as { rate = 0.01 }",
+            ));
         }
-        *entry.key.split('.').skip(1).fold(&mut parameters, |object, name| &mut object[name]) = value;
+        *entry
+            .key
+            .split('.')
+            .skip(1)
+            .fold(&mut parameters, |object, name| &mut object[name]) = value;
         reader.keep(&entry.key, entry.value.clone());
     }
     let sources = Sources::gather(reader, &command, in_place)?;

@@ -28,14 +28,20 @@ fn checksum(path: &Path) -> io::Result<String> {
 }
 
 fn is_script(name: &str) -> bool {
-    [".r", ".py", ".jl", ".sh"].iter().any(|ending| name.to_lowercase().ends_with(ending))
+    [".r", ".py", ".jl", ".sh"]
+        .iter()
+        .any(|ending| name.to_lowercase().ends_with(ending))
 }
 
 /// The scripts in `folder` that a text may source or import.
 fn scripts_named_in<'a>(text: &'a str, folder: &'a Path) -> impl Iterator<Item = String> + 'a {
-    let code = text.lines().filter(|line| !line.trim_start().starts_with('#'));
+    let code = text
+        .lines()
+        .filter(|line| !line.trim_start().starts_with('#'));
     let names = code.flat_map(|line| {
-        let is_import = ["import ", "from "].iter().any(|word| line.trim_start().starts_with(word));
+        let is_import = ["import ", "from "]
+            .iter()
+            .any(|word| line.trim_start().starts_with(word));
         let modules = line
             .split([' ', ','])
             .filter(move |_| is_import)
@@ -46,15 +52,25 @@ fn scripts_named_in<'a>(text: &'a str, folder: &'a Path) -> impl Iterator<Item =
 }
 
 fn recorded(reader: &mut Reader, key: &str) -> Result<BTreeMap<String, String>> {
-    let Some(value) = reader.take(key) else { return Ok(BTreeMap::new()) };
-    value.clone().try_into().map_err(|_| reader.misshapen(key, value, "a table of texts by file name"))
+    let Some(value) = reader.take(key) else {
+        return Ok(BTreeMap::new());
+    };
+    value
+        .clone()
+        .try_into()
+        .map_err(|_| reader.misshapen(key, value, "a table of texts by file name"))
 }
 
 impl Sources {
     pub fn gather(reader: &mut Reader, command: &[String], in_place: bool) -> Result<Self> {
         let listed = reader.texts("files")?.unwrap_or_default();
-        let (mut texts, mut checksums) = (recorded(reader, "sources")?, recorded(reader, "checksums")?);
-        let mut sources = Self { folder: reader.folder.into(), copies: None, moved: BTreeMap::new() };
+        let (mut texts, mut checksums) =
+            (recorded(reader, "sources")?, recorded(reader, "checksums")?);
+        let mut sources = Self {
+            folder: reader.folder.into(),
+            copies: None,
+            moved: BTreeMap::new(),
+        };
         for (name, expected) in &checksums {
             if checksum(&reader.folder.join(name)).ok().as_ref() != Some(expected) {
                 return Err(reader.error(
@@ -72,11 +88,17 @@ impl Sources {
                 let path = reader.folder.join(name);
                 let unreadable = |why: io::Error| {
                     reader.error(
-                        if listed.contains(name) { "files" } else { "command" },
+                        if listed.contains(name) {
+                            "files"
+                        } else {
+                            "command"
+                        },
                         format!("names {}, which cannot be read: {why}", path.display()),
                     )
                 };
-                if path.is_file() || listed.contains(name) || (is_script(name) && !name.contains(['=', ' ']))
+                if path.is_file()
+                    || listed.contains(name)
+                    || (is_script(name) && !name.contains(['=', ' ']))
                 {
                     let small = fs::metadata(&path).map_err(unreadable)?.len() <= LARGEST_TEXT;
                     match small
@@ -91,18 +113,23 @@ impl Sources {
                             );
                             texts.insert(name.clone(), text)
                         }
-                        None => checksums.insert(name.clone(), checksum(&path).map_err(unreadable)?),
+                        None => {
+                            checksums.insert(name.clone(), checksum(&path).map_err(unreadable)?)
+                        }
                     };
                 }
             }
         } else if !in_place {
             let failed = |why: io::Error| {
-                Error::Failed(format!("cannot lay out the external SLA's files in a temporary folder: {why}"))
+                Error::Failed(format!(
+                    "cannot lay out the external SLA's files in a temporary folder: {why}"
+                ))
             };
             sources.lay_out(&texts, checksums.keys()).map_err(failed)?;
         }
-        for (key, table) in
-            [("sources", texts), ("checksums", checksums)].into_iter().filter(|pair| !pair.1.is_empty())
+        for (key, table) in [("sources", texts), ("checksums", checksums)]
+            .into_iter()
+            .filter(|pair| !pair.1.is_empty())
         {
             reader.keep(key, Value::from(table));
         }
@@ -116,8 +143,10 @@ impl Sources {
         others: impl Iterator<Item = &'a String>,
     ) -> io::Result<()> {
         let copies = tempfile::tempdir()?;
-        let files =
-            texts.iter().map(|(name, text)| (name, Some(text))).chain(others.map(|name| (name, None)));
+        let files = texts
+            .iter()
+            .map(|(name, text)| (name, Some(text)))
+            .chain(others.map(|name| (name, None)));
         for (index, (name, text)) in files.collect::<Vec<_>>().into_iter().enumerate() {
             let stays_inside = Path::new(name)
                 .components()
@@ -148,11 +177,17 @@ impl Sources {
 
     /// The command to run, and the folder to run it in.
     pub fn locate(&self, command: Vec<String>) -> (Vec<String>, PathBuf) {
-        let word =
-            |word: String| self.moved.get(&word).map_or(word, |path| path.to_string_lossy().into_owned());
+        let word = |word: String| {
+            self.moved
+                .get(&word)
+                .map_or(word, |path| path.to_string_lossy().into_owned())
+        };
         (
             command.into_iter().map(word).collect(),
-            self.copies.as_ref().map_or(&*self.folder, TempDir::path).into(),
+            self.copies
+                .as_ref()
+                .map_or(&*self.folder, TempDir::path)
+                .into(),
         )
     }
 }

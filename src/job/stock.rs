@@ -54,10 +54,14 @@ pub fn read(reader: &mut Reader, usage: Usage) -> Result<Stock> {
     match (reader.choice("stock.model", default, &MODELS)?, usage.kind) {
         (ModelName::Aged(Engine::Lumped), Kind::Assessment) => aged(reader, Engine::Lumped, usage),
         (ModelName::Cooke, Kind::Estimation | Kind::Trials | Kind::Yield) => cooke(reader),
-        (_, Kind::Assessment) => Err(reader
-            .error("stock.model", "must be \"lumped\" in an assessment, which is BALEEN II's Hitter-Fitter")),
-        (_, Kind::Estimation) => Err(reader
-            .error("stock.model", "must be \"cooke\" in an estimation job, which is Cooke's experiment")),
+        (_, Kind::Assessment) => Err(reader.error(
+            "stock.model",
+            "must be \"lumped\" in an assessment, which is BALEEN II's Hitter-Fitter",
+        )),
+        (_, Kind::Estimation) => Err(reader.error(
+            "stock.model",
+            "must be \"cooke\" in an estimation job, which is Cooke's experiment",
+        )),
         (ModelName::Aged(engine), _) => aged(reader, engine, usage),
         (ModelName::PellaTomlinson, _) => pella_tomlinson(reader),
         (ModelName::Energetics, _) => Ok(Stock::Energetics(Prey {
@@ -70,22 +74,30 @@ pub fn read(reader: &mut Reader, usage: Usage) -> Result<Stock> {
 fn cooke(reader: &mut Reader) -> Result<Stock> {
     const QUALITY: (f64, f64) = (0.001, 0.999);
     let r_max = reader.number("stock.r_max", 0.1, Range::closed(1e-3, 0.5))?;
-    let quality = if reader.choose(&["stock.habitat_quality", "stock.msyr"])? == Some("stock.msyr") {
-        let (msyr, msyr_at) = (reader.required_number("stock.msyr", 0.03, MSYR)?, |quality| {
-            Growth::Cooke { r_max, quality }.msyr()
-        });
-        roots::bracketed(|quality| msyr_at(quality) - msyr, QUALITY.0, QUALITY.1).ok_or_else(|| {
-            reader.error(
-                "stock.msyr",
-                format!(
-                    "is {msyr}, but an r_max of {r_max} allows {:.5} to {:.4}",
-                    msyr_at(QUALITY.0),
-                    msyr_at(QUALITY.1)
-                ),
-            )
-        })?
+    let quality = if reader.choose(&["stock.habitat_quality", "stock.msyr"])? == Some("stock.msyr")
+    {
+        let (msyr, msyr_at) = (
+            reader.required_number("stock.msyr", 0.03, MSYR)?,
+            |quality| Growth::Cooke { r_max, quality }.msyr(),
+        );
+        roots::bracketed(|quality| msyr_at(quality) - msyr, QUALITY.0, QUALITY.1).ok_or_else(
+            || {
+                reader.error(
+                    "stock.msyr",
+                    format!(
+                        "is {msyr}, but an r_max of {r_max} allows {:.5} to {:.4}",
+                        msyr_at(QUALITY.0),
+                        msyr_at(QUALITY.1)
+                    ),
+                )
+            },
+        )?
     } else {
-        reader.required_number("stock.habitat_quality", 0.632, Range::closed(QUALITY.0, QUALITY.1))?
+        reader.required_number(
+            "stock.habitat_quality",
+            0.632,
+            Range::closed(QUALITY.0, QUALITY.1),
+        )?
     };
     Ok(Stock::Aggregate(Growth::Cooke { r_max, quality }))
 }
@@ -93,14 +105,21 @@ fn cooke(reader: &mut Reader) -> Result<Stock> {
 fn pella_tomlinson(reader: &mut Reader) -> Result<Stock> {
     let z = if reader.choose(&["stock.z", "stock.msyl"])? == Some("stock.msyl") {
         let msyl = reader.required_number("stock.msyl", 0.6, Range::closed(0.37, 0.97))?;
-        roots::bracketed(|z| Growth::PellaTomlinson { r0: 1.0, z }.msyl() - msyl, 0.005, 200.0)
-            .unwrap_or(f64::NAN)
+        roots::bracketed(
+            |z| Growth::PellaTomlinson { r0: 1.0, z }.msyl() - msyl,
+            0.005,
+            200.0,
+        )
+        .unwrap_or(f64::NAN)
     } else {
         reader.number("stock.z", 2.39, Z)?
     };
     let (key, r0) = match reader.choose(&["stock.msyr", "stock.r0"])? {
         Some("stock.r0") => ("stock.r0", reader.required_number("stock.r0", 0.04, MSYR)?),
-        _ => ("stock.msyr", reader.required_number("stock.msyr", 0.025, MSYR)? * (1.0 + z) / z),
+        _ => (
+            "stock.msyr",
+            reader.required_number("stock.msyr", 0.025, MSYR)? * (1.0 + z) / z,
+        ),
     };
     // Beyond that a yearly step overshoots K by more than it fell short.
     if r0 > 1.0 || r0 * z >= 2.0 {
@@ -117,36 +136,64 @@ fn pella_tomlinson(reader: &mut Reader) -> Result<Stock> {
 
 fn aged(reader: &mut Reader, engine: Engine, usage: Usage) -> Result<Stock> {
     let lumped = engine == Engine::Lumped;
-    let juvenile_last_age =
-        reader.maybe_integer("stock.juvenile_last_age", 0, OLDEST_AGE as i64 - 2)?.map(|age| age as usize);
+    let juvenile_last_age = reader
+        .maybe_integer("stock.juvenile_last_age", 0, OLDEST_AGE as i64 - 2)?
+        .map(|age| age as usize);
     let life = life_history(reader, engine, usage, juvenile_last_age)?;
-    let density_dependence = reader.choice("stock.density_dependence", "mature", &Component::NAMED)?;
+    let density_dependence =
+        reader.choice("stock.density_dependence", "mature", &Component::NAMED)?;
     let published_f0 = !lumped
-        && reader.choice("stock.birth_rate_at_k", "exact", &[("exact", false), ("published", true)])?;
+        && reader.choice(
+            "stock.birth_rate_at_k",
+            "exact",
+            &[("exact", false), ("published", true)],
+        )?;
 
     let f_max = |reader: &mut Reader| {
-        reader.required_number("stock.f_max", 0.4, Range::above(0.0, if lumped { 2.0 } else { 1.0 }))
+        reader.required_number(
+            "stock.f_max",
+            0.4,
+            Range::above(0.0, if lumped { 2.0 } else { 1.0 }),
+        )
     };
     let juveniles = juvenile_last_age
         .map(|last_age| f_max(reader).map(|f_max| Juveniles { last_age, f_max }))
         .transpose()?;
-    let ways = ["stock.msyr", "stock.lambda_max", "stock.resilience", "stock.f_max"];
+    let ways = [
+        "stock.msyr",
+        "stock.lambda_max",
+        "stock.resilience",
+        "stock.f_max",
+    ];
     let productivity =
-        match (usage.provisional_msyr, reader.choose(&ways[..if juveniles.is_some() { 2 } else { 4 }])?) {
+        match (
+            usage.provisional_msyr,
+            reader.choose(&ways[..if juveniles.is_some() { 2 } else { 4 }])?,
+        ) {
             (Some(msyr), _) => Productivity::Msyr(msyr),
-            (_, Some(key @ "stock.lambda_max")) => {
-                Productivity::LambdaMax(reader.required_number(key, 1.04, Range::above(1.0, 1.5))?)
-            }
-            (_, Some(key @ "stock.resilience")) => {
-                Productivity::Resilience(reader.required_number(key, 1.5, Range::closed(1e-3, 1000.0))?)
-            }
+            (_, Some(key @ "stock.lambda_max")) => Productivity::LambdaMax(
+                reader.required_number(key, 1.04, Range::above(1.0, 1.5))?,
+            ),
+            (_, Some(key @ "stock.resilience")) => Productivity::Resilience(
+                reader.required_number(key, 1.5, Range::closed(1e-3, 1000.0))?,
+            ),
             (_, Some("stock.f_max")) => Productivity::FMax(f_max(reader)?),
             _ => Productivity::Msyr(reader.required_number("stock.msyr", 0.025, MSYR)?),
         };
     let msyr_component = reader.choice("stock.msyr_component", "1+", &Component::NAMED)?;
-    let shape = if reader.choose(&["stock.z", "stock.msyl"])?.map_or(lumped, |key| key == "stock.msyl") {
+    let shape = if reader
+        .choose(&["stock.z", "stock.msyl"])?
+        .map_or(lumped, |key| key == "stock.msyl")
+    {
         let msyl = reader.number("stock.msyl", 0.6, MSYL)?;
-        Shape::Msyl(msyl, reader.choice("stock.msyl_component", msyr_component.name(), &Component::NAMED)?)
+        Shape::Msyl(
+            msyl,
+            reader.choice(
+                "stock.msyl_component",
+                msyr_component.name(),
+                &Component::NAMED,
+            )?,
+        )
     } else {
         // It goes with the MSYL that z has displaced.
         if reader.has("stock.msyl") {
@@ -181,25 +228,38 @@ fn life_history(
     let lumped = engine == Engine::Lumped;
     let plus_group = match lumped {
         true => Some(reader.count("stock.plus_group", 30, 3, OLDEST_AGE)?),
-        false => reader.maybe_integer("stock.plus_group", 3, OLDEST_AGE as i64)?.map(|age| age as usize),
+        false => reader
+            .maybe_integer("stock.plus_group", 3, OLDEST_AGE as i64)?
+            .map(|age| age as usize),
     };
-    let survival_key = reader.choose(&["stock.survival", "stock.mortality"])?.unwrap_or("stock.survival");
+    let survival_key = reader
+        .choose(&["stock.survival", "stock.mortality"])?
+        .unwrap_or("stock.survival");
     let is_mortality = survival_key == "stock.mortality";
     let survival = reader.schedule(
         survival_key,
-        if is_mortality { Range::closed(0.0, 3.0) } else { Range::above(0.0, 1.0) },
+        if is_mortality {
+            Range::closed(0.0, 3.0)
+        } else {
+            Range::above(0.0, 1.0)
+        },
         None,
     )?;
     let survival = survival.ok_or_else(|| reader.missing(survival_key, "[0.9, 0.97]"))?;
     let maturity = reader
         .schedule("stock.maturity", SHARE, Some(2))?
         .ok_or_else(|| reader.missing("stock.maturity", "{ age50 = 7, age95 = 10 }"))?;
-    let recruitment = reader.schedule("stock.recruitment", SHARE, Some(1))?.unwrap_or_else(|| {
-        reader.keep("stock.recruitment", vec![0, 1]);
-        std::array::from_fn(|_| Schedule::List(vec![0.0, 1.0]))
-    });
-    let selectivity =
-        if usage.hunts_recruited { reader.schedule("hunt.selectivity", SHARE, Some(1))? } else { None };
+    let recruitment = reader
+        .schedule("stock.recruitment", SHARE, Some(1))?
+        .unwrap_or_else(|| {
+            reader.keep("stock.recruitment", vec![0, 1]);
+            std::array::from_fn(|_| Schedule::List(vec![0.0, 1.0]))
+        });
+    let selectivity = if usage.hunts_recruited {
+        reader.schedule("hunt.selectivity", SHARE, Some(1))?
+    } else {
+        None
+    };
 
     let named = [
         (survival_key, Some(&survival)),
@@ -211,10 +271,11 @@ fn life_history(
     if plus_group.is_some_and(|plus| adult_age > plus) {
         return Err(reader.error("stock.juvenile_last_age", "must be below stock.plus_group"));
     }
-    for (key, schedule) in named
-        .into_iter()
-        .flat_map(|(key, pair)| pair.into_iter().flatten().map(move |schedule| (key, schedule)))
-    {
+    for (key, schedule) in named.into_iter().flat_map(|(key, pair)| {
+        pair.into_iter()
+            .flatten()
+            .map(move |schedule| (key, schedule))
+    }) {
         let needed = match *schedule {
             Schedule::List(_) => schedule.last_age(),
             Schedule::Ogive { age50, min_age, .. } => (age50.ceil() as usize).max(min_age) + 1,
@@ -232,23 +293,36 @@ fn life_history(
             .map(|age| [FEMALE, MALE].map(|sex| pair[sex].at(age, plus_group)))
             .collect()
     };
-    let survives = |value: f64| if is_mortality { libm::exp(-value) } else { value };
+    let survives = |value: f64| {
+        if is_mortality {
+            libm::exp(-value)
+        } else {
+            value
+        }
+    };
     let life = LifeHistory {
-        survival: by_age(&survival).into_iter().map(|pair| pair.map(survives)).collect(),
+        survival: by_age(&survival)
+            .into_iter()
+            .map(|pair| pair.map(survives))
+            .collect(),
         maturity: by_age(&maturity),
         recruitment: by_age(&recruitment),
         selectivity: selectivity.as_ref().map(by_age),
         last_calving_age: if lumped {
             None
         } else {
-            reader.maybe_integer("stock.last_calving_age", 1, OLDEST_AGE as i64)?.map(|age| age as usize)
+            reader
+                .maybe_integer("stock.last_calving_age", 1, OLDEST_AGE as i64)?
+                .map(|age| age as usize)
         },
         calving_interval: if lumped {
             1
         } else {
             reader.count("stock.calving_interval", 2, 1, LONGEST_CALVING_INTERVAL)?
         },
-        protect_mothers: !lumped && usage.hunts_recruited && reader.flag("hunt.protect_mothers", false)?,
+        protect_mothers: !lumped
+            && usage.hunts_recruited
+            && reader.flag("hunt.protect_mothers", false)?,
     };
     check(reader, &life, survival_key)?;
     if !lumped && life.maturity.iter().any(|pair| pair[FEMALE] != pair[MALE]) {
@@ -262,13 +336,24 @@ fn life_history(
 
 fn check(reader: &Reader, life: &LifeHistory, survival_key: &str) -> Result<()> {
     let adult = life.adult_age();
-    if life.survival[adult].iter().any(|&survival| survival > 0.9999) {
-        return Err(reader
-            .error(survival_key, "lets adults live for ever; their yearly survival must be at most 0.9999"));
+    if life.survival[adult]
+        .iter()
+        .any(|&survival| survival > 0.9999)
+    {
+        return Err(reader.error(
+            survival_key,
+            "lets adults live for ever; their yearly survival must be at most 0.9999",
+        ));
     }
-    for (key, shares) in [("stock.maturity", &life.maturity), ("stock.recruitment", &life.recruitment)] {
+    for (key, shares) in [
+        ("stock.maturity", &life.maturity),
+        ("stock.recruitment", &life.recruitment),
+    ] {
         if shares[0] != [0.0; 2] {
-            return Err(reader.error(key, "must start with 0: its first value is for calves, aged 0"));
+            return Err(reader.error(
+                key,
+                "must start with 0: its first value is for calves, aged 0",
+            ));
         }
         if let Some(age) = shares
             .windows(2)
@@ -283,12 +368,17 @@ fn check(reader: &Reader, life: &LifeHistory, survival_key: &str) -> Result<()> 
             ));
         }
         if shares[adult][FEMALE] < 0.01 {
-            return Err(
-                reader.error(key, "takes in next to no females at any age; its last value is usually 1")
-            );
+            return Err(reader.error(
+                key,
+                "takes in next to no females at any age; its last value is usually 1",
+            ));
         }
     }
-    let first = life.maturity.iter().position(|share| share[FEMALE] > 0.0).unwrap_or(adult);
+    let first = life
+        .maturity
+        .iter()
+        .position(|share| share[FEMALE] > 0.0)
+        .unwrap_or(adult);
     if !life.calves_at(first) {
         return Err(reader.error(
             "stock.last_calving_age",
@@ -296,9 +386,18 @@ fn check(reader: &Reader, life: &LifeHistory, survival_key: &str) -> Result<()> 
         ));
     }
     let selected = |by_age: &Vec<[f64; 2]>| {
-        by_age[1..].as_flattened().iter().copied().filter(|&value| value > 0.0).reduce(f64::max)
+        by_age[1..]
+            .as_flattened()
+            .iter()
+            .copied()
+            .filter(|&value| value > 0.0)
+            .reduce(f64::max)
     };
-    if life.selectivity.as_ref().is_some_and(|by_age| selected(by_age).is_none_or(|most| most < 0.01)) {
+    if life
+        .selectivity
+        .as_ref()
+        .is_some_and(|by_age| selected(by_age).is_none_or(|most| most < 0.01))
+    {
         return Err(reader.error(
             "hunt.selectivity",
             "lets the hunt take next to nothing; give 1 for the animals that it likes best",

@@ -9,9 +9,13 @@ const LARGEST_FILE: u64 = 32 << 20;
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let read = std::fs::File::open(path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
+    let read = std::fs::File::open(path)
+        .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
     match read {
-        Err(why) => Err(Error::Input(format!("cannot read {}: {why}", path.display()))),
+        Err(why) => Err(Error::Input(format!(
+            "cannot read {}: {why}",
+            path.display()
+        ))),
         Ok(size) if size as u64 > LARGEST_FILE => Err(Error::Input(format!(
             "{} is larger than {} MB, too large for a job or a data file; is it the right file?",
             path.display(),
@@ -25,7 +29,13 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
 /// Lines come back ending in `\n`. `None` if it is not text.
 pub fn decode(bytes: &[u8]) -> Option<(String, &'static Encoding)> {
     let mostly_zero = |first: usize| {
-        4 * bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() > bytes.len()
+        4 * bytes
+            .iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+            > bytes.len()
     };
     let encoding = match Encoding::for_bom(bytes) {
         Some((encoding, _)) => encoding,
@@ -36,7 +46,10 @@ pub fn decode(bytes: &[u8]) -> Option<(String, &'static Encoding)> {
     };
     let text = encoding.decode_with_bom_removal(bytes).0;
     // DOS programs end a file with Ctrl-Z.
-    let text =
-        text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    let text = text
+        .trim_end_matches('\u{1a}')
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n");
     (!text.contains('\0')).then_some((text, encoding))
 }

@@ -25,10 +25,16 @@ pub struct Luck {
 }
 
 impl Luck {
-    pub const NONE: Self = Self { normal: 0.0, rounding: [0.5; 4] };
+    pub const NONE: Self = Self {
+        normal: 0.0,
+        rounding: [0.5; 4],
+    };
 
     pub fn draw(stream: &mut Stream) -> Self {
-        Self { normal: normal(stream), rounding: std::array::from_fn(|_| stream.uniform()) }
+        Self {
+            normal: normal(stream),
+            rounding: std::array::from_fn(|_| stream.uniform()),
+        }
     }
 }
 
@@ -44,16 +50,27 @@ impl Hunting {
     /// The catch aimed at, and all the deaths that go with it. Whole animals are rounded up or
     /// down at random, which keeps the means.
     pub fn plan(&self, year: i32, limit: f64, whole: bool, luck: &Luck) -> (f64, Take) {
-        let round =
-            |number: f64, which: usize| if whole { (number + luck.rounding[which]).floor() } else { number };
+        let round = |number: f64, which: usize| {
+            if whole {
+                (number + luck.rounding[which]).floor()
+            } else {
+                number
+            }
+        };
         let catch = round(limit * (1.0 + self.kill_cv * luck.normal).max(0.0), 0);
-        let lost = round(catch * self.struck_and_lost / (1.0 - self.struck_and_lost), 1);
+        let lost = round(
+            catch * self.struck_and_lost / (1.0 - self.struck_and_lost),
+            1,
+        );
         let (hunted, incidental) = (catch + lost, round(self.incidental.at(year), 2));
         let take = match self.female_share {
             None => Take::of_either_sex(hunted + incidental),
             Some(share) => {
                 let females = round(hunted * share, 3);
-                Take { by_sex: [females, hunted - females], ..Take::of_either_sex(incidental) }
+                Take {
+                    by_sex: [females, hunted - females],
+                    ..Take::of_either_sex(incidental)
+                }
             }
         };
         (catch, take)

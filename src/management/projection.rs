@@ -57,18 +57,27 @@ pub struct Projection<'a, M: OperatingModel> {
 impl Management {
     /// The years of each block.
     pub fn blocks(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
-        (0..self.years).step_by(self.block_years).map(|first| first..self.years.min(first + self.block_years))
+        (0..self.years)
+            .step_by(self.block_years)
+            .map(|first| first..self.years.min(first + self.block_years))
     }
 
     /// A block's total, as the limit of its `nth` year.
     fn spread(&self, total: f64, nth: usize, length: usize) -> f64 {
-        let whole_by = |years: usize| ((total + 1e-9).floor() * years as f64 / length as f64).floor();
-        if self.whole_limits { whole_by(nth + 1) - whole_by(nth) } else { total / length as f64 }
+        let whole_by =
+            |years: usize| ((total + 1e-9).floor() * years as f64 / length as f64).floor();
+        if self.whole_limits {
+            whole_by(nth + 1) - whole_by(nth)
+        } else {
+            total / length as f64
+        }
     }
 
     /// The limits that would meet need in every year; none if need is unlimited.
     pub fn yearly_need(&self) -> Vec<f64> {
-        let with_need = self.blocks().filter_map(|block| Some((self.need_in(block.clone())?, block.len())));
+        let with_need = self
+            .blocks()
+            .filter_map(|block| Some((self.need_in(block.clone())?, block.len())));
         with_need
             .flat_map(|(need, length)| (0..length).map(move |nth| self.spread(need, nth, length)))
             .collect()
@@ -76,8 +85,15 @@ impl Management {
 
     /// The need summed over a block.
     fn need_in(&self, block: std::ops::Range<usize>) -> Option<f64> {
-        let total: f64 = self.need.as_ref().map(|need| block.map(|year| need.at(year as i32)).sum())?;
-        Some(if self.whole_limits { total.round() } else { total })
+        let total: f64 = self
+            .need
+            .as_ref()
+            .map(|need| block.map(|year| need.at(year as i32)).sum())?;
+        Some(if self.whole_limits {
+            total.round()
+        } else {
+            total
+        })
     }
 }
 
@@ -91,17 +107,47 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
         key: Key<'a>,
     ) -> Self {
         let mut stream = key.stream("survey");
-        let coming: Vec<_> = (0..management.years).map(|_| survey::Luck::draw(&mut stream)).collect();
+        let coming: Vec<_> = (0..management.years)
+            .map(|_| survey::Luck::draw(&mut stream))
+            .collect();
         let mut stream = key.stream("past survey");
-        let past: Vec<_> =
-            (management.survey.first_year..0).map(|_| survey::Luck::draw(&mut stream)).collect();
-        let luck =
-            |year: i32| (year, if year < 0 { past[(-1 - year) as usize] } else { coming[year as usize] });
-        let surveys = management.survey.years(management.years).map(luck).collect();
+        let past: Vec<_> = (management.survey.first_year..0)
+            .map(|_| survey::Luck::draw(&mut stream))
+            .collect();
+        let luck = |year: i32| {
+            (
+                year,
+                if year < 0 {
+                    past[(-1 - year) as usize]
+                } else {
+                    coming[year as usize]
+                },
+            )
+        };
+        let surveys = management
+            .survey
+            .years(management.years)
+            .map(luck)
+            .collect();
         let mut stream = key.stream("hunt");
-        let lucky_years = if management.hunting.needs_luck() { management.years } else { 0 };
-        let hunts = (0..lucky_years).map(|_| hunt::Luck::draw(&mut stream)).collect();
-        Self { model, management, start, years, key, surveys, hunts, keep_details: false }
+        let lucky_years = if management.hunting.needs_luck() {
+            management.years
+        } else {
+            0
+        };
+        let hunts = (0..lucky_years)
+            .map(|_| hunt::Luck::draw(&mut stream))
+            .collect();
+        Self {
+            model,
+            management,
+            start,
+            years,
+            key,
+            surveys,
+            hunts,
+            keep_details: false,
+        }
     }
 
     /// With no candidate the limit is always zero. An error names the year.
@@ -124,8 +170,14 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
                         .nth_back((-1 - year) as usize)
                         .unwrap_or(&stock[0].one_plus),
                 };
-                let (estimate, cv) = management.survey.observe(*year, one_plus, self.start.k, luck);
-                surveys.push(Survey { year: record.start_year + year, estimate, cv });
+                let (estimate, cv) = management
+                    .survey
+                    .observe(*year, one_plus, self.start.k, luck);
+                surveys.push(Survey {
+                    year: record.start_year + year,
+                    estimate,
+                    cv,
+                });
             }
         };
 
@@ -146,8 +198,9 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
             };
             if let Some((candidate, sla)) = &mut sla {
                 let year = seen.year;
-                previous_limit =
-                    candidate.limit(sla.as_mut(), &seen).map_err(|why| format!("year {year}: {why}"))?;
+                previous_limit = candidate
+                    .limit(sla.as_mut(), &seen)
+                    .map_err(|why| format!("year {year}: {why}"))?;
             } else {
                 previous_limit = 0.0;
             }
@@ -159,16 +212,34 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
                     (true, None) => previous_limit.floor(),
                 };
                 if self.keep_details {
-                    course.details.push(self.model.details(&state, &self.years[year]));
+                    course
+                        .details
+                        .push(self.model.details(&state, &self.years[year]));
                 }
                 let luck = self.hunts.get(year).unwrap_or(&hunt::Luck::NONE);
-                let (aim, take) = management.hunting.plan(year as i32, limit, M::WHOLE_ANIMALS, luck);
-                let hunt = if take.total() > 0.0 { Hunt::Numbers(take) } else { Hunt::None };
-                let killed = self.model.advance(&mut state, &self.years[year], &hunt, &mut demography);
+                let (aim, take) =
+                    management
+                        .hunting
+                        .plan(year as i32, limit, M::WHOLE_ANIMALS, luck);
+                let hunt = if take.total() > 0.0 {
+                    Hunt::Numbers(take)
+                } else {
+                    Hunt::None
+                };
+                let killed =
+                    self.model
+                        .advance(&mut state, &self.years[year], &hunt, &mut demography);
                 // When animals run short, the catch and the other deaths fall short alike.
                 let (catch, killed) = match aim * killed / take.total() {
                     _ if killed >= take.total() * (1.0 - 1e-12) => (aim, take.total()),
-                    catch => (if M::WHOLE_ANIMALS { catch.round() } else { catch }, killed),
+                    catch => (
+                        if M::WHOLE_ANIMALS {
+                            catch.round()
+                        } else {
+                            catch
+                        },
+                        killed,
+                    ),
                 };
                 catches.push(catch);
                 course.limit.push(limit);
@@ -178,10 +249,15 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
             }
         }
         if self.keep_details {
-            course.details.push(self.model.details(&state, &self.years[management.years]));
+            course
+                .details
+                .push(self.model.details(&state, &self.years[management.years]));
         }
         survey_up_to(management.years, &course.stock, &mut surveys);
-        course.surveys = surveys.into_iter().filter(|survey| !record.surveys.contains(survey)).collect();
+        course.surveys = surveys
+            .into_iter()
+            .filter(|survey| !record.surveys.contains(survey))
+            .collect();
         Ok(course)
     }
 }

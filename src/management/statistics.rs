@@ -82,8 +82,20 @@ fn recovery_at_msyl(stock: &Stock) -> f64 {
 }
 
 fn block_change(blocks: &Blocks, size: fn(f64) -> f64) -> f64 {
-    let earlier = || std::iter::once(&blocks.before).chain(&blocks.catch).take(blocks.catch.len());
-    ratio(blocks.catch.iter().zip(earlier()).map(|(now, before)| size(now - before)).sum(), earlier().sum())
+    let earlier = || {
+        std::iter::once(&blocks.before)
+            .chain(&blocks.catch)
+            .take(blocks.catch.len())
+    };
+    ratio(
+        blocks
+            .catch
+            .iter()
+            .zip(earlier())
+            .map(|(now, before)| size(now - before))
+            .sum(),
+        earlier().sum(),
+    )
 }
 
 fn satisfaction(catch: f64, need: f64) -> f64 {
@@ -91,10 +103,15 @@ fn satisfaction(catch: f64, need: f64) -> f64 {
 }
 
 fn aav(course: &Course, against: &Yardsticks) -> f64 {
-    let earlier =
-        std::iter::once(against.past_catches.last().unwrap_or(&course.catch[0])).chain(&course.catch);
+    let earlier = std::iter::once(against.past_catches.last().unwrap_or(&course.catch[0]))
+        .chain(&course.catch);
     ratio(
-        course.catch.iter().zip(earlier).map(|(now, before)| (now - before).abs()).sum(),
+        course
+            .catch
+            .iter()
+            .zip(earlier)
+            .map(|(now, before)| (now - before).abs())
+            .sum(),
         course.catch.iter().sum(),
     )
 }
@@ -102,31 +119,63 @@ fn aav(course: &Course, against: &Yardsticks) -> f64 {
 type Definition<Of> = (&'static str, &'static str, fn(&Of) -> f64);
 
 const OF_STOCK: [Definition<Stock>; 6] = [
-    ("final_depletion", "Final depletion (D1)", |s| ratio(last(&s.hunted), last(&s.capacity))),
+    ("final_depletion", "Final depletion (D1)", |s| {
+        ratio(last(&s.hunted), last(&s.capacity))
+    }),
     ("lowest_depletion", "Lowest depletion (D2)", |s| {
         least(s.hunted.iter().zip(&s.capacity).map(|(n, k)| ratio(*n, *k)))
     }),
-    ("relative_recovery", "Relative recovery (D10)", |s| ratio(last(&s.hunted), s.hunted[0])),
-    ("rescaled_final", "Final stock over that with no catch (D8)", |s| {
-        ratio(last(&s.hunted), last(&s.without_catch))
+    ("relative_recovery", "Relative recovery (D10)", |s| {
+        ratio(last(&s.hunted), s.hunted[0])
     }),
-    ("lowest_number", "Lowest number (D9)", |s| least(s.hunted.iter().copied())),
-    ("recovery_at_msyl", "Recovery towards MSYL (R1)", recovery_at_msyl),
+    (
+        "rescaled_final",
+        "Final stock over that with no catch (D8)",
+        |s| ratio(last(&s.hunted), last(&s.without_catch)),
+    ),
+    ("lowest_number", "Lowest number (D9)", |s| {
+        least(s.hunted.iter().copied())
+    }),
+    (
+        "recovery_at_msyl",
+        "Recovery towards MSYL (R1)",
+        recovery_at_msyl,
+    ),
 ];
 
 const OF_BLOCKS: [Definition<Blocks>; 4] = [
     ("need_satisfaction", "Mean need satisfaction (N9)", |b| {
-        b.catch.iter().zip(&b.need).map(|(catch, need)| satisfaction(*catch, *need)).sum::<f64>()
+        b.catch
+            .iter()
+            .zip(&b.need)
+            .map(|(catch, need)| satisfaction(*catch, *need))
+            .sum::<f64>()
             / b.need.len() as f64
     }),
-    ("total_need_satisfaction", "Total need satisfaction (N1)", |b| {
-        let total = |means: &[f64]| means.iter().zip(&b.years).map(|(mean, years)| mean * years).sum();
-        satisfaction(total(&b.catch), total(&b.need))
-    }),
-    ("block_variation", "Variation in catch between blocks (N10)", |b| block_change(b, f64::abs)),
-    ("block_decrease", "Decrease in catch between blocks (N12)", |b| {
-        block_change(b, |step| (-step).max(0.0))
-    }),
+    (
+        "total_need_satisfaction",
+        "Total need satisfaction (N1)",
+        |b| {
+            let total = |means: &[f64]| {
+                means
+                    .iter()
+                    .zip(&b.years)
+                    .map(|(mean, years)| mean * years)
+                    .sum()
+            };
+            satisfaction(total(&b.catch), total(&b.need))
+        },
+    ),
+    (
+        "block_variation",
+        "Variation in catch between blocks (N10)",
+        |b| block_change(b, f64::abs),
+    ),
+    (
+        "block_decrease",
+        "Decrease in catch between blocks (N12)",
+        |b| block_change(b, |step| (-step).max(0.0)),
+    ),
 ];
 
 impl Statistic {
@@ -148,11 +197,16 @@ impl Statistic {
     pub fn all() -> Vec<Statistic> {
         let mut all = Vec::new();
         for (index, (name, description, measure)) in OF_STOCK.into_iter().enumerate() {
-            for (component, suffix, who) in
-                [(Component::OnePlus, "1plus", "1+"), (Component::Mature, "mature", "mature females")]
-            {
+            for (component, suffix, who) in [
+                (Component::OnePlus, "1plus", "1+"),
+                (Component::Mature, "mature", "mature females"),
+            ] {
                 all.push(Statistic {
-                    units: if name == "lowest_number" { "animals" } else { "1" },
+                    units: if name == "lowest_number" {
+                        "animals"
+                    } else {
+                        "1"
+                    },
                     is_basic: index < 3 && (index, component) != (1, Component::Mature),
                     ..Statistic::new(
                         format!("{name}_{suffix}"),
@@ -176,10 +230,12 @@ impl Statistic {
         let early: Vec<_> = all.iter().map(early).collect();
         let (mut ordered, others): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|statistic| statistic.is_basic);
-        let mean_catch =
-            Measure::Whole(|course, _| course.catch.iter().sum::<f64>() / course.catch.len() as f64);
-        let extinct =
-            Measure::Whole(|course, _| f64::from(course.stock.iter().any(|stock| stock.one_plus < 1.0)));
+        let mean_catch = Measure::Whole(|course, _| {
+            course.catch.iter().sum::<f64>() / course.catch.len() as f64
+        });
+        let extinct = Measure::Whole(|course, _| {
+            f64::from(course.stock.iter().any(|stock| stock.one_plus < 1.0))
+        });
         ordered.extend([
             Statistic {
                 units: "animals per year",
@@ -188,21 +244,36 @@ impl Statistic {
             },
             Statistic {
                 is_basic: true,
-                ..Statistic::new("aav", "Average annual variation in catch", Measure::Whole(aav))
+                ..Statistic::new(
+                    "aav",
+                    "Average annual variation in catch",
+                    Measure::Whole(aav),
+                )
             },
-            Statistic { is_event: true, ..Statistic::new("extinct", "Extinction", extinct) },
+            Statistic {
+                is_event: true,
+                ..Statistic::new("extinct", "Extinction", extinct)
+            },
         ]);
         ordered.into_iter().chain(others).chain(early).collect()
     }
 
     pub fn of(&self, course: &Course, against: &Yardsticks) -> f64 {
         let management = against.management;
-        let end = if self.short_term { management.years.min(SHORT_TERM) } else { management.years };
+        let end = if self.short_term {
+            management.years.min(SHORT_TERM)
+        } else {
+            management.years
+        };
         match self.measure {
             Measure::Whole(measure) => measure(course, against),
             Measure::Stock(measure, component) => {
                 let numbers = |by_year: &[Census]| {
-                    by_year.iter().take(end + 1).map(|census| census.of(component)).collect()
+                    by_year
+                        .iter()
+                        .take(end + 1)
+                        .map(|census| census.of(component))
+                        .collect()
                 };
                 measure(&Stock {
                     hunted: numbers(&course.stock),
@@ -229,7 +300,9 @@ impl Statistic {
                     },
                     years: blocks().map(|block| block.len() as f64).collect(),
                     catch: blocks().map(|block| mean(&course.catch[block])).collect(),
-                    need: blocks().map(|block| needs.get(block).map_or(f64::NAN, mean)).collect(),
+                    need: blocks()
+                        .map(|block| needs.get(block).map_or(f64::NAN, mean))
+                        .collect(),
                 })
             }
         }

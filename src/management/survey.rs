@@ -74,7 +74,16 @@ impl SurveyPlan {
             one_plus
         };
         let estimate = bias * seen * libm::exp(log_variance(alpha2.sqrt()).sqrt() * luck.normal);
-        let variance = if theta2 > 0.0 { libm::log1p(theta2 * (A2 + B2 * k / seen)) } else { 0.0 };
-        (estimate, (variance * luck.chi_square / DEGREES_OF_FREEDOM).sqrt().min(LARGEST_CV))
+        let variance = if theta2 > 0.0 {
+            libm::log1p(theta2 * (A2 + B2 * k / seen))
+        } else {
+            0.0
+        };
+        (
+            estimate,
+            (variance * luck.chi_square / DEGREES_OF_FREEDOM)
+                .sqrt()
+                .min(LARGEST_CV),
+        )
     }
 }

@@ -16,7 +16,13 @@ const LONG_RUN: usize = 192;
 /// Sets each bit of `plane` within `range` with the given probability; set bits stay set.
 /// The plane must have a spare word after the range.
 #[inline(always)]
-pub fn scatter(bits: impl Bits, plane: &mut [u64], range: Range<usize>, chance: f64, stream: &mut Stream) {
+pub fn scatter(
+    bits: impl Bits,
+    plane: &mut [u64],
+    range: Range<usize>,
+    chance: f64,
+    stream: &mut Stream,
+) {
     if chance <= 0.0 {
         return;
     }
@@ -27,7 +33,11 @@ pub fn scatter(bits: impl Bits, plane: &mut [u64], range: Range<usize>, chance: 
     let mut start = range.start;
     while start < range.end {
         let lanes = u64::MAX >> 64usize.saturating_sub(range.end - start);
-        let word = if chance >= 1.0 { lanes } else { decide(bits, lanes, threshold, stream) };
+        let word = if chance >= 1.0 {
+            lanes
+        } else {
+            decide(bits, lanes, threshold, stream)
+        };
         let (index, shift) = (start / 64, start % 64);
         plane[index] |= word << shift;
         plane[index + 1] |= word >> 1 >> (63 - shift);

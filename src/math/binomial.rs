@@ -32,7 +32,12 @@ pub struct Binomial {
 impl Binomial {
     pub fn new(chance: f64) -> Self {
         let rarer = chance.min(1.0 - chance).max(0.0);
-        Self { chance, rarer, odds: rarer / (1.0 - rarer), log_commoner: libm::log1p(-rarer) }
+        Self {
+            chance,
+            rarer,
+            odds: rarer / (1.0 - rarer),
+            log_commoner: libm::log1p(-rarer),
+        }
     }
 
     #[inline]
@@ -46,7 +51,11 @@ impl Binomial {
         } else {
             self.reject(n, stream)
         };
-        if self.chance > 0.5 { trials - rare } else { rare }
+        if self.chance > 0.5 {
+            trials - rare
+        } else {
+            rare
+        }
     }
 
     /// Eight masses at a time, with one branch for them all.
@@ -115,12 +124,16 @@ impl Binomial {
                 i += 1.0;
                 falling *= i;
             }
-            return if count > mode { height * falling <= rising } else { height * rising <= falling };
+            return if count > mode {
+                height * falling <= rising
+            } else {
+                height * rising <= falling
+            };
         }
         let log_height = log(height);
         let gaussian = -distance * distance / (2.0 * variance);
-        let slack =
-            distance / variance * (((distance / 3.0 + 0.625) * distance + 1.0 / 6.0) / variance + 0.5);
+        let slack = distance / variance
+            * (((distance / 3.0 + 0.625) * distance + 1.0 / 6.0) / variance + 0.5);
         if distance < variance / 2.0 - 1.0 && (log_height - gaussian).abs() > slack {
             return log_height < gaussian;
         }

@@ -50,7 +50,10 @@ impl Batch {
 
     #[inline(always)]
     fn rounds<const INVERTS: bool>(&mut self, mut count: usize, stream: &mut Stream) {
-        let (pending, results) = (&mut self.pending[usize::from(!INVERTS)][..], &mut self.drawn[..]);
+        let (pending, results) = (
+            &mut self.pending[usize::from(!INVERTS)][..],
+            &mut self.drawn[..],
+        );
         let (trials, rarer) = (&self.trials[..results.len()], &self.rarer[..results.len()]);
         while count > 0 {
             // Spare lanes try the last few again. Whichever attempt succeeds, it is a fair draw.
@@ -62,7 +65,11 @@ impl Batch {
                 *block = [lanes(|i| trials[places[i]]), lanes(|i| rarer[places[i]])];
             }
             for [trials, rarer] in &mut *blocks {
-                *trials = if INVERTS { invert(trials, rarer, stream) } else { reject(trials, rarer, stream) };
+                *trials = if INVERTS {
+                    invert(trials, rarer, stream)
+                } else {
+                    reject(trials, rarer, stream)
+                };
             }
             for (places, [counts, _]) in places.iter().zip(&*blocks) {
                 for (&place, &drawn) in places.iter().zip(counts) {
@@ -90,17 +97,27 @@ impl Kernel for Drawing<'_> {
         let size = batch.trials.len();
         // As in the scalar sampler, it is the rarer outcome that is counted.
         batch.rarer.clear();
-        batch.rarer.extend(batch.chances.iter().map(|chance| chance.min(1.0 - chance)));
+        batch
+            .rarer
+            .extend(batch.chances.iter().map(|chance| chance.min(1.0 - chance)));
         batch.drawn.clear();
         batch.drawn.extend(
-            batch.trials.iter().zip(&batch.rarer).map(|(n, p)| if n * p > 0.0 { FAILED } else { 0.0 }),
+            batch
+                .trials
+                .iter()
+                .zip(&batch.rarer)
+                .map(|(n, p)| if n * p > 0.0 { FAILED } else { 0.0 }),
         );
         if batch.pending[0].len() < size + LANES {
-            batch.pending.iter_mut().for_each(|pending| pending.resize(size + LANES, 0));
+            batch
+                .pending
+                .iter_mut()
+                .for_each(|pending| pending.resize(size + LANES, 0));
             batch.blocks.resize(size / LANES + 1, Default::default());
         }
         let [inverted, rejected] = &mut batch.pending;
-        let (inverted, rejected, mut small, mut large) = (&mut inverted[..], &mut rejected[..], 0, 0);
+        let (inverted, rejected, mut small, mut large) =
+            (&mut inverted[..], &mut rejected[..], 0, 0);
         for (place, (n, p)) in batch.trials.iter().zip(&batch.rarer).enumerate() {
             (inverted[small], rejected[large]) = (place, place);
             small += usize::from((n * p > 0.0) & (n * p < LARGEST_INVERTED_MEAN));
@@ -108,7 +125,12 @@ impl Kernel for Drawing<'_> {
         }
         batch.rounds::<true>(small, stream);
         batch.rounds::<false>(large, stream);
-        for ((drawn, n), chance) in batch.drawn.iter_mut().zip(&batch.trials).zip(&batch.chances) {
+        for ((drawn, n), chance) in batch
+            .drawn
+            .iter_mut()
+            .zip(&batch.trials)
+            .zip(&batch.chances)
+        {
             *drawn = if *chance > 0.5 { n - *drawn } else { *drawn };
         }
     }
@@ -126,7 +148,8 @@ fn lanes(mut lane: impl FnMut(usize) -> f64) -> Lanes {
 #[inline(always)]
 fn invert(n: &Lanes, p: &Lanes, stream: &mut Stream) -> Lanes {
     let words = stream.words::<LANES>();
-    let (mut left, mut mass, mut odds, mut count) = ([0.0; LANES], [0.0; LANES], [0.0; LANES], [0.0; LANES]);
+    let (mut left, mut mass, mut odds, mut count) =
+        ([0.0; LANES], [0.0; LANES], [0.0; LANES], [0.0; LANES]);
     for i in 0..LANES {
         let q = 1.0 - p[i];
         // The last term is what rounding took from q, which counts when n is vast.
@@ -147,14 +170,21 @@ fn invert(n: &Lanes, p: &Lanes, stream: &mut Stream) -> Lanes {
         }
     }
     // Rounding can leave the masses just short of the uniform.
-    lanes(|i| if (left[i] <= 0.0) & (count[i] <= n[i]) { count[i] } else { FAILED })
+    lanes(|i| {
+        if (left[i] <= 0.0) & (count[i] <= n[i]) {
+            count[i]
+        } else {
+            FAILED
+        }
+    })
 }
 
 /// What Stirling's series adds to ln Γ(a) + ln Γ(b).
 #[inline(always)]
 fn stirling_rest(a: f64, b: f64) -> f64 {
     let inverse = 1.0 / (a * b);
-    let rest = |x: f64| x * (x * x).mul_add((x * x).mul_add(1.0 / 1260.0, -1.0 / 360.0), 1.0 / 12.0);
+    let rest =
+        |x: f64| x * (x * x).mul_add((x * x).mul_add(1.0 / 1260.0, -1.0 / 360.0), 1.0 / 12.0);
     rest(b * inverse) + rest(a * inverse)
 }
 
@@ -163,20 +193,32 @@ fn stirling_rest(a: f64, b: f64) -> f64 {
 fn reject(n: &Lanes, p: &Lanes, stream: &mut Stream) -> Lanes {
     let (words, mut counts) = (stream.words::<{ 2 * LANES }>(), [0.0; LANES]);
     for i in 0..LANES {
-        let (n, p, u, v) = (n[i], p[i], open_unit(words[i]) - 0.5, open_unit(words[LANES + i]));
+        let (n, p, u, v) = (
+            n[i],
+            p[i],
+            open_unit(words[i]) - 0.5,
+            open_unit(words[LANES + i]),
+        );
         let sd = (n * p * (1.0 - p)).sqrt();
         let b = 1.15 + 2.53 * sd;
         let a = -0.0873 + 0.0248 * b + 0.01 * p;
         let us = 0.5 - u.abs();
         let k = ((2.0 * a / us + b) * u + (n * p + 0.5)).floor();
-        let log_height = log_ratio(v * (2.83 * b + 5.1) * sd * (us * us), b * (a + b * (us * us)));
+        let log_height = log_ratio(
+            v * (2.83 * b + 5.1) * sd * (us * us),
+            b * (a + b * (us * us)),
+        );
         let mode = ((n + 1.0) * p).floor();
         let (at, rest, at_mode, rest_at_mode) = (k + 1.0, n - k + 1.0, mode + 1.0, n - mode + 1.0);
         let log_mass_over_modes = (at - 0.5) * log_ratio(at_mode, at)
             + (rest - 0.5) * log_ratio(rest_at_mode, rest)
             + (k - mode) * log_ratio(p * rest_at_mode, (1.0 - p) * at_mode)
             + (stirling_rest(at_mode, rest_at_mode) - stirling_rest(at, rest));
-        counts[i] = if (k >= 0.0) & (k <= n) & (log_height <= log_mass_over_modes) { k } else { FAILED };
+        counts[i] = if (k >= 0.0) & (k <= n) & (log_height <= log_mass_over_modes) {
+            k
+        } else {
+            FAILED
+        };
     }
     counts
 }

@@ -10,13 +10,18 @@ pub fn normal(stream: &mut Stream) -> f64 {
     let (edges, word) = (&*NORMAL_EDGES, stream.word());
     let layer = (word & 0xFF) as usize;
     let x = (2.0 * open_unit(word) - 1.0) * edges[layer];
-    if x.abs() < edges[layer + 1] { x } else { normal_overhang(layer, x, stream) }
+    if x.abs() < edges[layer + 1] {
+        x
+    } else {
+        normal_overhang(layer, x, stream)
+    }
 }
 
 const NORMAL_TAIL: f64 = 3.654_152_885_361_009;
 
 static NORMAL_EDGES: LazyLock<[f64; 257]> = LazyLock::new(|| {
-    let tail_area = std::f64::consts::FRAC_PI_2.sqrt() * libm::erfc(NORMAL_TAIL / std::f64::consts::SQRT_2);
+    let tail_area =
+        std::f64::consts::FRAC_PI_2.sqrt() * libm::erfc(NORMAL_TAIL / std::f64::consts::SQRT_2);
     let layer_area = NORMAL_TAIL * bell(NORMAL_TAIL) + tail_area;
     let mut edges = [0.0; 257];
     (edges[0], edges[1]) = (layer_area / bell(NORMAL_TAIL), NORMAL_TAIL);
@@ -34,7 +39,11 @@ fn bell(x: f64) -> f64 {
 fn normal_overhang(layer: usize, x: f64, stream: &mut Stream) -> f64 {
     if layer > 0 {
         let (bottom, top) = (bell(NORMAL_EDGES[layer]), bell(NORMAL_EDGES[layer + 1]));
-        return if bottom + stream.uniform() * (top - bottom) < bell(x) { x } else { normal(stream) };
+        return if bottom + stream.uniform() * (top - bottom) < bell(x) {
+            x
+        } else {
+            normal(stream)
+        };
     }
     loop {
         let beyond = -log(stream.uniform()) / NORMAL_TAIL;
@@ -112,7 +121,11 @@ impl Exponential {
         let word = stream.word();
         let layer = (word & 0xFF) as usize;
         let x = open_unit(word) * self.edges[layer];
-        if x < self.edges[layer + 1] { x } else { self.overhang(layer, x, stream) }
+        if x < self.edges[layer + 1] {
+            x
+        } else {
+            self.overhang(layer, x, stream)
+        }
     }
 
     #[cold]
@@ -121,6 +134,10 @@ impl Exponential {
             return Self::TAIL + self.sample(stream);
         }
         let (bottom, top) = (exp(-self.edges[layer]), exp(-self.edges[layer + 1]));
-        if bottom + stream.uniform() * (top - bottom) < exp(-x) { x } else { self.sample(stream) }
+        if bottom + stream.uniform() * (top - bottom) < exp(-x) {
+            x
+        } else {
+            self.sample(stream)
+        }
     }
 }

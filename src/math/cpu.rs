@@ -41,7 +41,12 @@ impl Cpu {
             #[cfg(not(target_arch = "x86_64"))]
             &[]
         };
-        [Level::Portable].iter().chain(wider).copied().map(Cpu).collect()
+        [Level::Portable]
+            .iter()
+            .chain(wider)
+            .copied()
+            .map(Cpu)
+            .collect()
     }
 
     /// The widest, unless `STRIKELIMIT_CPU` names another that is available.
@@ -117,7 +122,10 @@ mod x86 {
 
     pub fn levels() -> &'static [Level] {
         let avx2 = has!("avx2") && has!("fma") && has!("bmi1") && has!("bmi2") && has!("popcnt");
-        match (avx2, has!("avx512f") && has!("avx512dq") && has!("avx512vl")) {
+        match (
+            avx2,
+            has!("avx512f") && has!("avx512dq") && has!("avx512vl"),
+        ) {
             (true, true) => &[Level::Avx2, Level::Avx512],
             (true, false) => &[Level::Avx2],
             _ => &[],

@@ -46,7 +46,11 @@ pub fn exp(x: f64) -> f64 {
     let shifted = x * (64.0 / LN_2) + SHIFTER;
     let (steps, bits) = (shifted - SHIFTER, shifted.to_bits());
     let rest = x - steps * (LN_2_HIGH / 64.0) - steps * (LN_2_LOW / 64.0);
-    let scale = f64::from_bits(POWERS[bits as usize % 64].to_bits().wrapping_add(bits >> 6 << 52));
+    let scale = f64::from_bits(
+        POWERS[bits as usize % 64]
+            .to_bits()
+            .wrapping_add(bits >> 6 << 52),
+    );
     let square = rest * rest;
     scale
         + scale

@@ -24,14 +24,21 @@ pub struct LogitNormal {
 impl LogitNormal {
     pub fn with_sd(mean: f64, sd: f64) -> Self {
         if sd == 0.0 || mean <= 0.0 || mean >= 1.0 {
-            return Self { location: logit(mean), sd: 0.0 };
+            return Self {
+                location: logit(mean),
+                sd: 0.0,
+            };
         }
         // The rarer outcome keeps its precision in the tails.
         let rarer = mean.min(1.0 - mean);
         let gap = |location| log(Self { location, sd }.moments().0 / rarer);
         let centre = logit(rarer);
-        let location = roots::bracketed(gap, centre - sd * sd - 1.0, centre + 1.0).unwrap_or(centre);
-        Self { location: if mean > 0.5 { -location } else { location }, sd }
+        let location =
+            roots::bracketed(gap, centre - sd * sd - 1.0, centre + 1.0).unwrap_or(centre);
+        Self {
+            location: if mean > 0.5 { -location } else { location },
+            sd,
+        }
     }
 
     /// Punt & Breiwick, Equation A.3. `None` above [`Self::largest_cv`].
@@ -96,7 +103,14 @@ impl MovingMean {
             exp(LogitNormal::with_sd(odds / (1.0 + odds), sd).location) / odds
         };
         let ratios: Vec<f64> = (0..=24 * Self::OCTAVES).map(ratio).collect();
-        Self { sd, pieces: ratios.windows(4).step_by(3).map(|y| [y[0], y[1], y[2], y[3]]).collect() }
+        Self {
+            sd,
+            pieces: ratios
+                .windows(4)
+                .step_by(3)
+                .map(|y| [y[0], y[1], y[2], y[3]])
+                .collect(),
+        }
     }
 
     #[inline]
@@ -105,8 +119,10 @@ impl MovingMean {
             return mean.clamp(0.0, 1.0);
         }
         let odds = mean / (1.0 - mean);
-        let place =
-            odds.to_bits().saturating_sub(Self::LOWEST).min(self.pieces.len() as u64 * Self::PIECE - 1);
+        let place = odds
+            .to_bits()
+            .saturating_sub(Self::LOWEST)
+            .min(self.pieces.len() as u64 * Self::PIECE - 1);
         let (t, y) = (
             (place % Self::PIECE) as i64 as f64 * (3.0 / Self::PIECE as f64),
             &self.pieces[(place / Self::PIECE) as usize],

@@ -5,18 +5,30 @@
 pub fn over_grid(mut f: impl FnMut(f64) -> f64, grid: &[f64], tolerance: f64) -> (f64, f64) {
     const GOLDEN: f64 = 0.381_966_011_250_105;
     let values = grid.iter().map(|&x| f(x)).enumerate();
-    let (index, value) =
-        values.fold((0, f64::INFINITY), |best, next| if next.1 < best.1 { next } else { best });
-    let (mut low, mut high) = (grid[index.saturating_sub(1)], grid[(index + 1).min(grid.len() - 1)]);
+    let (index, value) = values.fold((0, f64::INFINITY), |best, next| {
+        if next.1 < best.1 { next } else { best }
+    });
+    let (mut low, mut high) = (
+        grid[index.saturating_sub(1)],
+        grid[(index + 1).min(grid.len() - 1)],
+    );
     let mut best = (grid[index], value);
     while high - low > tolerance && best.1.is_finite() {
-        let far = if best.0 - low > high - best.0 { low } else { high };
+        let far = if best.0 - low > high - best.0 {
+            low
+        } else {
+            high
+        };
         let x = best.0 + GOLDEN * (far - best.0);
         let mut other = (x, f(x));
         if other.1 < best.1 {
             std::mem::swap(&mut best, &mut other);
         }
-        *(if other.0 < best.0 { &mut low } else { &mut high }) = other.0;
+        *(if other.0 < best.0 {
+            &mut low
+        } else {
+            &mut high
+        }) = other.0;
     }
     best
 }
@@ -43,7 +55,12 @@ impl<const N: usize> Squares<N> {
     #[inline]
     pub fn add(&mut self, residual: f64, slopes: [f64; N]) {
         self.sum += residual * residual;
-        for ((gradient, row), slope) in self.gradient.iter_mut().zip(&mut self.curvature).zip(slopes) {
+        for ((gradient, row), slope) in self
+            .gradient
+            .iter_mut()
+            .zip(&mut self.curvature)
+            .zip(slopes)
+        {
             *gradient += residual * slope;
             for (cell, other) in row.iter_mut().zip(slopes) {
                 *cell += slope * other;
@@ -59,7 +76,11 @@ pub fn least_squares<const N: usize>(
     bounds: &Bounds<N>,
 ) -> Minimum<N> {
     let evaluate = |at: &[f64; N]| {
-        let mut squares = Squares { sum: 0.0, gradient: [0.0; N], curvature: [[0.0; N]; N] };
+        let mut squares = Squares {
+            sum: 0.0,
+            gradient: [0.0; N],
+            curvature: [[0.0; N]; N],
+        };
         residuals(at, &mut squares);
         squares
     };
@@ -70,7 +91,9 @@ pub fn least_squares<const N: usize>(
         for i in 0..N {
             matrix[i][i] += damping * matrix[i][i].max(1e-9);
             // A parameter that pushes against its bound stays there.
-            if (at[i] <= bounds[i].0 && gradient[i] > 0.0) || (at[i] >= bounds[i].1 && gradient[i] < 0.0) {
+            if (at[i] <= bounds[i].0 && gradient[i] > 0.0)
+                || (at[i] >= bounds[i].1 && gradient[i] < 0.0)
+            {
                 (matrix[i], gradient[i]) = (std::array::from_fn(|j| f64::from(i == j)), 0.0);
             }
         }
@@ -83,11 +106,22 @@ pub fn least_squares<const N: usize>(
         } else {
             damping *= 3.0;
         }
-        if damping > 1e10 || (gain > 0.0 && gain < 1e-10 * here.sum && damping < 1.0) || here.sum < 1e-26 {
-            return Minimum { at, value: here.sum, converged: here.sum.is_finite() };
+        if damping > 1e10
+            || (gain > 0.0 && gain < 1e-10 * here.sum && damping < 1.0)
+            || here.sum < 1e-26
+        {
+            return Minimum {
+                at,
+                value: here.sum,
+                converged: here.sum.is_finite(),
+            };
         }
     }
-    Minimum { at, value: here.sum, converged: false }
+    Minimum {
+        at,
+        value: here.sum,
+        converged: false,
+    }
 }
 
 fn clamped<const N: usize>(at: [f64; N], bounds: &Bounds<N>) -> [f64; N] {
@@ -98,7 +132,9 @@ fn clamped<const N: usize>(at: [f64; N], bounds: &Bounds<N>) -> [f64; N] {
 pub fn solve_linear<const N: usize>(mut matrix: [[f64; N]; N], mut right: [f64; N]) -> [f64; N] {
     for column in 0..N {
         let size = |row: &usize| matrix[*row][column].abs();
-        let pivot = (column..N).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(column);
+        let pivot = (column..N)
+            .max_by(|a, b| size(a).total_cmp(&size(b)))
+            .unwrap_or(column);
         matrix.swap(column, pivot);
         right.swap(column, pivot);
         let pivot_row = matrix[column];
@@ -127,7 +163,11 @@ pub fn simplex<const N: usize>(
         let value = f(&inside) + 1e-3 * penalty;
         (at, if value.is_nan() { f64::INFINITY } else { value })
     };
-    let corner = |j: usize| vertex(std::array::from_fn(|i| start[i] + if i == j { steps[i] } else { 0.0 }));
+    let corner = |j: usize| {
+        vertex(std::array::from_fn(|i| {
+            start[i] + if i == j { steps[i] } else { 0.0 }
+        }))
+    };
     let mut vertices: Vec<_> = (0..=N).map(corner).collect();
     let mut converged = false;
     for _ in 0..3000 {
@@ -139,11 +179,19 @@ pub fn simplex<const N: usize>(
         }
         let centre: [f64; N] =
             std::array::from_fn(|i| vertices[..N].iter().map(|v| v.0[i]).sum::<f64>() / N as f64);
-        let along = |t: f64| vertex(std::array::from_fn(|i| centre[i] + t * (centre[i] - worst.0[i])));
+        let along = |t: f64| {
+            vertex(std::array::from_fn(|i| {
+                centre[i] + t * (centre[i] - worst.0[i])
+            }))
+        };
         let reflected = along(1.0);
         if reflected.1 < best.1 {
             let expanded = along(2.0);
-            vertices[N] = if expanded.1 < reflected.1 { expanded } else { reflected };
+            vertices[N] = if expanded.1 < reflected.1 {
+                expanded
+            } else {
+                reflected
+            };
         } else if reflected.1 < vertices[N - 1].1 {
             vertices[N] = reflected;
         } else {
@@ -158,5 +206,9 @@ pub fn simplex<const N: usize>(
         }
     }
     let at = clamped(vertices[0].0, bounds);
-    Minimum { at, value: f(&at), converged }
+    Minimum {
+        at,
+        value: f(&at),
+        converged,
+    }
 }

@@ -12,8 +12,12 @@ impl Extend<Vec<f64>> for Moments {
 impl Moments {
     /// The two means, then the two sums of squares, the sum of products and the count.
     fn sums(&self, a: usize, b: usize) -> [f64; 6] {
-        let pairs =
-            || self.0.iter().map(|row| (row[a], row[b])).filter(|pair| !pair.0.is_nan() && !pair.1.is_nan());
+        let pairs = || {
+            self.0
+                .iter()
+                .map(|row| (row[a], row[b]))
+                .filter(|pair| !pair.0.is_nan() && !pair.1.is_nan())
+        };
         let sum = |term: &dyn Fn(f64, f64) -> f64| pairs().map(|(x, y)| term(x, y)).sum::<f64>();
         let count = pairs().count() as f64;
         let (mx, my) = (sum(&|x, _| x) / count, sum(&|_, y| y) / count);

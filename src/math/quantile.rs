@@ -22,9 +22,14 @@ impl Sample {
 
     /// Interpolated as R (type 7) and NumPy do by default. NaN for an empty sample.
     pub fn percentile(&self, percent: f64) -> f64 {
-        let Some(last) = self.len().checked_sub(1) else { return f64::NAN };
+        let Some(last) = self.len().checked_sub(1) else {
+            return f64::NAN;
+        };
         let place = last as f64 * (percent / 100.0);
-        let (low, high) = (self.0[place as usize], self.0[(place as usize + 1).min(last)]);
+        let (low, high) = (
+            self.0[place as usize],
+            self.0[(place as usize + 1).min(last)],
+        );
         low + (high - low) * place.fract()
     }
 
@@ -33,16 +38,27 @@ impl Sample {
         if percent == 50.0 || self.is_empty() {
             return self.percentile(50.0);
         }
-        let from_end = ((self.len() as f64 * percent.min(100.0 - percent) / 100.0 + 1e-9) as usize).max(1);
-        self.0[if percent < 50.0 { from_end - 1 } else { self.len() - from_end }]
+        let from_end =
+            ((self.len() as f64 * percent.min(100.0 - percent) / 100.0 + 1e-9) as usize).max(1);
+        self.0[if percent < 50.0 {
+            from_end - 1
+        } else {
+            self.len() - from_end
+        }]
     }
 
     /// A distribution-free 95% interval for the true percentile: the order statistics that cut off
     /// at most 2.5% of the binomial on each side. In a sample too small for that it ends at the
     /// extreme value, and covers less.
     pub fn interval(&self, percent: f64) -> (f64, f64) {
-        let Some(last) = self.len().checked_sub(1) else { return (f64::NAN, f64::NAN) };
-        let outside = |p: f64| counts_in_lower_tail(self.len(), p).saturating_sub(1).min(last);
+        let Some(last) = self.len().checked_sub(1) else {
+            return (f64::NAN, f64::NAN);
+        };
+        let outside = |p: f64| {
+            counts_in_lower_tail(self.len(), p)
+                .saturating_sub(1)
+                .min(last)
+        };
         let value = self.percentile(percent);
         (
             self.0[outside(percent / 100.0)].min(value),

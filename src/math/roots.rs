@@ -7,7 +7,8 @@ pub fn bracketed(mut f: impl FnMut(f64) -> f64, low: f64, high: f64) -> Option<f
     if previous.1 == 0.0 {
         return Some(low);
     }
-    if previous.1.is_nan() || best.1.is_nan() || previous.1 * best.1.signum() > 0.0 && best.1 != 0.0 {
+    if previous.1.is_nan() || best.1.is_nan() || previous.1 * best.1.signum() > 0.0 && best.1 != 0.0
+    {
         return None;
     }
     let mut opposite = previous;
@@ -33,7 +34,12 @@ pub fn bracketed(mut f: impl FnMut(f64) -> f64, low: f64, high: f64) -> Option<f
             (step_before, step) = (half, half);
         }
         previous = best;
-        let x = best.0 + if step.abs() > tolerance { step } else { tolerance.copysign(half) };
+        let x = best.0
+            + if step.abs() > tolerance {
+                step
+            } else {
+                tolerance.copysign(half)
+            };
         best = (x, f(x));
         if best.1.is_nan() {
             return None;
@@ -73,7 +79,11 @@ pub fn on_grid(mut f: impl FnMut(f64) -> f64, grid: impl IntoIterator<Item = f64
 pub fn boundary(mut holds: impl FnMut(f64) -> bool, mut inside: f64, mut outside: f64) -> f64 {
     for _ in 0..60 {
         let middle = (inside + outside) / 2.0;
-        *(if holds(middle) { &mut inside } else { &mut outside }) = middle;
+        *(if holds(middle) {
+            &mut inside
+        } else {
+            &mut outside
+        }) = middle;
     }
     inside
 }
@@ -103,7 +113,13 @@ pub struct NoisyRoot {
 
 impl NoisyRoot {
     pub fn new(guess: f64, slope: f64, bounds: (f64, f64)) -> Self {
-        Self { guess: guess.clamp(bounds.0, bounds.1), slope, bounds, ends: [None; 2], streak: (0, 0) }
+        Self {
+            guess: guess.clamp(bounds.0, bounds.1),
+            slope,
+            bounds,
+            ends: [None; 2],
+            streak: (0, 0),
+        }
     }
 
     pub fn guess(&self) -> f64 {
@@ -113,7 +129,14 @@ impl NoisyRoot {
     /// Takes the value at the guess and moves on. `None` once the root is plainly out of bounds.
     pub fn learn(&mut self, value: f64) -> Option<()> {
         let (side, at) = (usize::from(value < 0.0), self.guess);
-        self.streak = (side, if side == self.streak.0 { self.streak.1 + 1 } else { 1 });
+        self.streak = (
+            side,
+            if side == self.streak.0 {
+                self.streak.1 + 1
+            } else {
+                1
+            },
+        );
         self.ends[side] = Some((at, value));
         let next = match &mut self.ends[1 - side] {
             None => at + value / self.slope * f64::from(1 << (self.streak.1 - 1).min(20)),

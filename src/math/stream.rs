@@ -19,7 +19,12 @@ pub struct Key<'a> {
 
 impl<'a> Key<'a> {
     pub fn new(seed: u64, trial: &'a str, replicate: u64) -> Self {
-        Self { seed, trial, replicate, redraw: 0 }
+        Self {
+            seed,
+            trial,
+            replicate,
+            redraw: 0,
+        }
     }
 
     /// ChaCha8 keyed by the SHA-256 of seed, replicate and redraw, then of the trial and the
@@ -34,7 +39,11 @@ impl<'a> Key<'a> {
             hash.update(text);
         }
         let generator = ChaCha8Rng::from_seed(hash.finalize().into());
-        Stream { generator, buffer: [0; BUFFER_BYTES], used: BUFFER_BYTES }
+        Stream {
+            generator,
+            buffer: [0; BUFFER_BYTES],
+            used: BUFFER_BYTES,
+        }
     }
 }
 

@@ -16,8 +16,11 @@ pub fn draw(urn: &mut [u64], drawn: &mut [u64], wanted: u64, stream: &mut Stream
     let wanted = wanted.min(total);
     while held != wanted {
         let adding = held < wanted;
-        let (from, to, size) =
-            if adding { (&mut *urn, &mut *drawn, total - held) } else { (&mut *drawn, &mut *urn, held) };
+        let (from, to, size) = if adding {
+            (&mut *urn, &mut *drawn, total - held)
+        } else {
+            (&mut *drawn, &mut *urn, held)
+        };
         let gap = held.abs_diff(wanted);
         if gap <= MOST_SINGLE_PICKS {
             for taken in 0..gap {
@@ -64,13 +67,23 @@ pub fn draw_weighted(
             .iter()
             .zip(weights)
             .filter(|class| *class.1 > 0.0)
-            .fold((0, 0.0), |sum, (&count, weight)| (sum.0 + count, sum.1 + count as f64 * weight));
-        let time =
-            if open > wanted { (wanted as f64 - 8.0 * (wanted as f64).sqrt()) / rate } else { f64::INFINITY };
-        for ((count, drawn), weight) in
-            urn.iter_mut().zip(&mut *drawn).zip(weights).filter(|class| *class.1 > 0.0)
+            .fold((0, 0.0), |sum, (&count, weight)| {
+                (sum.0 + count, sum.1 + count as f64 * weight)
+            });
+        let time = if open > wanted {
+            (wanted as f64 - 8.0 * (wanted as f64).sqrt()) / rate
+        } else {
+            f64::INFINITY
+        };
+        for ((count, drawn), weight) in urn
+            .iter_mut()
+            .zip(&mut *drawn)
+            .zip(weights)
+            .filter(|class| *class.1 > 0.0)
         {
-            let rung = Binomial::new(-libm::expm1(-weight * time)).sample(*count, stream).min(wanted);
+            let rung = Binomial::new(-libm::expm1(-weight * time))
+                .sample(*count, stream)
+                .min(wanted);
             (*count, *drawn, wanted) = (*count - rung, *drawn + rung, wanted - rung);
         }
         if time.is_infinite() {
@@ -78,7 +91,11 @@ pub fn draw_weighted(
         }
     }
     for _ in 0..wanted {
-        let masses = || urn.iter().zip(weights).map(|(&count, weight)| count as f64 * weight);
+        let masses = || {
+            urn.iter()
+                .zip(weights)
+                .map(|(&count, weight)| count as f64 * weight)
+        };
         let mut left = stream.uniform() * masses().sum::<f64>();
         let mut picked = None;
         for (class, mass) in masses().enumerate().filter(|&(_, mass)| mass > 0.0) {

@@ -29,7 +29,11 @@ const fn atanh_series<const N: usize>(factor: f64) -> [f64; N] {
 pub fn log2(x: f64) -> f64 {
     const SERIES: [f64; 6] = atanh_series(2.0 * LOG2_E);
     let biased = (x.to_bits() + (1f64.to_bits() - FRAC_1_SQRT_2.to_bits())) >> 52;
-    let mantissa = f64::from_bits(x.to_bits().wrapping_sub(biased << 52).wrapping_add(1f64.to_bits()));
+    let mantissa = f64::from_bits(
+        x.to_bits()
+            .wrapping_sub(biased << 52)
+            .wrapping_add(1f64.to_bits()),
+    );
     let exponent = f64::from_bits(SHIFTER.to_bits() | biased) - (SHIFTER + 1023.0);
     let ratio = (mantissa - 1.0) / (mantissa + 1.0);
     ratio.mul_add(polynomial(ratio * ratio, &SERIES), exponent)
@@ -39,8 +43,16 @@ pub fn log2(x: f64) -> f64 {
 #[inline(always)]
 pub fn log_ratio(a: f64, b: f64) -> f64 {
     const SERIES: [f64; 8] = atanh_series(2.0);
-    let biased = a.to_bits().wrapping_sub(b.to_bits()).wrapping_add(1f64.to_bits() + (1 << 51)) >> 52;
-    let near = f64::from_bits(a.to_bits().wrapping_sub(biased << 52).wrapping_add(1f64.to_bits()));
+    let biased = a
+        .to_bits()
+        .wrapping_sub(b.to_bits())
+        .wrapping_add(1f64.to_bits() + (1 << 51))
+        >> 52;
+    let near = f64::from_bits(
+        a.to_bits()
+            .wrapping_sub(biased << 52)
+            .wrapping_add(1f64.to_bits()),
+    );
     let octaves = f64::from_bits(SHIFTER.to_bits() | biased) - (SHIFTER + 1023.0);
     let ratio = (near - b) / (near + b);
     ratio.mul_add(polynomial(ratio * ratio, &SERIES), octaves * LN_2)

@@ -53,7 +53,9 @@ impl Growth {
     pub fn rate(&self, depletion: f64, sd: f64, anomaly: f64) -> f64 {
         let mean = self.mean_rate(depletion);
         match *self {
-            Self::Cooke { r_max, .. } => r_max - (r_max - mean) * exp(-sd * anomaly - sd * sd / 2.0),
+            Self::Cooke { r_max, .. } => {
+                r_max - (r_max - mean) * exp(-sd * anomaly - sd * sd / 2.0)
+            }
             Self::PellaTomlinson { .. } => mean + sd * anomaly,
         }
     }
@@ -61,7 +63,9 @@ impl Growth {
     /// Equation 12.
     pub fn rate_sd(&self, depletion: f64, sd: f64) -> f64 {
         match *self {
-            Self::Cooke { r_max, .. } => (r_max - self.mean_rate(depletion)) * expm1(sd * sd).sqrt(),
+            Self::Cooke { r_max, .. } => {
+                (r_max - self.mean_rate(depletion)) * expm1(sd * sd).sqrt()
+            }
             Self::PellaTomlinson { .. } => sd,
         }
     }
@@ -95,7 +99,11 @@ pub struct State {
 
 /// With no ages or sexes, every animal counts as recruited and half as mature females.
 fn census(number: f64) -> Census {
-    Census { one_plus: number, recruited: number, mature_females: number / 2.0 }
+    Census {
+        one_plus: number,
+        recruited: number,
+        mature_females: number / 2.0,
+    }
 }
 
 /// The mean over a year of something that starts at 1 and grows at `rate`.
@@ -112,7 +120,11 @@ impl OperatingModel for Aggregate {
     }
 
     fn hunted_equilibrium(&self, k: f64, rate: f64, _: Pattern) -> Option<State> {
-        Some(State { k, number: k * self.growth.depletion_at(rate) }).filter(|state| state.number > 0.0)
+        Some(State {
+            k,
+            number: k * self.growth.depletion_at(rate),
+        })
+        .filter(|state| state.number > 0.0)
     }
 
     fn resize(&self, state: &mut State, factor: f64) {
@@ -130,18 +142,24 @@ impl OperatingModel for Aggregate {
     fn advance(&self, state: &mut State, year: &Year, hunt: &Hunt, _: &mut Stream) -> f64 {
         let number = state.number;
         let growth = year.productivity
-            * self.growth.rate(number / (state.k * year.k), self.sd, year.condition_anomaly);
+            * self
+                .growth
+                .rate(number / (state.k * year.k), self.sd, year.condition_anomaly);
         // Far above K the rate overflows; any such year empties the sea.
         let rate = (growth + log(year.survival)).max(-700.0);
         let (left, killed) = match hunt {
             Hunt::None => (number * exp(rate), 0.0),
-            Hunt::Rate(harvest, _) => {
-                (number * exp(rate - harvest), harvest * number * year_mean(rate - harvest))
-            }
+            Hunt::Rate(harvest, _) => (
+                number * exp(rate - harvest),
+                harvest * number * year_mean(rate - harvest),
+            ),
             Hunt::Numbers(take) => {
                 let most = number / year_mean(-rate);
                 if take.total() < most {
-                    (number * exp(rate) - take.total() * year_mean(rate), take.total())
+                    (
+                        number * exp(rate) - take.total() * year_mean(rate),
+                        take.total(),
+                    )
                 } else {
                     (0.0, most)
                 }

@@ -36,13 +36,26 @@ impl Biology {
     }
 
     pub fn calibrate(&self, seed: u64) -> Result<Calibrated, Infeasible> {
-        let Biology { stock, environment, calibration } = self.for_calibration();
-        let Some(settings) = calibration else { return Ok(Calibrated::Nothing) };
-        let simulator = Simulator { seed, environment: &environment, settings };
+        let Biology {
+            stock,
+            environment,
+            calibration,
+        } = self.for_calibration();
+        let Some(settings) = calibration else {
+            return Ok(Calibrated::Nothing);
+        };
+        let simulator = Simulator {
+            seed,
+            environment: &environment,
+            settings,
+        };
         match &stock {
-            Stock::Aged(stock @ AgedStock { productivity: Productivity::Msyr(msyr), .. }) => {
-                simulator.compensation(stock, *msyr)
-            }
+            Stock::Aged(
+                stock @ AgedStock {
+                    productivity: Productivity::Msyr(msyr),
+                    ..
+                },
+            ) => simulator.compensation(stock, *msyr),
             Stock::Energetics(prey) => simulator.density(*prey),
             _ => Ok(Calibrated::Nothing),
         }
@@ -59,16 +72,41 @@ struct Simulator<'a> {
 impl Simulator<'_> {
     /// The mean catch and stock at each rate, on common random numbers. The streams are not keyed
     /// by a trial's name, so that trials can share the result.
-    fn means<M: OperatingModel>(&self, model: &M, rates: &[f64], component: Component) -> Vec<(f64, Census)> {
-        let Calibration { animals, replicates, years, .. } = self.settings;
-        let start = if M::WHOLE_ANIMALS { Start::K } else { Start::Equilibrium };
-        let harvest = |&rate: &f64| Harvest { k: animals.unwrap_or(1.0), rate, component, start };
-        let starts: Vec<_> = rates.iter().map(|rate| harvest(rate).first_state(model)).collect();
+    fn means<M: OperatingModel>(
+        &self,
+        model: &M,
+        rates: &[f64],
+        component: Component,
+    ) -> Vec<(f64, Census)> {
+        let Calibration {
+            animals,
+            replicates,
+            years,
+            ..
+        } = self.settings;
+        let start = if M::WHOLE_ANIMALS {
+            Start::K
+        } else {
+            Start::Equilibrium
+        };
+        let harvest = |&rate: &f64| Harvest {
+            k: animals.unwrap_or(1.0),
+            rate,
+            component,
+            start,
+        };
+        let starts: Vec<_> = rates
+            .iter()
+            .map(|rate| harvest(rate).first_state(model))
+            .collect();
         let mut means = vec![(0.0, Census::default()); rates.len()];
         for replicate in 0..replicates as u64 {
             let key = Key::new(self.seed, "", replicate);
-            let years: Vec<Year> =
-                self.environment.years(0, key.stream("calibration environment")).take(years).collect();
+            let years: Vec<Year> = self
+                .environment
+                .years(0, key.stream("calibration environment"))
+                .take(years)
+                .collect();
             for ((rate, start), mean) in rates.iter().zip(&starts).zip(&mut means) {
                 let Some(start) = start.clone() else { continue };
                 let run = harvest(rate).run(
@@ -88,15 +126,25 @@ impl Simulator<'_> {
     }
 
     fn density(&self, prey: Prey) -> Result<Calibrated, Infeasible> {
-        let mut density = Census { one_plus: 1.0, recruited: 1.0, mature_females: 0.4 };
+        let mut density = Census {
+            one_plus: 1.0,
+            recruited: 1.0,
+            mature_females: 0.4,
+        };
         let animals = self.settings.animals.unwrap_or(1.0);
         // The first round sizes the area, so that the second simulates about as many animals as asked.
         for replicates in [1, self.settings.replicates] {
-            let round = Simulator { settings: Calibration { replicates, ..self.settings }, ..*self };
-            let stock = round.means(&Energetics::new(prey, density), &[0.0], Component::OnePlus)[0].1;
+            let round = Simulator {
+                settings: Calibration {
+                    replicates,
+                    ..self.settings
+                },
+                ..*self
+            };
+            let stock =
+                round.means(&Energetics::new(prey, density), &[0.0], Component::OnePlus)[0].1;
             if stock.mature_females < 0.002 * animals {
-                let reason =
-                    "an unhunted stock dies out on this prey; raise stock.prey or lower environment.prey.cv";
+                let reason = "an unhunted stock dies out on this prey; raise stock.prey or lower environment.prey.cv";
                 return Err(Infeasible::new("stock.prey", reason));
             }
             density = stock.times(density.one_plus / animals);
@@ -105,16 +153,33 @@ impl Simulator<'_> {
     }
 
     /// The elasticity of the mean yield at `msyr`, and the mean level there if one is aimed at.
-    fn peak<M: OperatingModel>(&self, model: &M, stock: &AgedStock, msyr: f64, step: f64) -> [f64; 2] {
-        let level_of = if let Shape::Msyl(_, component) = stock.shape { Some(component) } else { None };
+    fn peak<M: OperatingModel>(
+        &self,
+        model: &M,
+        stock: &AgedStock,
+        msyr: f64,
+        step: f64,
+    ) -> [f64; 2] {
+        let level_of = if let Shape::Msyl(_, component) = stock.shape {
+            Some(component)
+        } else {
+            None
+        };
         let rates = [msyr * (1.0 - step), msyr * (1.0 + step), 0.0];
         let needs_unhunted = level_of.is_some() && !self.settings.against_deterministic_k;
-        let means = self.means(model, &rates[..2 + usize::from(needs_unhunted)], stock.msyr_component);
-        let unhunted =
-            means.get(2).map_or(model.carrying_capacity(self.settings.animals.unwrap_or(1.0)), |mean| mean.1);
+        let means = self.means(
+            model,
+            &rates[..2 + usize::from(needs_unhunted)],
+            stock.msyr_component,
+        );
+        let unhunted = means.get(2).map_or(
+            model.carrying_capacity(self.settings.animals.unwrap_or(1.0)),
+            |mean| mean.1,
+        );
         let ((below, stock_below), (above, stock_above)) = (means[0], means[1]);
-        let level =
-            level_of.map_or(0.0, |of| (stock_below.of(of) + stock_above.of(of)) / (2.0 * unhunted.of(of)));
+        let level = level_of.map_or(0.0, |of| {
+            (stock_below.of(of) + stock_above.of(of)) / (2.0 * unhunted.of(of))
+        });
         [(above - below) / (step * (above + below)), level]
     }
 
@@ -126,15 +191,26 @@ impl Simulator<'_> {
         step: f64,
         at: [f64; 2],
     ) -> Result<[f64; 2], Infeasible> {
-        let solved = solved.clone().with(Calibrated::Compensation { resilience: at[0], z: at[1] });
+        let solved = solved.clone().with(Calibrated::Compensation {
+            resilience: at[0],
+            z: at[1],
+        });
         Ok(match (self.settings.animals, stock.engine) {
             (Some(_), _) => {
                 with_model!(&stock.model(solved, self.environment)?, model => self.peak(model, stock, msyr, step))
             }
-            (None, Engine::Lumped) => {
-                self.peak(&Lumped::new(stock.vitals(solved, self.environment)?), stock, msyr, step)
-            }
-            (None, _) => self.peak(&Expected(stock.vitals(solved, self.environment)?), stock, msyr, step),
+            (None, Engine::Lumped) => self.peak(
+                &Lumped::new(stock.vitals(solved, self.environment)?),
+                stock,
+                msyr,
+                step,
+            ),
+            (None, _) => self.peak(
+                &Expected(stock.vitals(solved, self.environment)?),
+                stock,
+                msyr,
+                step,
+            ),
         })
     }
 
@@ -143,12 +219,24 @@ impl Simulator<'_> {
     fn compensation(&self, stock: &AgedStock, msyr: f64) -> Result<Calibrated, Infeasible> {
         let noisy = self.settings.animals.is_some();
         let step = if noisy { 0.1 } else { 0.01 };
-        let stock = &AgedStock { life: stock.defining(&stock.life), ..stock.clone() };
+        let stock = &AgedStock {
+            life: stock.defining(&stock.life),
+            ..stock.clone()
+        };
         let solved = stock.solve()?;
         let mut at = [solved.compensation.resilience, solved.compensation.z];
 
-        let settings = Calibration { animals: None, replicates: 1, years: 1, ..self.settings };
-        let calm = Simulator { environment: &Environment::default(), settings, ..*self };
+        let settings = Calibration {
+            animals: None,
+            replicates: 1,
+            years: 1,
+            ..self.settings
+        };
+        let calm = Simulator {
+            environment: &Environment::default(),
+            settings,
+            ..*self
+        };
         // Aiming at what the same differences give without noise cancels their truncation error.
         let target = calm.measure(stock, &solved, msyr, step, at)?;
         let mut jacobian = [[0.0; 2]; 2];
@@ -166,15 +254,18 @@ impl Simulator<'_> {
 
         let mut last: Option<([f64; 2], [f64; 2])> = None;
         for round in 0..if noisy { 6 } else { 25 } {
-            let simulator =
-                Simulator { seed: self.seed.wrapping_add(if noisy { round << 32 } else { 0 }), ..*self };
+            let simulator = Simulator {
+                seed: self.seed.wrapping_add(if noisy { round << 32 } else { 0 }),
+                ..*self
+            };
             let measured = simulator.measure(stock, &solved, msyr, step, at)?;
             let gap = [measured[0] - target[0], measured[1] - target[1]];
             if let Some((moved, old_gap)) = last.filter(|_| !noisy) {
                 let scaled = [moved[0] / (at[0] * at[0]), moved[1] / (at[1] * at[1])];
                 let length = moved[0] * scaled[0] + moved[1] * scaled[1];
                 for (row, slopes) in jacobian.iter_mut().enumerate() {
-                    let surprise = gap[row] - old_gap[row] - slopes[0] * moved[0] - slopes[1] * moved[1];
+                    let surprise =
+                        gap[row] - old_gap[row] - slopes[0] * moved[0] - slopes[1] * moved[1];
                     (0..2).for_each(|column| slopes[column] += surprise * scaled[column] / length);
                 }
             }
@@ -187,7 +278,10 @@ impl Simulator<'_> {
             let moved = newton.map(|change| -share * change);
             (at, last) = ([at[0] + moved[0], at[1] + moved[1]], Some((moved, gap)));
             if if noisy { round == 5 } else { size < 5e-4 } {
-                return Ok(Calibrated::Compensation { resilience: at[0], z: at[1] });
+                return Ok(Calibrated::Compensation {
+                    resilience: at[0],
+                    z: at[1],
+                });
             }
         }
         Err(Infeasible::new(

@@ -56,9 +56,19 @@ impl Past {
     /// K, or an upper guess where it is still to be solved.
     pub fn rough_k(&self) -> f64 {
         match self {
-            Self::Rate { abundance, depletion, .. } => abundance / depletion,
-            Self::Catches(Catches { size: Size::K(k), .. }) => *k,
-            Self::Catches(Catches { size: Size::Abundance(abundance, _), takes, start }) => {
+            Self::Rate {
+                abundance,
+                depletion,
+                ..
+            } => abundance / depletion,
+            Self::Catches(Catches {
+                size: Size::K(k), ..
+            }) => *k,
+            Self::Catches(Catches {
+                size: Size::Abundance(abundance, _),
+                takes,
+                start,
+            }) => {
                 (abundance + takes.iter().map(Take::total).sum::<f64>())
                     / start.map_or(1.0, |start| start.depletion)
             }
@@ -76,10 +86,20 @@ impl Depleted {
             stock / model.carrying_capacity(1.0).of(self.component) - self.depletion
         };
         let step = 0.005;
-        let above = (1..200).map(|i| f64::from(i) * step).find(|&rate| level(rate) <= 0.0);
-        above.map(|high| roots::boundary(|rate| level(rate) > 0.0, high - step, high)).ok_or_else(|| {
-            Infeasible::new(key, format!("no constant rate holds this stock at {} of K", self.depletion))
-        })
+        let above = (1..200)
+            .map(|i| f64::from(i) * step)
+            .find(|&rate| level(rate) <= 0.0);
+        above
+            .map(|high| roots::boundary(|rate| level(rate) > 0.0, high - step, high))
+            .ok_or_else(|| {
+                Infeasible::new(
+                    key,
+                    format!(
+                        "no constant rate holds this stock at {} of K",
+                        self.depletion
+                    ),
+                )
+            })
     }
 
     /// The rate gives the make-up, but not the size: with a large z, depletions far apart have
@@ -117,35 +137,64 @@ pub struct Conditioner<'a, M> {
 }
 
 impl<M: OperatingModel> Conditioner<'_, M> {
-    pub fn condition(&self, past: &Past, stream: &mut Stream) -> Result<Conditioned<M::State>, Infeasible> {
+    pub fn condition(
+        &self,
+        past: &Past,
+        stream: &mut Stream,
+    ) -> Result<Conditioned<M::State>, Infeasible> {
         match *past {
-            Past::Rate { abundance, depletion, years: 0 } if depletion < 1.0 => {
+            Past::Rate {
+                abundance,
+                depletion,
+                years: 0,
+            } if depletion < 1.0 => {
                 let pattern = Pattern::Harvest(Component::Recruited);
-                let start = Depleted { depletion, component: Component::OnePlus, pattern };
+                let start = Depleted {
+                    depletion,
+                    component: Component::OnePlus,
+                    pattern,
+                };
                 let rate = start.rate(self.model, "history.depletion")?;
                 let k = abundance / depletion;
                 Ok(Conditioned {
                     rate,
-                    ..self.run(k, self.begin(k, Some((rate, start)), stream), |_| Hunt::None, stream)
+                    ..self.run(
+                        k,
+                        self.begin(k, Some((rate, start)), stream),
+                        |_| Hunt::None,
+                        stream,
+                    )
                 })
             }
-            Past::Rate { abundance, years: 0, .. } => {
-                Ok(self.run(abundance, self.begin(abundance, None, stream), |_| Hunt::None, stream))
-            }
-            Past::Rate { abundance, depletion, .. } => self.by_rate(abundance, depletion, stream),
+            Past::Rate {
+                abundance,
+                years: 0,
+                ..
+            } => Ok(self.run(
+                abundance,
+                self.begin(abundance, None, stream),
+                |_| Hunt::None,
+                stream,
+            )),
+            Past::Rate {
+                abundance,
+                depletion,
+                ..
+            } => self.by_rate(abundance, depletion, stream),
             Past::Catches(ref catches) => self.by_catches(catches, stream),
         }
     }
 
     /// The stock when catches begin.
     pub fn begin(&self, k: f64, held: Option<(f64, Depleted)>, stream: &mut Stream) -> M::State {
-        held.and_then(|(rate, start)| start.state(self.model, k, rate)).unwrap_or_else(|| {
-            let mut state = self.model.unexploited(k);
-            self.burn_in
-                .iter()
-                .for_each(|year| _ = self.model.advance(&mut state, year, &Hunt::None, stream));
-            state
-        })
+        held.and_then(|(rate, start)| start.state(self.model, k, rate))
+            .unwrap_or_else(|| {
+                let mut state = self.model.unexploited(k);
+                self.burn_in
+                    .iter()
+                    .for_each(|year| _ = self.model.advance(&mut state, year, &Hunt::None, stream));
+                state
+            })
     }
 
     fn run(
@@ -156,14 +205,28 @@ impl<M: OperatingModel> Conditioner<'_, M> {
         stream: &mut Stream,
     ) -> Conditioned<M::State> {
         let mut step = |(index, year)| {
-            (self.model.census(&state).one_plus, self.model.advance(&mut state, year, &hunt(index), stream))
+            (
+                self.model.census(&state).one_plus,
+                self.model.advance(&mut state, year, &hunt(index), stream),
+            )
         };
         let (abundance, catches) = self.years.iter().enumerate().map(&mut step).unzip();
-        Conditioned { state, k, rate: f64::NAN, abundance, catches, tries: 1 }
+        Conditioned {
+            state,
+            k,
+            rate: f64::NAN,
+            abundance,
+            catches,
+            tries: 1,
+        }
     }
 
     fn is_near(&self, reached: f64, target: f64, k: f64) -> bool {
-        let slack = if M::WHOLE_ANIMALS { (self.tolerance * k).max(0.5) } else { 1e-6 * target };
+        let slack = if M::WHOLE_ANIMALS {
+            (self.tolerance * k).max(0.5)
+        } else {
+            1e-6 * target
+        };
         reached > 0.0 && (reached - target).abs() <= slack
     }
 
@@ -177,16 +240,29 @@ impl<M: OperatingModel> Conditioner<'_, M> {
         let start = self.begin(k, None, stream);
         let (mut tries, mut lowest, mut highest) = (0, f64::INFINITY, 0.0f64);
         let mut attempt = |rate: f64| {
-            let path = self.run(k, start.clone(), |_| Hunt::Rate(rate, Component::Recruited), stream);
+            let path = self.run(
+                k,
+                start.clone(),
+                |_| Hunt::Rate(rate, Component::Recruited),
+                stream,
+            );
             let reached = self.model.census(&path.state).one_plus;
-            (tries, lowest, highest) = (tries + 1, lowest.min(reached / k), highest.max(reached / k));
-            (Conditioned { rate, tries, ..path }, reached)
+            (tries, lowest, highest) =
+                (tries + 1, lowest.min(reached / k), highest.max(reached / k));
+            (
+                Conditioned {
+                    rate,
+                    tries,
+                    ..path
+                },
+                reached,
+            )
         };
         let mut search = || {
             if !M::WHOLE_ANIMALS {
                 let none_needed = self.is_near(attempt(0.0).1, abundance, k).then_some(0.0);
-                let rate =
-                    none_needed.or_else(|| roots::bracketed(|rate| attempt(rate).1 - abundance, 0.0, 1.0))?;
+                let rate = none_needed
+                    .or_else(|| roots::bracketed(|rate| attempt(rate).1 - abundance, 0.0, 1.0))?;
                 return Some(attempt(rate)).filter(|found| self.is_near(found.1, abundance, k));
             }
             // In the instantaneous rate, over which the logarithm of the stock falls about evenly.
@@ -218,7 +294,10 @@ impl<M: OperatingModel> Conditioner<'_, M> {
     }
 
     pub fn held(&self, catches: &Catches) -> Result<Option<(f64, Depleted)>, Infeasible> {
-        catches.start.map(|start| Ok((start.rate(self.model, "history.start.depletion")?, start))).transpose()
+        catches
+            .start
+            .map(|start| Ok((start.rate(self.model, "history.start.depletion")?, start)))
+            .transpose()
     }
 
     /// The course from a given K, its last census, and whether every catch could be taken.
@@ -229,12 +308,23 @@ impl<M: OperatingModel> Conditioner<'_, M> {
         held: Option<(f64, Depleted)>,
         stream: &mut Stream,
     ) -> (Conditioned<M::State>, Census, bool) {
-        let path = self.run(k, self.begin(k, held, stream), |year| Hunt::Numbers(takes[year]), stream);
+        let path = self.run(
+            k,
+            self.begin(k, held, stream),
+            |year| Hunt::Numbers(takes[year]),
+            stream,
+        );
         let asked = |take: &Take| {
-            if M::WHOLE_ANIMALS { take.draws().map(|draw| draw.0 as f64).sum() } else { take.total() }
+            if M::WHOLE_ANIMALS {
+                take.draws().map(|draw| draw.0 as f64).sum()
+            } else {
+                take.total()
+            }
         };
-        let all_taken =
-            takes.iter().zip(&path.catches).all(|(take, taken)| *taken >= asked(take) * (1.0 - 1e-9));
+        let all_taken = takes
+            .iter()
+            .zip(&path.catches)
+            .all(|(take, taken)| *taken >= asked(take) * (1.0 - 1e-9));
         let census = self.model.census(&path.state);
         (path, census, all_taken)
     }
@@ -249,7 +339,8 @@ impl<M: OperatingModel> Conditioner<'_, M> {
             Size::Abundance(abundance, component) => (abundance, component),
             Size::K(k) => {
                 let (path, census, all_taken) = self.project(k, takes, held, stream);
-                let reason = format!("a stock with a K of {k} cannot bear these catches; raise history.k");
+                let reason =
+                    format!("a stock with a K of {k} cannot bear these catches; raise history.k");
                 return (all_taken && census.one_plus > 0.0)
                     .then_some(path)
                     .ok_or(Infeasible::new("history.k", reason));
@@ -257,15 +348,30 @@ impl<M: OperatingModel> Conditioner<'_, M> {
         };
         let (mut tries, mut least_viable) = (0, f64::INFINITY);
         let mut attempt = |log_k: f64| {
-            let (path, census, all_taken) = self.project(exp(log_k).min(self.largest_k), takes, held, stream);
+            let (path, census, all_taken) =
+                self.project(exp(log_k).min(self.largest_k), takes, held, stream);
             let reached = census.of(component);
-            (tries, least_viable) =
-                (tries + 1, if all_taken { least_viable.min(reached) } else { least_viable });
+            (tries, least_viable) = (
+                tries + 1,
+                if all_taken {
+                    least_viable.min(reached)
+                } else {
+                    least_viable
+                },
+            );
             let hit = all_taken
-                && self.is_near(reached, abundance, self.model.carrying_capacity(path.k).of(component));
+                && self.is_near(
+                    reached,
+                    abundance,
+                    self.model.carrying_capacity(path.k).of(component),
+                );
             (
                 hit.then_some(Conditioned { tries, ..path }),
-                if all_taken || !M::WHOLE_ANIMALS { reached } else { 0.0 },
+                if all_taken || !M::WHOLE_ANIMALS {
+                    reached
+                } else {
+                    0.0
+                },
             )
         };
         let per_component = 1.0 / self.model.carrying_capacity(1.0).of(component);
@@ -283,7 +389,11 @@ impl<M: OperatingModel> Conditioner<'_, M> {
                 return attempt(log_k).0;
             }
             let floor = log(abundance * per_component);
-            let mut root = NoisyRoot::new(-(upper + floor) / 2.0, 2.0, (-log(self.largest_k), 3.0 - floor));
+            let mut root = NoisyRoot::new(
+                -(upper + floor) / 2.0,
+                2.0,
+                (-log(self.largest_k), 3.0 - floor),
+            );
             for _ in 0..TRIES {
                 let (hit, reached) = attempt(-root.guess());
                 if hit.is_some() {

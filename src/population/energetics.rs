@@ -13,12 +13,28 @@ use serde::{Deserialize, Serialize};
 
 /// Of the year that has just ended; the first [`CORRELATED`] are rates.
 pub const DETAILS: [Detail; 10] = [
-    ("mortality_mature", "Natural mortality of mature animals", "per year"),
-    ("mortality_1plus", "Natural mortality of 1+ animals", "per year"),
-    ("mortality_juvenile", "Natural mortality of immature 1+ animals", "per year"),
+    (
+        "mortality_mature",
+        "Natural mortality of mature animals",
+        "per year",
+    ),
+    (
+        "mortality_1plus",
+        "Natural mortality of 1+ animals",
+        "per year",
+    ),
+    (
+        "mortality_juvenile",
+        "Natural mortality of immature 1+ animals",
+        "per year",
+    ),
     ("mortality_calf", "Natural mortality of calves", "per year"),
     ("fecundity", "Births per mature female", "per year"),
-    ("age_at_maturity", "Mean age of the animals that matured", "years"),
+    (
+        "age_at_maturity",
+        "Mean age of the animals that matured",
+        "years",
+    ),
     ("number_mature", "Mature animals of both sexes", "animals"),
     ("number_1plus", "1+ animals", "animals"),
     ("number_juvenile", "Immature 1+ animals", "animals"),
@@ -102,7 +118,8 @@ impl Whale {
     }
 
     fn yearling(mother: &Whale, stream: &mut Stream) -> Self {
-        let growth = ((mother.growth + MEAN_GROWTH) / 2.0 + GROWTH_SD * normal(stream)).clamp(0.1, 0.9);
+        let growth =
+            ((mother.growth + MEAN_GROWTH) / 2.0 + GROWTH_SD * normal(stream)).clamp(0.1, 0.9);
         let (length, reserve) = (YEARLING_LENGTH, mother.reserve / 2.0);
         Self {
             length,
@@ -128,7 +145,11 @@ impl Energetics {
                 weaning: logistic(2.7 + reserve),
             }
         };
-        Self { prey, density, by_reserve: (0..=STEPS).map(chances).collect() }
+        Self {
+            prey,
+            density,
+            by_reserve: (0..=STEPS).map(chances).collect(),
+        }
     }
 
     fn hunt(whales: &mut Vec<Whale>, hunt: &Hunt, stream: &mut Stream) -> f64 {
@@ -159,12 +180,16 @@ impl Energetics {
 
     /// What a whale of average luck eats, in units of its maintenance.
     fn intake(&self, state: &State, year: &Year) -> f64 {
-        let prey =
-            self.prey.abundance * year.productivity * unit_lognormal(self.prey.cv, year.condition_anomaly);
+        let prey = self.prey.abundance
+            * year.productivity
+            * unit_lognormal(self.prey.cv, year.condition_anomaly);
         let appetite = |whale: &Whale| whale.length * whale.length * whale.length.sqrt().sqrt();
         let demand = state.whales.iter().map(appetite).sum::<f64>() / (state.area * year.k);
-        let available =
-            if demand > 0.0 && prey > 0.0 { -prey * expm1(-demand / prey) * prey / demand } else { prey };
+        let available = if demand > 0.0 && prey > 0.0 {
+            -prey * expm1(-demand / prey) * prey / demand
+        } else {
+            prey
+        };
         2.0 * available / (available + 1.0)
     }
 }
@@ -178,7 +203,8 @@ impl OperatingModel for Energetics {
         let count = k.round() as usize;
         let founder = |i: usize| {
             let age = 1 + (-log((i as f64 + 0.5) / count as f64) / 0.08) as u32;
-            let length = 1.0 - (1.0 - YEARLING_LENGTH) * libm::pow(1.0 - MEAN_GROWTH, f64::from(age - 1));
+            let length =
+                1.0 - (1.0 - YEARLING_LENGTH) * libm::pow(1.0 - MEAN_GROWTH, f64::from(age - 1));
             let (sex, mature) = ([FEMALE, MALE][i % 2] as u8, length > MATURING_LENGTH);
             Whale {
                 length,
@@ -198,10 +224,17 @@ impl OperatingModel for Energetics {
     }
 
     fn census(&self, state: &State) -> Census {
-        let mature_females =
-            state.whales.iter().filter(|whale| whale.mature & (usize::from(whale.sex) == FEMALE)).count();
+        let mature_females = state
+            .whales
+            .iter()
+            .filter(|whale| whale.mature & (usize::from(whale.sex) == FEMALE))
+            .count();
         let all = state.whales.len() as f64;
-        Census { one_plus: all, recruited: all, mature_females: mature_females as f64 }
+        Census {
+            one_plus: all,
+            recruited: all,
+            mature_females: mature_females as f64,
+        }
     }
 
     fn carrying_capacity(&self, k: f64) -> Census {
@@ -218,12 +251,16 @@ impl OperatingModel for Energetics {
             let (nursing, was_mature) = (whale.pregnant, usize::from(whale.mature));
             let breeder = whale.mature & (usize::from(whale.sex) == FEMALE);
             let eaten = intake * (1.0 + FORAGING_SPREAD * (2.0 * stream.uniform() - 1.0));
-            let spent = 1.0 + GROWTH_COST * (1.0 - whale.length) + NURSING_COST * f64::from(nursing);
+            let spent =
+                1.0 + GROWTH_COST * (1.0 - whale.length) + NURSING_COST * f64::from(nursing);
             let capacity = whale.capacity();
             whale.reserve = (whale.reserve + eaten - spent).clamp(0.0, capacity);
             let chances = &self.by_reserve[(whale.reserve * STEPS as f64 + 0.5) as usize];
-            let surviving =
-                if year.mortality == 1.0 { chances.surviving } else { exp(-chances.hazard * year.mortality) };
+            let surviving = if year.mortality == 1.0 {
+                chances.surviving
+            } else {
+                exp(-chances.hazard * year.mortality)
+            };
             tally.exposed[was_mature] += 1.0;
             tally.mature_females += f64::from(breeder);
             tally.born += f64::from(nursing);
@@ -236,7 +273,8 @@ impl OperatingModel for Energetics {
                 whales.push(Whale::yearling(&whale, stream));
             }
             whale.pregnant = breeder & !nursing & (luck < chances.conceiving * year.births);
-            whale.length += (1.0 - whale.length) * whale.growth * (0.75 + 0.25 * whale.reserve / capacity);
+            whale.length +=
+                (1.0 - whale.length) * whale.growth * (0.75 + 0.25 * whale.reserve / capacity);
             whale.age += 1;
             if !whale.mature && luck < logistic(40.0 * (whale.length - MATURING_LENGTH)) {
                 whale.mature = true;
@@ -254,10 +292,22 @@ impl OperatingModel for Energetics {
 
     /// A rate is NaN in a year in which it has no animals to act on, or none survives.
     fn details(&self, state: &State, _: &Year) -> Vec<f64> {
-        let Tally { exposed, died, mature_females, born, weaned, matured, ages_at_maturity } =
-            state.last_year;
-        let mortality =
-            |died: f64, exposed: f64| if died < exposed { -log(1.0 - died / exposed) } else { f64::NAN };
+        let Tally {
+            exposed,
+            died,
+            mature_females,
+            born,
+            weaned,
+            matured,
+            ages_at_maturity,
+        } = state.last_year;
+        let mortality = |died: f64, exposed: f64| {
+            if died < exposed {
+                -log(1.0 - died / exposed)
+            } else {
+                f64::NAN
+            }
+        };
         vec![
             mortality(died[1], exposed[1]),
             mortality(died[0] + died[1], exposed[0] + exposed[1]),

@@ -83,7 +83,10 @@ impl Environment {
     pub fn years(&self, first: i32, mut stream: Stream) -> impl Iterator<Item = Year> {
         let random = self.is_random();
         let (rho, birth_rho) = (self.condition.rho, self.births.rho);
-        let fresh = [(1.0 - rho * rho).sqrt(), (1.0 - birth_rho * birth_rho).sqrt()];
+        let fresh = [
+            (1.0 - rho * rho).sqrt(),
+            (1.0 - birth_rho * birth_rho).sqrt(),
+        ];
         let mut year = Year::AVERAGE;
         (first..).map(move |number| {
             if random {
@@ -93,8 +96,9 @@ impl Environment {
                 };
                 if number == first {
                     year.condition_anomaly = a;
-                    year.birth_anomaly =
-                        correlated(self.correlation * fresh[0] * fresh[1] / (1.0 - rho * birth_rho));
+                    year.birth_anomaly = correlated(
+                        self.correlation * fresh[0] * fresh[1] / (1.0 - rho * birth_rho),
+                    );
                 } else {
                     // Punt & Breiwick, Equations A.1 and B.3, standardised.
                     year.condition_anomaly = rho * year.condition_anomaly + fresh[0] * a;
@@ -102,10 +106,19 @@ impl Environment {
                         birth_rho * year.birth_anomaly + fresh[1] * correlated(self.correlation);
                 }
                 let luck = stream.uniform();
-                if let Some(Catastrophe { probability, survival, births }) = self.catastrophe {
+                if let Some(Catastrophe {
+                    probability,
+                    survival,
+                    births,
+                }) = self.catastrophe
+                {
                     // Equation A.2: the other years make up for catastrophes, so the mean is 1.
                     let factor = |low: f64| {
-                        if luck < probability { low } else { (1.0 - low * probability) / (1.0 - probability) }
+                        if luck < probability {
+                            low
+                        } else {
+                            (1.0 - low * probability) / (1.0 - probability)
+                        }
                     };
                     (year.survival, year.births) = (factor(survival), factor(births));
                 }
@@ -174,7 +187,11 @@ impl Survival {
         scratch.levels.resize(self.levels.len(), 0.0);
         for (level, (mean, distribution)) in scratch.levels.iter_mut().zip(&self.levels) {
             let survival = distribution.map_or(*mean, |varying| varying.at(year.condition_anomaly));
-            let survival = if year.mortality == 1.0 { survival } else { libm::pow(survival, year.mortality) };
+            let survival = if year.mortality == 1.0 {
+                survival
+            } else {
+                libm::pow(survival, year.mortality)
+            };
             *level = (survival * year.survival).min(1.0);
         }
         scratch.by_age.resize(self.means.len(), [0.0; 2]);

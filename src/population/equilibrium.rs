@@ -36,8 +36,14 @@ pub enum Shape {
 
 impl<'a> Equilibria<'a> {
     /// `f0` is the birth rate at K, if it is not to be the one that balances deaths there.
-    pub fn new(model: &'a dyn PerRecruit, component: Component, f0: Option<f64>) -> Result<Self, Infeasible> {
-        let unhunted = model.replacement(0.0, Pattern::AllAges).filter(|at_k| at_k.birth_rate.is_finite());
+    pub fn new(
+        model: &'a dyn PerRecruit,
+        component: Component,
+        f0: Option<f64>,
+    ) -> Result<Self, Infeasible> {
+        let unhunted = model
+            .replacement(0.0, Pattern::AllAges)
+            .filter(|at_k| at_k.birth_rate.is_finite());
         let unhunted = unhunted.ok_or_else(|| {
             Infeasible::new(
                 "stock.survival",
@@ -45,16 +51,30 @@ impl<'a> Equilibria<'a> {
                  survival, or lower the age at maturity or the calving interval",
             )
         })?;
-        Ok(Self { model, unhunted, component, f0: f0.unwrap_or(unhunted.birth_rate) })
+        Ok(Self {
+            model,
+            unhunted,
+            component,
+            f0: f0.unwrap_or(unhunted.birth_rate),
+        })
     }
 
     pub fn compensation(&self, resilience: f64, z: f64) -> Compensation {
-        Compensation { component: self.component, f0: self.f0, resilience, z }
+        Compensation {
+            component: self.component,
+            f0: self.f0,
+            resilience,
+            z,
+        }
     }
 
     /// Equilibrium numbers when the 1+ carrying capacity is 1 (Equation 16). Zero if the stock dies out.
     pub fn numbers(&self, compensation: &Compensation, rate: f64, pattern: Pattern) -> Census {
-        let Some(Replacement { birth_rate, numbers }) = self.model.replacement(rate, pattern) else {
+        let Some(Replacement {
+            birth_rate,
+            numbers,
+        }) = self.model.replacement(rate, pattern)
+        else {
             return Census::default();
         };
         let at_k = self.unhunted.numbers.scaled_to(1.0).of(self.component);
@@ -68,7 +88,8 @@ impl<'a> Equilibria<'a> {
         harvested: Component,
         of: Component,
     ) -> f64 {
-        self.numbers(compensation, rate, Pattern::Harvest(harvested)).of(of)
+        self.numbers(compensation, rate, Pattern::Harvest(harvested))
+            .of(of)
             / self.unhunted.numbers.scaled_to(1.0).of(of)
     }
 
@@ -76,15 +97,22 @@ impl<'a> Equilibria<'a> {
     /// the logarithm of the catch per animal of the density-dependent component.
     fn slopes(&self, rate: f64, harvested: Component) -> Option<(Replacement, f64, f64)> {
         let at = |rate| self.model.replacement(rate, Pattern::Harvest(harvested));
-        let slope =
-            |of: &dyn Fn(Replacement) -> f64| roots::derivative(|x| at(x).map_or(f64::NAN, of), rate, 2e-5);
+        let slope = |of: &dyn Fn(Replacement) -> f64| {
+            roots::derivative(|x| at(x).map_or(f64::NAN, of), rate, 2e-5)
+        };
         let births = slope(&|r| r.birth_rate);
-        let catch = 1.0 / rate + slope(&|r| log(r.numbers.of(harvested) / r.numbers.of(self.component)));
+        let catch =
+            1.0 / rate + slope(&|r| log(r.numbers.of(harvested) / r.numbers.of(self.component)));
         (births > 0.0 && catch > 0.0).then_some((at(rate)?, births, catch))
     }
 
     /// The density dependence under which yield peaks at `msyr`.
-    pub fn solve(&self, msyr: f64, harvested: Component, shape: Shape) -> Result<Compensation, Infeasible> {
+    pub fn solve(
+        &self,
+        msyr: f64,
+        harvested: Component,
+        shape: Shape,
+    ) -> Result<Compensation, Infeasible> {
         let Some((at_msy, birth_slope, catch_slope)) = self.slopes(msyr, harvested) else {
             let most = roots::boundary(|rate| self.slopes(rate, harvested).is_some(), 0.0, msyr);
             return Err(Infeasible::new(
@@ -107,7 +135,8 @@ impl<'a> Equilibria<'a> {
                 let largest = relative(of) / relative(self.component);
                 let depletion = msyl / largest; // Equation 20
                 let gap = |z: f64| if z == 0.0 { -log(depletion) } else { expm1(-z * log(depletion)) / z } - excess / response;
-                let z = roots::bracketed(gap, -20.0, 200.0).filter(|&z| depletion < 1.0 && z != 0.0); // Equation 21
+                let z =
+                    roots::bracketed(gap, -20.0, 200.0).filter(|&z| depletion < 1.0 && z != 0.0); // Equation 21
                 z.ok_or_else(|| {
                     let msyl_at = |z: f64| largest * pow(1.0 + z * excess / response, -1.0 / z);
                     let range = match excess > 0.0 {
@@ -140,7 +169,9 @@ impl<'a> Equilibria<'a> {
     /// The harvest rate on a component that gives the largest equilibrium catch.
     pub fn msyr(&self, compensation: &Compensation, harvested: Component) -> Option<f64> {
         let marginal = |rate: f64| {
-            let Some((at, birth_slope, catch_slope)) = self.slopes(rate, harvested) else { return -1.0 };
+            let Some((at, birth_slope, catch_slope)) = self.slopes(rate, harvested) else {
+                return -1.0;
+            };
             let Compensation { resilience, z, .. } = *compensation;
             z * (resilience + 1.0 - at.birth_rate / self.f0) - birth_slope / self.f0 / catch_slope
         };
@@ -149,13 +180,20 @@ impl<'a> Equilibria<'a> {
 
     /// The yearly growth factor at a fixed birth rate (Equation 23, corrected).
     pub fn growth(&self, birth_rate: f64) -> f64 {
-        let bears =
-            |rate| self.model.replacement(rate, Pattern::AllAges).is_some_and(|r| r.birth_rate <= birth_rate);
+        let bears = |rate| {
+            self.model
+                .replacement(rate, Pattern::AllAges)
+                .is_some_and(|r| r.birth_rate <= birth_rate)
+        };
         1.0 / (1.0 - roots::boundary(bears, 0.0, 1.0))
     }
 
     /// The inverse of [`Self::growth`].
     pub fn birth_rate_for(&self, growth: f64) -> Option<f64> {
-        Some(self.model.replacement(1.0 - 1.0 / growth, Pattern::AllAges)?.birth_rate)
+        Some(
+            self.model
+                .replacement(1.0 - 1.0 / growth, Pattern::AllAges)?
+                .birth_rate,
+        )
     }
 }

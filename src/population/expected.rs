@@ -49,7 +49,11 @@ impl Rates<'_> {
     fn age(&self, cohort: &Cohort, sex: usize, age: usize) -> (Cohort, f64) {
         let (row, calving) = (age.min(self.life.adult_age()), self.life.calves_at(age));
         let (survival, interval) = (self.survival[row][sex], self.life.calving_interval);
-        let maturing = if sex == FEMALE { self.maturing[row + 1][sex] } else { 0.0 };
+        let maturing = if sex == FEMALE {
+            self.maturing[row + 1][sex]
+        } else {
+            0.0
+        };
         let (mut next, mut calves) = (EMPTY, 0.0);
         for recruited in usize::from(self.life.recruitment[row][sex] >= 1.0)..2 {
             let living = |mature: bool| {
@@ -58,12 +62,24 @@ impl Rates<'_> {
                     Component::Recruited => recruited == 1,
                     Component::Mature => mature && calving,
                 };
-                if hunted { survival * (1.0 - self.rate) } else { survival }
+                if hunted {
+                    survival * (1.0 - self.rate)
+                } else {
+                    survival
+                }
             };
             let now = &cohort[recruited];
             let (immature, mature) = (now[IMMATURE] * living(false), living(true));
-            let weaned = if calving { now[READY] * mature * self.weaning } else { 0.0 };
-            let rested = if interval == 1 { weaned } else { now[interval - 1] * mature };
+            let weaned = if calving {
+                now[READY] * mature * self.weaning
+            } else {
+                0.0
+            };
+            let rested = if interval == 1 {
+                weaned
+            } else {
+                now[interval - 1] * mature
+            };
             next[recruited] = std::array::from_fn(|stage| match stage {
                 READY => now[READY] * mature - weaned + rested + immature * maturing,
                 IMMATURE => immature - immature * maturing,
@@ -96,7 +112,11 @@ impl Rates<'_> {
             } else {
                 unhunted * (1.0 - self.rate)
             };
-            let immature = if self.harvested == Component::Mature { unhunted } else { mature };
+            let immature = if self.harvested == Component::Mature {
+                unhunted
+            } else {
+                mature
+            };
             for age in (1..cohorts.len()).rev() {
                 let (younger, older) = cohorts.split_at_mut(age);
                 let (now, next) = (&younger[age - 1][lane], &mut older[0][lane]);
@@ -105,8 +125,10 @@ impl Rates<'_> {
                 for stage in 1..interval {
                     next[stage] = std::mem::replace(&mut rested, now[stage] * mature);
                 }
-                (next[READY], next[IMMATURE]) =
-                    (now[READY] * mature - weaned + rested, now[IMMATURE] * immature);
+                (next[READY], next[IMMATURE]) = (
+                    now[READY] * mature - weaned + rested,
+                    now[IMMATURE] * immature,
+                );
                 calves += weaned;
             }
         }
@@ -121,8 +143,12 @@ impl Rates<'_> {
             (weaned * (1.0 - female_share), 0.0)
         };
         let mut cohort = EMPTY;
-        for (lane, share) in cohort.iter_mut().zip([1.0 - self.recruiting[1][sex], self.recruiting[1][sex]]) {
-            (lane[READY], lane[IMMATURE]) = (number * share * mature, number * share * (1.0 - mature));
+        for (lane, share) in cohort
+            .iter_mut()
+            .zip([1.0 - self.recruiting[1][sex], self.recruiting[1][sex]])
+        {
+            (lane[READY], lane[IMMATURE]) =
+                (number * share * mature, number * share * (1.0 - mature));
         }
         cohort
     }
@@ -161,7 +187,8 @@ impl Rates<'_> {
                 return numbers;
             }
             let columns: [[f64; STAGES]; STAGES] = std::array::from_fn(column);
-            let matrix = std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == j) - columns[j][i]));
+            let matrix =
+                std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == j) - columns[j][i]));
             crate::math::minimise::solve_linear(matrix, numbers)
         })
     }
@@ -181,15 +208,25 @@ impl Numbers {
             total
         };
         let females = &self.0[FEMALE];
-        let (calving, retired) = females.split_at(life.last_calving_age.map_or(females.len(), |age| age + 1));
+        let (calving, retired) =
+            females.split_at(life.last_calving_age.map_or(females.len(), |age| age + 1));
         let parts = [sum(calving), sum(retired), sum(&self.0[MALE])];
         let in_lane = |lane: usize| parts.iter().flat_map(|part| part[lane]).sum::<f64>();
         let mature_females = parts[0].iter().flat_map(|lane| &lane[..IMMATURE]).sum();
-        Census { one_plus: in_lane(0) + in_lane(1), recruited: in_lane(1), mature_females }
+        Census {
+            one_plus: in_lane(0) + in_lane(1),
+            recruited: in_lane(1),
+            mature_females,
+        }
     }
 
     fn scale(&mut self, factor: f64) {
-        self.0.iter_mut().flatten().flatten().flatten().for_each(|number| *number *= factor);
+        self.0
+            .iter_mut()
+            .flatten()
+            .flatten()
+            .flatten()
+            .for_each(|number| *number *= factor);
     }
 }
 
@@ -201,12 +238,25 @@ impl Breeders<'_> {
         let life = self.0;
         let (recruiting, maturing) = (transitions(&life.recruitment), transitions(&life.maturity));
         // A calf dies with its mother, so a rate on the 1+ already falls on all ages.
-        let harvested =
-            if let Pattern::Harvest(component) = pattern { component } else { Component::OnePlus };
+        let harvested = if let Pattern::Harvest(component) = pattern {
+            component
+        } else {
+            Component::OnePlus
+        };
         let at = |birth_rate: f64| {
             let weaning = birth_rate * calf_fate(&life.survival).0;
-            let (survival, recruiting, maturing) = (&life.survival[..], &recruiting[..], &maturing[..]);
-            Rates { life, survival, recruiting, maturing, rate, harvested, weaning }.steady()
+            let (survival, recruiting, maturing) =
+                (&life.survival[..], &recruiting[..], &maturing[..]);
+            Rates {
+                life,
+                survival,
+                recruiting,
+                maturing,
+                rate,
+                harvested,
+                weaning,
+            }
+            .steady()
         };
         let birth_rate = roots::bracketed(|birth_rate| at(birth_rate).1 - 1.0, 0.0, 1.0)?;
         Some((birth_rate, at(birth_rate).0))
@@ -216,12 +266,18 @@ impl Breeders<'_> {
     pub fn published_f0(&self) -> Option<f64> {
         let life = self.0;
         let (birth_rate, numbers) = self.steady(0.0, Pattern::AllAges)?;
-        let calving = numbers.0[FEMALE].iter().enumerate().filter(|(age, _)| life.calves_at(*age));
-        let ready: f64 = calving.map(|(_, cohort)| cohort[0][READY] + cohort[1][READY]).sum();
+        let calving = numbers.0[FEMALE]
+            .iter()
+            .enumerate()
+            .filter(|(age, _)| life.calves_at(*age));
+        let ready: f64 = calving
+            .map(|(_, cohort)| cohort[0][READY] + cohort[1][READY])
+            .sum();
         let births = birth_rate * ready / numbers.census(life).mature_females;
         let adult_survival = life.survival[life.adult_age()][FEMALE];
-        let resting: f64 =
-            (1..life.calving_interval).map(|year| libm::pow(adult_survival, year as f64 - 1.0)).sum();
+        let resting: f64 = (1..life.calving_interval)
+            .map(|year| libm::pow(adult_survival, year as f64 - 1.0))
+            .sum();
         Some(births / (1.0 - births * resting)).filter(|f0| (0.0..=1.0).contains(f0))
     }
 }
@@ -229,7 +285,10 @@ impl Breeders<'_> {
 impl PerRecruit for Breeders<'_> {
     fn replacement(&self, rate: f64, pattern: Pattern) -> Option<Replacement> {
         let (birth_rate, numbers) = self.steady(rate, pattern)?;
-        Some(Replacement { birth_rate, numbers: numbers.census(self.0) })
+        Some(Replacement {
+            birth_rate,
+            numbers: numbers.census(self.0),
+        })
     }
 }
 
@@ -244,9 +303,18 @@ impl Founders {
             let total = numbers.census(life).one_plus;
             for (sex, cohorts) in numbers.0.iter().enumerate() {
                 for (age, cohort) in cohorts.iter().enumerate().rev() {
-                    for (i, number) in cohort.as_flattened().iter().enumerate().filter(|entry| *entry.1 > 0.0)
+                    for (i, number) in cohort
+                        .as_flattened()
+                        .iter()
+                        .enumerate()
+                        .filter(|entry| *entry.1 > 0.0)
                     {
-                        let class = Class { sex, age, recruited: i > IMMATURE, stage: i % (IMMATURE + 1) };
+                        let class = Class {
+                            sex,
+                            age,
+                            recruited: i > IMMATURE,
+                            stage: i % (IMMATURE + 1),
+                        };
                         shares.push((class, number / total));
                     }
                 }
@@ -281,7 +349,12 @@ pub struct State {
 impl Expected {
     fn state(&self, k: f64, mut numbers: Numbers, one_plus: f64) -> State {
         numbers.scale(one_plus / numbers.census(&self.0.life).one_plus);
-        State { k, census: numbers.census(&self.0.life), numbers, scratch: SurvivalScratch::default() }
+        State {
+            k,
+            census: numbers.census(&self.0.life),
+            numbers,
+            scratch: SurvivalScratch::default(),
+        }
     }
 }
 
@@ -291,12 +364,17 @@ impl OperatingModel for Expected {
 
     fn unexploited(&self, k: f64) -> State {
         let steady = Breeders(&self.0.life).steady(0.0, Pattern::AllAges);
-        self.state(k, steady.expect("calibration has found this equilibrium").1, k)
+        self.state(
+            k,
+            steady.expect("calibration has found this equilibrium").1,
+            k,
+        )
     }
 
     fn hunted_equilibrium(&self, k: f64, rate: f64, pattern: Pattern) -> Option<State> {
         let (breeders, compensation) = (Breeders(&self.0.life), &self.0.compensation);
-        let equilibria = Equilibria::new(&breeders, compensation.component, Some(compensation.f0)).ok()?;
+        let equilibria =
+            Equilibria::new(&breeders, compensation.component, Some(compensation.f0)).ok()?;
         let one_plus = k * equilibria.numbers(compensation, rate, pattern).one_plus;
         breeders
             .steady(rate, pattern)
@@ -313,15 +391,30 @@ impl OperatingModel for Expected {
     }
 
     fn advance(&self, state: &mut State, year: &Year, hunt: &Hunt, _: &mut Stream) -> f64 {
-        let Vitals { life, recruiting, maturing, .. } = &self.0;
+        let Vitals {
+            life,
+            recruiting,
+            maturing,
+            ..
+        } = &self.0;
         let (rate, harvested) = match *hunt {
             Hunt::None => (0.0, Component::OnePlus),
             Hunt::Rate(rate, harvested) => (rate, harvested),
-            Hunt::Numbers(_) => unreachable!("the expected dynamics serve calibration, which hunts by rate"),
+            Hunt::Numbers(_) => {
+                unreachable!("the expected dynamics serve calibration, which hunts by rate")
+            }
         };
         let survival = self.0.survival.in_year(year, &mut state.scratch);
         let weaning = self.0.birth_chance(&state.census, state.k, year) * calf_fate(survival).0;
-        let rates = Rates { life, survival, recruiting, maturing, rate, harvested, weaning };
+        let rates = Rates {
+            life,
+            survival,
+            recruiting,
+            maturing,
+            rate,
+            harvested,
+            weaning,
+        };
         let mut weaned = 0.0;
         for (sex, cohorts) in state.numbers.0.iter_mut().enumerate() {
             let top = cohorts.len() - 1;

@@ -30,7 +30,10 @@ impl LifeHistory {
 
     /// The age from which all animals of a sex behave alike.
     pub fn top_age(&self, sex: usize) -> usize {
-        let retirement = self.last_calving_age.filter(|_| sex == FEMALE).map_or(0, |age| age + 1);
+        let retirement = self
+            .last_calving_age
+            .filter(|_| sex == FEMALE)
+            .map_or(0, |age| age + 1);
         self.adult_age().max(retirement)
     }
 
@@ -39,17 +42,24 @@ impl LifeHistory {
     }
 
     pub fn selectivity_at(&self, age: usize, sex: usize) -> f64 {
-        self.selectivity.as_ref().map_or(1.0, |by_age| by_age[age.min(self.adult_age())][sex])
+        self.selectivity
+            .as_ref()
+            .map_or(1.0, |by_age| by_age[age.min(self.adult_age())][sex])
     }
 
     /// The life history as MSYR is defined on it: every animal of a component is hunted alike.
     pub fn with_uniform_hunt(&self) -> Self {
-        Self { selectivity: None, protect_mothers: false, ..self.clone() }
+        Self {
+            selectivity: None,
+            protect_mothers: false,
+            ..self.clone()
+        }
     }
 
     /// Both sexes on the female schedules.
     pub fn as_females(&self) -> Self {
-        let female = |schedule: &[[f64; 2]]| schedule.iter().map(|pair| [pair[FEMALE]; 2]).collect();
+        let female =
+            |schedule: &[[f64; 2]]| schedule.iter().map(|pair| [pair[FEMALE]; 2]).collect();
         Self {
             survival: female(&self.survival),
             maturity: female(&self.maturity),
@@ -62,9 +72,20 @@ impl LifeHistory {
 /// By age: the chance of joining on reaching that age, for an animal that has not yet
 /// (Punt & Breiwick, steps 8 and 9; BALEEN II, Equation 10). Zero where nobody is left to join.
 pub fn transitions(shares: &[[f64; 2]]) -> Vec<[f64; 2]> {
-    let chance = |before: f64, now: f64| if before < 1.0 { (now - before) / (1.0 - before) } else { 0.0 };
-    let later = shares.windows(2).map(|pair| [FEMALE, MALE].map(|sex| chance(pair[0][sex], pair[1][sex])));
-    std::iter::once(shares[0]).chain(later).chain([[0.0; 2]]).collect()
+    let chance = |before: f64, now: f64| {
+        if before < 1.0 {
+            (now - before) / (1.0 - before)
+        } else {
+            0.0
+        }
+    };
+    let later = shares
+        .windows(2)
+        .map(|pair| [FEMALE, MALE].map(|sex| chance(pair[0][sex], pair[1][sex])));
+    std::iter::once(shares[0])
+        .chain(later)
+        .chain([[0.0; 2]])
+        .collect()
 }
 
 /// Pella-Tomlinson density dependence of the birth rate.
@@ -87,7 +108,11 @@ impl Compensation {
     /// The depletion at which the birth rate is as given; zero if there is none.
     pub fn depletion_at(&self, birth_rate: f64) -> f64 {
         let crowding = 1.0 - (birth_rate / self.f0 - 1.0) / self.resilience;
-        if crowding > 0.0 { libm::pow(crowding, 1.0 / self.z) } else { 0.0 }
+        if crowding > 0.0 {
+            libm::pow(crowding, 1.0 / self.z)
+        } else {
+            0.0
+        }
     }
 }
 
@@ -139,10 +164,9 @@ impl Vitals {
         if self.allee > 0.0 {
             mean *= (1.0 + self.allee) * census.one_plus / (census.one_plus + self.allee * k);
         }
-        let varied = self
-            .births
-            .as_ref()
-            .map_or(mean, |births| ceiling * births.at(mean / ceiling, year.birth_anomaly));
+        let varied = self.births.as_ref().map_or(mean, |births| {
+            ceiling * births.at(mean / ceiling, year.birth_anomaly)
+        });
         varied * year.births
     }
 
@@ -156,5 +180,12 @@ impl Vitals {
 /// A calf's chance of surviving, and that of a survivor's being female.
 pub fn calf_fate(survival: &[[f64; 2]]) -> (f64, f64) {
     let both = survival[0][FEMALE] + survival[0][MALE];
-    (both / 2.0, if both > 0.0 { survival[0][FEMALE] / both } else { 0.5 })
+    (
+        both / 2.0,
+        if both > 0.0 {
+            survival[0][FEMALE] / both
+        } else {
+            0.5
+        },
+    )
 }

@@ -30,7 +30,13 @@ pub trait OperatingModel {
     fn carrying_capacity(&self, k: f64) -> Census;
 
     /// Moves the stock on by one year, and returns how many animals the hunt killed.
-    fn advance(&self, state: &mut Self::State, year: &Year, hunt: &Hunt, stream: &mut Stream) -> f64;
+    fn advance(
+        &self,
+        state: &mut Self::State,
+        year: &Year,
+        hunt: &Hunt,
+        stream: &mut Stream,
+    ) -> f64;
 
     /// The values of the model's own list of [`Detail`]s, if it has one.
     fn details(&self, _state: &Self::State, _year: &Year) -> Vec<f64> {
@@ -49,8 +55,11 @@ pub enum Component {
 }
 
 impl Component {
-    pub const NAMED: [(&str, Component); 3] =
-        [("1+", Self::OnePlus), ("recruited", Self::Recruited), ("mature", Self::Mature)];
+    pub const NAMED: [(&str, Component); 3] = [
+        ("1+", Self::OnePlus),
+        ("recruited", Self::Recruited),
+        ("mature", Self::Mature),
+    ];
 
     pub fn name(self) -> &'static str {
         Self::NAMED[self as usize].0
@@ -99,7 +108,10 @@ impl Census {
 
     /// The same make-up with this many 1+ animals.
     pub fn scaled_to(&self, one_plus: f64) -> Self {
-        Self { one_plus, ..self.times(one_plus / self.one_plus) }
+        Self {
+            one_plus,
+            ..self.times(one_plus / self.one_plus)
+        }
     }
 }
 
@@ -128,7 +140,10 @@ pub struct Take {
 
 impl Take {
     pub fn of_either_sex(number: f64) -> Self {
-        Self { either_sex: number, ..Self::default() }
+        Self {
+            either_sex: number,
+            ..Self::default()
+        }
     }
 
     pub fn times(&self, factor: f64) -> Self {
@@ -146,9 +161,15 @@ impl Take {
 
     /// The draws that take it from whole animals, in order: how many, and of which sex.
     pub fn draws(&self) -> impl Iterator<Item = (u64, Option<usize>)> {
-        let numbers =
-            [(self.by_sex[FEMALE], Some(FEMALE)), (self.by_sex[MALE], Some(MALE)), (self.either_sex, None)];
-        numbers.into_iter().map(|(number, sex)| (number.round() as u64, sex)).filter(|draw| draw.0 > 0)
+        let numbers = [
+            (self.by_sex[FEMALE], Some(FEMALE)),
+            (self.by_sex[MALE], Some(MALE)),
+            (self.either_sex, None),
+        ];
+        numbers
+            .into_iter()
+            .map(|(number, sex)| (number.round() as u64, sex))
+            .filter(|draw| draw.0 > 0)
     }
 }
 
@@ -162,7 +183,10 @@ pub struct Infeasible {
 
 impl Infeasible {
     pub fn new(key: &'static str, reason: impl Into<String>) -> Self {
-        Self { key, reason: reason.into() }
+        Self {
+            key,
+            reason: reason.into(),
+        }
     }
 }
 

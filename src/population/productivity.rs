@@ -63,8 +63,14 @@ impl Solved {
 
     /// NaN where z is negative, as the birth rate then has no limit.
     pub fn f_max(&self) -> f64 {
-        let Compensation { f0, resilience, z, .. } = self.compensation;
-        if z > 0.0 { f0 * (1.0 + resilience) } else { f64::NAN }
+        let Compensation {
+            f0, resilience, z, ..
+        } = self.compensation;
+        if z > 0.0 {
+            f0 * (1.0 + resilience)
+        } else {
+            f64::NAN
+        }
     }
 }
 
@@ -81,11 +87,19 @@ impl AgedStock {
     /// The life history on which MSYR and MSYL are defined. BALEEN II leaves the sexes out of it.
     pub fn defining(&self, life: &LifeHistory) -> LifeHistory {
         let uniform = life.with_uniform_hunt();
-        if self.engine == Engine::Lumped { uniform.as_females() } else { uniform }
+        if self.engine == Engine::Lumped {
+            uniform.as_females()
+        } else {
+            uniform
+        }
     }
 
     fn per_recruit<'a>(&self, life: &'a LifeHistory) -> Box<dyn PerRecruit + 'a> {
-        if self.engine == Engine::Lumped { Box::new(PerCalf(life)) } else { Box::new(Breeders(life)) }
+        if self.engine == Engine::Lumped {
+            Box::new(PerCalf(life))
+        } else {
+            Box::new(Breeders(life))
+        }
     }
 
     fn on_equilibria<T>(
@@ -98,8 +112,9 @@ impl AgedStock {
         let mut equilibria = Equilibria::new(&*per_recruit, self.density_dependence, None)?;
         if self.published_f0 {
             let reason = "Equation B.2 gives no probability for this life history; use \"exact\"";
-            equilibria.f0 =
-                Breeders(&life).published_f0().ok_or(Infeasible::new("stock.birth_rate_at_k", reason))?;
+            equilibria.f0 = Breeders(&life)
+                .published_f0()
+                .ok_or(Infeasible::new("stock.birth_rate_at_k", reason))?;
         }
         Ok(work(&equilibria))
     }
@@ -109,15 +124,23 @@ impl AgedStock {
             Some(juveniles) => self.solve_juveniles(juveniles)?,
             None => self.life.clone(),
         };
-        let compensation = self.on_equilibria(&life, |equilibria| self.compensation(equilibria))??;
-        let unhunted =
-            Equilibria::new(&*self.per_recruit(&life), self.density_dependence, None)?.unhunted.numbers;
-        Ok(Solved { life, compensation, unhunted })
+        let compensation =
+            self.on_equilibria(&life, |equilibria| self.compensation(equilibria))??;
+        let unhunted = Equilibria::new(&*self.per_recruit(&life), self.density_dependence, None)?
+            .unhunted
+            .numbers;
+        Ok(Solved {
+            life,
+            compensation,
+            unhunted,
+        })
     }
 
     fn compensation(&self, equilibria: &Equilibria) -> Result<Compensation, Infeasible> {
         let (key, f_max) = match self.productivity {
-            Productivity::Msyr(msyr) => return equilibria.solve(msyr, self.msyr_component, self.shape),
+            Productivity::Msyr(msyr) => {
+                return equilibria.solve(msyr, self.msyr_component, self.shape);
+            }
             Productivity::Resilience(resilience) => {
                 return self.with_resilience(equilibria, resilience, "stock.resilience");
             }
@@ -156,7 +179,9 @@ impl AgedStock {
         let level = |log_z: f64| {
             let compensation = equilibria.compensation(resilience, libm::exp(log_z));
             let msyr = equilibria.msyr(&compensation, self.msyr_component);
-            msyr.map_or(f64::NAN, |msyr| equilibria.depletion(&compensation, msyr, self.msyr_component, of))
+            msyr.map_or(f64::NAN, |msyr| {
+                equilibria.depletion(&compensation, msyr, self.msyr_component, of)
+            })
         };
         match roots::bracketed(|log_z| level(log_z) - msyl, -4.0, 5.0) {
             Some(log_z) => Ok(equilibria.compensation(resilience, libm::exp(log_z))),
@@ -172,19 +197,27 @@ impl AgedStock {
         }
     }
 
-    fn solve_juveniles(&self, Juveniles { last_age, f_max }: Juveniles) -> Result<LifeHistory, Infeasible> {
+    fn solve_juveniles(
+        &self,
+        Juveniles { last_age, f_max }: Juveniles,
+    ) -> Result<LifeHistory, Infeasible> {
         let with_mortality = |mortality: f64| {
             let mut life = self.life.clone();
             life.survival[..=last_age].fill([libm::exp(-mortality); 2]);
             life
         };
-        let implied =
-            |mortality: f64| match self.on_equilibria(&with_mortality(mortality), |e| self.compensation(e)) {
-                Ok(Ok(Compensation { f0, resilience, z, .. })) if z > 0.0 => f0 * (1.0 + resilience),
-                _ => f64::NAN,
-            };
+        let implied = |mortality: f64| match self
+            .on_equilibria(&with_mortality(mortality), |e| self.compensation(e))
+        {
+            Ok(Ok(Compensation {
+                f0, resilience, z, ..
+            })) if z > 0.0 => f0 * (1.0 + resilience),
+            _ => f64::NAN,
+        };
         let grid = roots::spaced(0.0, 2.0, 41).map(|x| x * x);
-        let found = roots::on_grid(|mortality| implied(mortality) - f_max, grid).first().copied();
+        let found = roots::on_grid(|mortality| implied(mortality) - f_max, grid)
+            .first()
+            .copied();
         found.map(with_mortality).ok_or_else(|| {
             let hint = match implied(0.0) {
                 least if least.is_nan() => {
@@ -206,12 +239,20 @@ impl AgedStock {
             let level = |of| equilibria.depletion(compensation, rate, harvested, of);
             let numbers = equilibria.numbers(compensation, rate, Pattern::Harvest(harvested));
             // BALEEN II's mature harvest takes both sexes; the census counts the females.
-            let sexes =
-                if harvested == Component::Mature && self.engine == Engine::Lumped { 2.0 } else { 1.0 };
-            let [one_plus, recruited, mature_females] = Component::NAMED.map(|named| level(named.1));
+            let sexes = if harvested == Component::Mature && self.engine == Engine::Lumped {
+                2.0
+            } else {
+                1.0
+            };
+            let [one_plus, recruited, mature_females] =
+                Component::NAMED.map(|named| level(named.1));
             Some(Msy {
                 rate,
-                level: Census { one_plus, recruited, mature_females },
+                level: Census {
+                    one_plus,
+                    recruited,
+                    mature_females,
+                },
                 catch: sexes * rate * numbers.of(harvested),
             })
         };
@@ -223,7 +264,8 @@ impl AgedStock {
         if f_max.is_nan() {
             f_max
         } else {
-            self.on_equilibria(&solved.life, |e| e.growth(f_max)).unwrap_or(f64::NAN)
+            self.on_equilibria(&solved.life, |e| e.growth(f_max))
+                .unwrap_or(f64::NAN)
         }
     }
 
@@ -235,7 +277,12 @@ impl AgedStock {
                 .hunted_equilibrium(1.0, 0.0, Pattern::AllAges)
                 .unwrap_or_else(|| model.unexploited(1.0));
             let start = model.census(&state).one_plus;
-            model.advance(&mut state, &Year::AVERAGE, &Hunt::Rate(1e-6, Component::OnePlus), &mut stream);
+            model.advance(
+                &mut state,
+                &Year::AVERAGE,
+                &Hunt::Rate(1e-6, Component::OnePlus),
+                &mut stream,
+            );
             let mut largest_swing = |years: usize| {
                 (0..years).fold(0.0, |swing: f64, _| {
                     model.advance(&mut state, &Year::AVERAGE, &Hunt::None, &mut stream);
@@ -245,8 +292,14 @@ impl AgedStock {
             let (early, _, late) = (largest_swing(300), largest_swing(900), largest_swing(300));
             late > early
         }
-        let Ok(mut vitals) = self.vitals(solved.clone(), &Environment::default()) else { return false };
+        let Ok(mut vitals) = self.vitals(solved.clone(), &Environment::default()) else {
+            return false;
+        };
         vitals.allee = 0.0;
-        if self.engine == Engine::Lumped { rings(Lumped::new(vitals)) } else { rings(Expected(vitals)) }
+        if self.engine == Engine::Lumped {
+            rings(Lumped::new(vitals))
+        } else {
+            rings(Expected(vitals))
+        }
     }
 }

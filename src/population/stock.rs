@@ -42,7 +42,10 @@ pub enum Calibrated {
 }
 
 #[derive(Clone, Debug)]
-#[allow(clippy::large_enum_variant, reason = "a unit of work makes one, and uses it in place")]
+#[allow(
+    clippy::large_enum_variant,
+    reason = "a unit of work makes one, and uses it in place"
+)]
 pub enum Model {
     Individual(Individual),
     Pooled(Pooled),
@@ -70,19 +73,32 @@ impl Stock {
     pub fn has_whole_animals(&self) -> bool {
         matches!(
             self,
-            Self::Energetics(_) | Self::Aged(AgedStock { engine: Engine::Individual | Engine::Pooled, .. })
+            Self::Energetics(_)
+                | Self::Aged(AgedStock {
+                    engine: Engine::Individual | Engine::Pooled,
+                    ..
+                })
         )
     }
 
     pub fn is_lumped(&self) -> bool {
-        matches!(self, Self::Aged(AgedStock { engine: Engine::Lumped, .. }))
+        matches!(
+            self,
+            Self::Aged(AgedStock {
+                engine: Engine::Lumped,
+                ..
+            })
+        )
     }
 
     /// The most animals that the model takes; above that a replicate would need gigabytes or hours.
     pub fn largest_k(&self) -> f64 {
         match self {
             Self::Energetics(_) => 2e6,
-            Self::Aged(AgedStock { engine: Engine::Individual, .. }) => 1e8,
+            Self::Aged(AgedStock {
+                engine: Engine::Individual,
+                ..
+            }) => 1e8,
             _ => 1e12,
         }
     }
@@ -90,8 +106,14 @@ impl Stock {
     /// Rough nanoseconds per simulated year, to hand out the dearest work first.
     pub fn year_cost(&self, k: f64) -> f64 {
         match self {
-            Self::Aged(AgedStock { engine: Engine::Individual, .. }) => 700.0 + 0.3 * k,
-            Self::Aged(AgedStock { engine: Engine::Pooled, .. }) => 3000.0,
+            Self::Aged(AgedStock {
+                engine: Engine::Individual,
+                ..
+            }) => 700.0 + 0.3 * k,
+            Self::Aged(AgedStock {
+                engine: Engine::Pooled,
+                ..
+            }) => 3000.0,
             Self::Aged(_) | Self::Aggregate(_) => 100.0,
             Self::Energetics(_) => 15.0 * k,
         }
@@ -105,15 +127,21 @@ impl Biology {
 
     pub fn model(&self, calibrated: Calibrated) -> Result<Model, Infeasible> {
         Ok(match (&self.stock, calibrated) {
-            (Stock::Aged(stock), _) => stock.model(stock.solve()?.with(calibrated), &self.environment)?,
-            (Stock::Aggregate(growth), _) => {
-                Model::Aggregate(Aggregate { growth: *growth, sd: self.environment.condition.sd })
+            (Stock::Aged(stock), _) => {
+                stock.model(stock.solve()?.with(calibrated), &self.environment)?
             }
+            (Stock::Aggregate(growth), _) => Model::Aggregate(Aggregate {
+                growth: *growth,
+                sd: self.environment.condition.sd,
+            }),
             (Stock::Energetics(prey), Calibrated::Density(density)) => {
                 Model::Energetics(Energetics::new(*prey, density))
             }
             (Stock::Energetics(_), _) => {
-                return Err(Infeasible::new("stock.model", "the energetics model needs calibrating"));
+                return Err(Infeasible::new(
+                    "stock.model",
+                    "the energetics model needs calibrating",
+                ));
             }
         })
     }
@@ -121,7 +149,13 @@ impl Biology {
 
 impl AgedStock {
     pub fn vitals(&self, solved: Solved, environment: &Environment) -> Result<Vitals, Infeasible> {
-        Vitals::new(solved.life, solved.compensation, self.allee, solved.unhunted, environment)
+        Vitals::new(
+            solved.life,
+            solved.compensation,
+            self.allee,
+            solved.unhunted,
+            environment,
+        )
     }
 
     pub fn model(&self, solved: Solved, environment: &Environment) -> Result<Model, Infeasible> {

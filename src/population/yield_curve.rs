@@ -50,7 +50,11 @@ impl Harvest {
         stream: &mut Stream,
         mut watch: impl FnMut(usize, &M::State, f64),
     ) -> Sustained {
-        let hunt = if self.rate > 0.0 { Hunt::Rate(self.rate, self.component) } else { Hunt::None };
+        let hunt = if self.rate > 0.0 {
+            Hunt::Rate(self.rate, self.component)
+        } else {
+            Hunt::None
+        };
         let (settled, mut catch, mut stock) = (years.len() / 2, 0.0, Census::default());
         for (index, year) in years.iter().enumerate() {
             if index >= settled {
@@ -61,7 +65,11 @@ impl Harvest {
             watch(index, &state, killed);
         }
         let counted = (years.len() - settled) as f64;
-        Sustained { catch: catch / counted, stock: stock.times(1.0 / counted), last: model.census(&state) }
+        Sustained {
+            catch: catch / counted,
+            stock: stock.times(1.0 / counted),
+            last: model.census(&state),
+        }
     }
 }
 
@@ -70,7 +78,10 @@ fn parabola(x: &[f64], y: &[f64]) -> (impl Fn(f64) -> f64 + use<>, f64) {
     let (x0, x1, y0) = (x[0], x[1], y[0]);
     let slope = (y[1] - y[0]) / (x[1] - x[0]);
     let bend = ((y[2] - y[1]) / (x[2] - x[1]) - slope) / (x[2] - x[0]);
-    (move |at: f64| y0 + (at - x0) * (slope + bend * (at - x1)), (x0 + x1 - slope / bend) / 2.0)
+    (
+        move |at: f64| y0 + (at - x0) * (slope + bend * (at - x1)),
+        (x0 + x1 - slope / bend) / 2.0,
+    )
 }
 
 /// The top of a curve that is known at some rates only.
@@ -82,9 +93,16 @@ pub struct Peak {
 impl Peak {
     /// By a parabola through the highest point and its neighbours. `None` if that point is at an end.
     pub fn of(rates: &[f64], catches: &[f64]) -> Option<Self> {
-        let highest = (0..rates.len()).rev().max_by(|&a, &b| catches[a].total_cmp(&catches[b]))?;
-        let first = highest.checked_sub(1).filter(|_| highest + 1 < rates.len())?;
-        Some(Self { rate: parabola(&rates[first..], &catches[first..]).1, first })
+        let highest = (0..rates.len())
+            .rev()
+            .max_by(|&a, &b| catches[a].total_cmp(&catches[b]))?;
+        let first = highest
+            .checked_sub(1)
+            .filter(|_| highest + 1 < rates.len())?;
+        Some(Self {
+            rate: parabola(&rates[first..], &catches[first..]).1,
+            first,
+        })
     }
 
     /// Any other curve over the same rates, at the peak.
@@ -97,15 +115,26 @@ impl Peak {
 /// Miller summarise a yield curve. Stocks below 2% of the largest are left out, being all but extinct.
 pub fn fit_pella_tomlinson(rates: &[f64], stocks: &[f64]) -> Option<(f64, Growth)> {
     let scale = stocks.iter().fold(0.0, |a: f64, &b| a.max(b));
-    let points: Vec<_> =
-        rates.iter().zip(stocks).map(|(&rate, stock)| (rate, stock / scale)).filter(|p| p.1 > 0.02).collect();
+    let points: Vec<_> = rates
+        .iter()
+        .zip(stocks)
+        .map(|(&rate, stock)| (rate, stock / scale))
+        .filter(|p| p.1 > 0.02)
+        .collect();
     let highest = points.last().filter(|_| points.len() > 3)?.0;
     let residuals = |&[k, r0, z]: &[f64; 3], squares: &mut Squares<3>| {
         for &(rate, stock) in &points {
             let left = (1.0 - rate / r0).max(1e-12);
             let level = pow(left, 1.0 / z);
-            let by_r0 = if rate < r0 { k * level / (z * left) * rate / (r0 * r0) } else { 0.0 };
-            squares.add(k * level - stock, [level, by_r0, -k * level * log(left) / (z * z)]);
+            let by_r0 = if rate < r0 {
+                k * level / (z * left) * rate / (r0 * r0)
+            } else {
+                0.0
+            };
+            squares.add(
+                k * level - stock,
+                [level, by_r0, -k * level * log(left) / (z * z)],
+            );
         }
     };
     let bounds = [(0.1, 10.0), (highest / 2.0, 2.0), (0.05, 50.0)];

@@ -30,9 +30,15 @@ impl Courses {
             .and_then(|axis| archive.schema.axis(axis))
             .map_or(Vec::new(), |axis| axis.numbers());
         let replicates = archive.schema.size(REPLICATE).min(MOST_REPLICATES);
-        let ranges: Vec<_> =
-            leading.iter().map(|&index| index..index + 1).chain(std::iter::once(0..replicates)).collect();
-        Ok(Self { x, values: values.read(&ranges)? })
+        let ranges: Vec<_> = leading
+            .iter()
+            .map(|&index| index..index + 1)
+            .chain(std::iter::once(0..replicates))
+            .collect();
+        Ok(Self {
+            x,
+            values: values.read(&ranges)?,
+        })
     }
 
     pub fn shifted(mut self, by: f64) -> Self {
@@ -41,12 +47,21 @@ impl Courses {
     }
 
     fn places(&self) -> impl Iterator<Item = usize> {
-        let (last, step) = (self.x.len().saturating_sub(1), self.x.len().div_ceil(MOST_POINTS).max(1));
+        let (last, step) = (
+            self.x.len().saturating_sub(1),
+            self.x.len().div_ceil(MOST_POINTS).max(1),
+        );
         (0..self.x.len()).filter(move |&place| place % step == 0 || place == last)
     }
 
     fn sample(&self, place: usize) -> Sample {
-        Sample::new(self.values.iter().skip(place).step_by(self.x.len()).copied())
+        Sample::new(
+            self.values
+                .iter()
+                .skip(place)
+                .step_by(self.x.len())
+                .copied(),
+        )
     }
 
     pub fn band(&self) -> Mark {
@@ -59,15 +74,23 @@ impl Courses {
     }
 
     pub fn median(&self) -> Vec<(f64, f64)> {
-        self.places().map(|place| (self.x[place], self.sample(place).percentile(50.0))).collect()
+        self.places()
+            .map(|place| (self.x[place], self.sample(place).percentile(50.0)))
+            .collect()
     }
 
     /// The band, the first few replicates and the median.
     pub fn draw(&self, panel: &mut Panel, colour: RGBColor, singles: usize) {
         panel.add(colour, self.band());
         for course in self.values.chunks(self.x.len().max(1)).take(singles) {
-            panel
-                .add(colour, Mark::Thin(self.places().map(|place| (self.x[place], course[place])).collect()));
+            panel.add(
+                colour,
+                Mark::Thin(
+                    self.places()
+                        .map(|place| (self.x[place], course[place]))
+                        .collect(),
+                ),
+            );
         }
         panel.add(colour, Mark::Line(self.median()));
     }
@@ -89,13 +112,22 @@ pub fn intervals(
     groups: &[String],
     truths: &[Option<usize>],
 ) -> Vec<Figure> {
-    let trials: Vec<&[Row]> = table.rows.chunk_by(|a, b| a.labels[0] == b.labels[0]).collect();
+    let trials: Vec<&[Row]> = table
+        .rows
+        .chunk_by(|a, b| a.labels[0] == b.labels[0])
+        .collect();
     let row_height = (7 * groups.len() as i32 + 8).max(20);
-    let pages = trials.len().div_ceil((1000 / row_height).max(1) as usize).max(1);
+    let pages = trials
+        .len()
+        .div_ceil((1000 / row_height).max(1) as usize)
+        .max(1);
     let figure = |trials: &[&[Row]]| {
         let panel = |(nth, &column): (usize, &usize)| {
-            let mut panel =
-                Panel::new(&table.columns[column].description, axis_label(&table.columns[column]), "");
+            let mut panel = Panel::new(
+                &table.columns[column].description,
+                axis_label(&table.columns[column]),
+                "",
+            );
             // All pages share their scales.
             panel.x_includes = table
                 .rows
@@ -104,12 +136,18 @@ pub fn intervals(
                 .map(|cell| cell.value)
                 .chain([0.0])
                 .collect();
-            for (index, row) in
-                trials.iter().enumerate().flat_map(|(index, rows)| rows.iter().map(move |row| (index, row)))
+            for (index, row) in trials
+                .iter()
+                .enumerate()
+                .flat_map(|(index, rows)| rows.iter().map(move |row| (index, row)))
             {
-                let group = groups.iter().position(|group| Some(group) == row.labels.get(1)).unwrap_or(0);
+                let group = groups
+                    .iter()
+                    .position(|group| Some(group) == row.labels.get(1))
+                    .unwrap_or(0);
                 let y = -(index as f64)
-                    - 7.0 * (group as f64 - (groups.len().max(1) - 1) as f64 / 2.0) / f64::from(row_height);
+                    - 7.0 * (group as f64 - (groups.len().max(1) - 1) as f64 / 2.0)
+                        / f64::from(row_height);
                 let (low, middle, high) = match &row.cells[column][..] {
                     [low, middle, high] => (low.value, middle.value, high.value),
                     cells => (cells[0].lower, cells[0].value, cells[0].upper),
@@ -117,14 +155,24 @@ pub fn intervals(
                 panel.add(colour(group), Mark::Segment((low, y), (high, y)));
                 panel.add(colour(group), Mark::Dots(vec![(middle, y)]));
                 if let Some(&Some(truth)) = truths.get(nth).filter(|_| group == 0) {
-                    panel.add(INK, Mark::Rings(vec![(row.cells[truth][0].value, -(index as f64))]));
+                    panel.add(
+                        INK,
+                        Mark::Rings(vec![(row.cells[truth][0].value, -(index as f64))]),
+                    );
                 }
             }
             panel
         };
         Figure {
-            legend: groups.iter().enumerate().map(|(index, group)| (group.clone(), colour(index))).collect(),
-            rows: trials.iter().map(|rows| rows[0].labels[0].clone()).collect(),
+            legend: groups
+                .iter()
+                .enumerate()
+                .map(|(index, group)| (group.clone(), colour(index)))
+                .collect(),
+            rows: trials
+                .iter()
+                .map(|rows| rows[0].labels[0].clone())
+                .collect(),
             ..Figure::new(
                 columns.iter().enumerate().map(panel).collect(),
                 columns.len().max(2),
@@ -132,14 +180,16 @@ pub fn intervals(
             )
         }
     };
-    trials.chunks(trials.len().div_ceil(pages).max(1)).map(figure).collect()
+    trials
+        .chunks(trials.len().div_ceil(pages).max(1))
+        .map(figure)
+        .collect()
 }
 
 pub fn names(archive: &Archive, axis: &str) -> Vec<String> {
-    archive
-        .schema
-        .axis(axis)
-        .map_or(Vec::new(), |axis| axis.names().iter().map(|pair| pair.0.clone()).collect())
+    archive.schema.axis(axis).map_or(Vec::new(), |axis| {
+        axis.names().iter().map(|pair| pair.0.clone()).collect()
+    })
 }
 
 pub fn titled<'a>(tables: &'a [Table], title: &str) -> Option<&'a Table> {

@@ -91,7 +91,10 @@ fn shortened(text: &str, most: usize) -> String {
 }
 
 fn finite(points: &[Point]) -> impl Iterator<Item = Point> + Clone {
-    points.iter().copied().filter(|point| point.0.is_finite() && point.1.is_finite())
+    points
+        .iter()
+        .copied()
+        .filter(|point| point.0.is_finite() && point.1.is_finite())
 }
 
 impl Mark {
@@ -118,18 +121,32 @@ impl Mark {
 fn span(values: impl Iterator<Item = f64>, margin_at_zero: bool) -> std::ops::Range<f64> {
     let (low, high) = values
         .filter(|value| value.abs() < 1e100)
-        .fold((f64::MAX, f64::MIN), |ends, value| (ends.0.min(value), ends.1.max(value)));
+        .fold((f64::MAX, f64::MIN), |ends, value| {
+            (ends.0.min(value), ends.1.max(value))
+        });
     match high - low {
         _ if low > high => 0.0..1.0,
         width if width <= 1e-6 * high.abs().max(1e-3) => {
-            low - 0.05 * low.abs().max(1.0)..high + high.abs().max(1.0) * if high == 0.0 { 1.0 } else { 0.05 }
+            low - 0.05 * low.abs().max(1.0)
+                ..high + high.abs().max(1.0) * if high == 0.0 { 1.0 } else { 0.05 }
         }
-        width => (if low == 0.0 && !margin_at_zero { 0.0 } else { low - 0.04 * width })..high + 0.04 * width,
+        width => {
+            (if low == 0.0 && !margin_at_zero {
+                0.0
+            } else {
+                low - 0.04 * width
+            })..high + 0.04 * width
+        }
     }
 }
 
 fn tick(value: &f64) -> String {
-    let plain = |value: f64| format!("{value:.6}").trim_end_matches('0').trim_end_matches('.').to_string();
+    let plain = |value: f64| {
+        format!("{value:.6}")
+            .trim_end_matches('0')
+            .trim_end_matches('.')
+            .to_string()
+    };
     match value.abs() {
         ..5e-7 => "0".into(),
         1e6.. => format!("{}M", plain(value / 1e6)),
@@ -140,7 +157,12 @@ fn tick(value: &f64) -> String {
 
 impl Panel {
     pub fn new(title: impl Into<String>, x_label: &str, y_label: &str) -> Self {
-        Self { title: title.into(), x_label: x_label.into(), y_label: y_label.into(), ..Self::default() }
+        Self {
+            title: title.into(),
+            x_label: x_label.into(),
+            y_label: y_label.into(),
+            ..Self::default()
+        }
     }
 
     pub fn add(&mut self, colour: RGBColor, mark: Mark) {
@@ -148,24 +170,55 @@ impl Panel {
     }
 
     pub fn largest_y(&self) -> f64 {
-        self.marks.iter().flat_map(|mark| mark.1.points()).fold(0.0, |most, point| most.max(point.1))
+        self.marks
+            .iter()
+            .flat_map(|mark| mark.1.points())
+            .fold(0.0, |most, point| most.max(point.1))
     }
 
-    fn draw(&self, area: &Area, rows: usize, title_lines: i32, characters: usize, y_label: &str) -> Drawn {
+    fn draw(
+        &self,
+        area: &Area,
+        rows: usize,
+        title_lines: i32,
+        characters: usize,
+        y_label: &str,
+    ) -> Drawn {
         let points: Vec<Point> = self.marks.iter().flat_map(|mark| mark.1.points()).collect();
-        let has_dots = self.marks.iter().any(|mark| matches!(mark.1, Mark::Dots(_) | Mark::Rings(_)));
-        let x = span(points.iter().map(|point| point.0).chain(self.x_includes.iter().copied()), has_dots);
+        let has_dots = self
+            .marks
+            .iter()
+            .any(|mark| matches!(mark.1, Mark::Dots(_) | Mark::Rings(_)));
+        let x = span(
+            points
+                .iter()
+                .map(|point| point.0)
+                .chain(self.x_includes.iter().copied()),
+            has_dots,
+        );
         let y = if rows > 0 {
             0.5 - rows as f64..0.5
         } else {
-            span(points.iter().map(|point| point.1).chain(self.y_includes.iter().copied()), true)
+            span(
+                points
+                    .iter()
+                    .map(|point| point.1)
+                    .chain(self.y_includes.iter().copied()),
+                true,
+            )
         };
-        let (width, left) = (area.dim_in_pixel().0 as i32, if rows > 0 { 6 } else { 66 } * SCALE);
+        let (width, left) = (
+            area.dim_in_pixel().0 as i32,
+            if rows > 0 { 6 } else { 66 } * SCALE,
+        );
         for (nth, line) in titled(&self.title, characters).iter().enumerate() {
             area.draw_text(
                 line,
                 &font(HPos::Center),
-                ((width + left - 14 * SCALE) / 2, (LINE * nth as i32 + 12) * SCALE),
+                (
+                    (width + left - 14 * SCALE) / 2,
+                    (LINE * nth as i32 + 12) * SCALE,
+                ),
             )?;
         }
         let mut chart = ChartBuilder::on(area)
@@ -181,10 +234,14 @@ impl Panel {
                 RGBColor(244, 244, 244).filled(),
             )])?;
         }
-        let longest_tick = tick(&(x.end * 100.0).round().mul_add(0.01, 0.0)).len().clamp(4, 6) as i32;
+        let longest_tick = tick(&(x.end * 100.0).round().mul_add(0.01, 0.0))
+            .len()
+            .clamp(4, 6) as i32;
         let mut mesh = chart.configure_mesh();
-        mesh.x_labels(((width - left) / SCALE / (longest_tick * CHARACTER + 8)).clamp(3, 10) as usize)
-            .y_labels(if rows > 0 { 0 } else { 6 });
+        mesh.x_labels(
+            ((width - left) / SCALE / (longest_tick * CHARACTER + 8)).clamp(3, 10) as usize,
+        )
+        .y_labels(if rows > 0 { 0 } else { 6 });
         mesh.max_light_lines(0)
             .bold_line_style(GRID.stroke_width(SCALE as u32))
             .axis_style(INK.stroke_width(SCALE as u32));
@@ -192,29 +249,41 @@ impl Panel {
             .x_label_formatter(&tick)
             .y_label_formatter(&tick)
             .label_style(font(HPos::Center));
-        mesh.x_desc(&self.x_label).y_desc(y_label).axis_desc_style(font(HPos::Center)).draw()?;
+        mesh.x_desc(&self.x_label)
+            .y_desc(y_label)
+            .axis_desc_style(font(HPos::Center))
+            .draw()?;
         for (colour, mark) in &self.marks {
-            let (points, stroke) =
-                (mark.points(), |width: i32| colour.stroke_width((width * SCALE / 2) as u32));
+            let (points, stroke) = (mark.points(), |width: i32| {
+                colour.stroke_width((width * SCALE / 2) as u32)
+            });
             match mark {
                 _ if points.is_empty() => continue,
                 Mark::Line(_) => chart.draw_series([PathElement::new(points, stroke(4))])?,
-                Mark::Thin(_) => {
-                    chart.draw_series([PathElement::new(points, colour.mix(0.6).stroke_width(3))])?
-                }
+                Mark::Thin(_) => chart
+                    .draw_series([PathElement::new(points, colour.mix(0.6).stroke_width(3))])?,
                 Mark::Segment(..) => chart.draw_series([PathElement::new(points, stroke(3))])?,
-                Mark::Dashed(_) => chart.draw_series([plotters::element::DashedPathElement::new(
-                    points,
-                    5 * SCALE,
-                    4 * SCALE,
-                    stroke(3),
-                )])?,
-                Mark::Band(_) => chart.draw_series([Polygon::new(points, colour.mix(0.2).filled())])?,
+                Mark::Dashed(_) => {
+                    chart.draw_series([plotters::element::DashedPathElement::new(
+                        points,
+                        5 * SCALE,
+                        4 * SCALE,
+                        stroke(3),
+                    )])?
+                }
+                Mark::Band(_) => {
+                    chart.draw_series([Polygon::new(points, colour.mix(0.2).filled())])?
+                }
                 Mark::Dots(_) => chart.draw_series(
-                    points.into_iter().map(|point| Circle::new(point, 3 * SCALE, colour.filled())),
+                    points
+                        .into_iter()
+                        .map(|point| Circle::new(point, 3 * SCALE, colour.filled())),
                 )?,
-                Mark::Rings(_) => chart
-                    .draw_series(points.into_iter().map(|point| Circle::new(point, 5 * SCALE, stroke(3))))?,
+                Mark::Rings(_) => chart.draw_series(
+                    points
+                        .into_iter()
+                        .map(|point| Circle::new(point, 5 * SCALE, stroke(3))),
+                )?,
             };
         }
         Ok(())
@@ -224,12 +293,21 @@ impl Panel {
 /// At most three lines. A grid's names have no spaces, but may break at their underscores.
 fn titled(title: &str, characters: usize) -> Vec<String> {
     let lines = wrap(&title.replace('_', "_ "), characters);
-    lines.iter().take(3).map(|line| shortened(&line.replace("_ ", "_"), characters)).collect()
+    lines
+        .iter()
+        .take(3)
+        .map(|line| shortened(&line.replace("_ ", "_"), characters))
+        .collect()
 }
 
 impl Figure {
     pub fn new(panels: Vec<Panel>, columns: usize, height: i32) -> Self {
-        Self { panels, columns: columns.max(1), height, ..Self::default() }
+        Self {
+            panels,
+            columns: columns.max(1),
+            height,
+            ..Self::default()
+        }
     }
 
     /// Each entry's text and place.
@@ -248,14 +326,24 @@ impl Figure {
     }
 
     pub fn svg(&self) -> Result<String> {
-        let (legend, rows): (_, Vec<String>) =
-            (self.legend_places(), self.rows.iter().map(|row| shortened(row, 46)).collect());
+        let (legend, rows): (_, Vec<String>) = (
+            self.legend_places(),
+            self.rows.iter().map(|row| shortened(row, 46)).collect(),
+        );
         let top = legend.last().map_or(0, |entry| entry.2 + 12);
-        let left = rows.iter().map(|row| 12 + (CHARACTER + 1) * row.width() as i32).max().unwrap_or(0);
+        let left = rows
+            .iter()
+            .map(|row| 12 + (CHARACTER + 1) * row.width() as i32)
+            .max()
+            .unwrap_or(0);
         let width = (WIDTH - left) / self.columns as i32;
         let characters = ((width - if rows.is_empty() { 50 } else { 12 }) / CHARACTER) as usize;
-        let title_lines =
-            self.panels.iter().map(|panel| titled(&panel.title, characters).len()).max().unwrap_or(0) as i32;
+        let title_lines = self
+            .panels
+            .iter()
+            .map(|panel| titled(&panel.title, characters).len())
+            .max()
+            .unwrap_or(0) as i32;
         let height = self.height + LINE * title_lines + 52;
         let total = top + height * self.panels.len().div_ceil(self.columns) as i32;
 
@@ -264,7 +352,10 @@ impl Figure {
             canvas.fill(&WHITE)?;
             for ((text, x, y), (_, colour)) in legend.iter().zip(&self.legend) {
                 canvas.draw(&Rectangle::new(
-                    [(x * SCALE, (y - 4) * SCALE), ((x + 16) * SCALE, (y + 4) * SCALE)],
+                    [
+                        (x * SCALE, (y - 4) * SCALE),
+                        ((x + 16) * SCALE, (y + 4) * SCALE),
+                    ],
                     colour.filled(),
                 ))?;
                 canvas.draw_text(text, &font(HPos::Left), ((x + 21) * SCALE, y * SCALE))?;
@@ -274,15 +365,22 @@ impl Figure {
                     left + width * (index % self.columns) as i32,
                     top + height * (index / self.columns) as i32,
                 );
-                let is_repeat = index % self.columns > 0 && self.panels[index - 1].y_label == panel.y_label;
+                let is_repeat =
+                    index % self.columns > 0 && self.panels[index - 1].y_label == panel.y_label;
                 panel.draw(
-                    &canvas.clone().shrink((x * SCALE, y * SCALE), (width * SCALE, height * SCALE)),
+                    &canvas
+                        .clone()
+                        .shrink((x * SCALE, y * SCALE), (width * SCALE, height * SCALE)),
                     rows.len(),
                     title_lines,
                     characters,
                     if is_repeat { "" } else { &panel.y_label },
                 )?;
-                for (nth, row) in rows.iter().enumerate().filter(|_| index % self.columns == 0) {
+                for (nth, row) in rows
+                    .iter()
+                    .enumerate()
+                    .filter(|_| index % self.columns == 0)
+                {
                     let down = (y + LINE * title_lines + 8) * SCALE
                         + self.height * SCALE * (2 * nth as i32 + 1) / (2 * rows.len() as i32);
                     canvas.draw_text(row, &font(HPos::Right), ((left - 2) * SCALE, down))?;

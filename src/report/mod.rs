@@ -20,7 +20,12 @@ use tables::Query;
 pub fn report(archive: &Archive) -> Result<Page> {
     let tables = tables::tables(archive, &Query::of(Listed::OnRequest))?;
     // The tables have checked the others.
-    for variable in archive.schema.variables.iter().filter(|variable| variable.listing.is_none()) {
+    for variable in archive
+        .schema
+        .variables
+        .iter()
+        .filter(|variable| variable.listing.is_none())
+    {
         archive.values(&variable.name)?.undamaged()?;
     }
     let mut page = Page::new(archive);

@@ -23,7 +23,10 @@ pub struct Page {
 
 fn escaped(text: &str) -> String {
     let text = text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', " ");
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 /// A row of words, perhaps after a colour key.
@@ -34,23 +37,41 @@ impl Page {
         let title = Some(archive.provenance.title.clone())
             .filter(|title| !title.trim().is_empty())
             .unwrap_or("Results".into());
-        Self { title, sections: Vec::new(), body: String::new(), figures: Vec::new() }
+        Self {
+            title,
+            sections: Vec::new(),
+            body: String::new(),
+            figures: Vec::new(),
+        }
     }
 
     pub(super) fn section(&mut self, heading: &str) {
-        _ = writeln!(self.body, "<h2 id=\"s{}\">{}</h2>", self.sections.len(), escaped(heading));
+        _ = writeln!(
+            self.body,
+            "<h2 id=\"s{}\">{}</h2>",
+            self.sections.len(),
+            escaped(heading)
+        );
         self.sections.push(heading.into());
     }
 
     /// What stands between backticks is set as code.
     pub(super) fn paragraph(&mut self, text: impl AsRef<str>) {
         let set = |(nth, part)| {
-            if nth % 2 == 1 { format!("<code>{}</code>", escaped(part)) } else { escaped(part) }
+            if nth % 2 == 1 {
+                format!("<code>{}</code>", escaped(part))
+            } else {
+                escaped(part)
+            }
         };
         _ = writeln!(
             self.body,
             "<p>{}</p>",
-            text.as_ref().split('`').enumerate().map(set).collect::<String>()
+            text.as_ref()
+                .split('`')
+                .enumerate()
+                .map(set)
+                .collect::<String>()
         );
     }
 
@@ -61,24 +82,48 @@ impl Page {
             counted(archive.schema.size(TRIAL), "trial"),
             counted(archive.schema.size(REPLICATE), "replicate"),
         );
-        let of_each = if archive.schema.size(TRIAL) > 1 { " of each" } else { "" };
+        let of_each = if archive.schema.size(TRIAL) > 1 {
+            " of each"
+        } else {
+            ""
+        };
         self.paragraph(format!("{what}: {trials}, with {replicates}{of_each}."));
-        let names = archive.schema.axis(TRIAL).map_or(&[][..], |axis| axis.names());
-        let alike = names.chunk_by(|a, b| a.1 == b.1).filter(|alike| !alike[0].1.is_empty());
+        let names = archive
+            .schema
+            .axis(TRIAL)
+            .map_or(&[][..], |axis| axis.names());
+        let alike = names
+            .chunk_by(|a, b| a.1 == b.1)
+            .filter(|alike| !alike[0].1.is_empty());
         let row = |alike: &[(String, String)]| {
             (
                 None,
                 vec![
-                    alike.iter().map(|pair| pair.0.as_str()).collect::<Vec<_>>().join(", "),
+                    alike
+                        .iter()
+                        .map(|pair| pair.0.as_str())
+                        .collect::<Vec<_>>()
+                        .join(", "),
                     alike[0].1.clone(),
                 ],
             )
         };
-        self.words("Trials", &["Trial", "Description"], 2, alike.map(row).collect());
+        self.words(
+            "Trials",
+            &["Trial", "Description"],
+            2,
+            alike.map(row).collect(),
+        );
     }
 
     /// A table of texts. Its first `left` columns are prose, and the rest numbers.
-    pub(super) fn words(&mut self, caption: &str, headings: &[&str], left: usize, rows: Vec<Words>) {
+    pub(super) fn words(
+        &mut self,
+        caption: &str,
+        headings: &[&str],
+        left: usize,
+        rows: Vec<Words>,
+    ) {
         if rows.is_empty() {
             return;
         }
@@ -89,8 +134,11 @@ impl Page {
                 escaped(text)
             )
         };
-        let head: String =
-            headings.iter().enumerate().map(|(index, text)| cell("th", index, "", text)).collect();
+        let head: String = headings
+            .iter()
+            .enumerate()
+            .map(|(index, text)| cell("th", index, "", text))
+            .collect();
         let row = |(key, texts): &Words| {
             let key = key.map_or(String::new(), |RGBColor(r, g, b)| {
                 format!("<span class=\"key\" style=\"background:rgb({r},{g},{b})\"></span>")
@@ -102,11 +150,18 @@ impl Page {
                 .collect();
             format!("<tr>{cells}</tr>\n")
         };
-        self.framed(caption, &format!("<tr>{head}</tr>"), &rows.iter().map(row).collect::<Vec<_>>());
+        self.framed(
+            caption,
+            &format!("<tr>{head}</tr>"),
+            &rows.iter().map(row).collect::<Vec<_>>(),
+        );
     }
 
     fn framed(&mut self, caption: &str, head: &str, rows: &[String]) {
-        let (caption, short) = (escaped(caption), if rows.len() < 25 { " short" } else { "" });
+        let (caption, short) = (
+            escaped(caption),
+            if rows.len() < 25 { " short" } else { "" },
+        );
         _ = writeln!(
             self.body,
             "<div class=\"scrolls{short}\"><table><caption>{caption}</caption><thead>{head}</thead><tbody>\n{}</tbody></table></div>",
@@ -119,7 +174,12 @@ impl Page {
         let longest = table
             .rows
             .iter()
-            .map(|row| row.labels.iter().map(|label| label.chars().count().min(40) + 2).sum::<usize>())
+            .map(|row| {
+                row.labels
+                    .iter()
+                    .map(|label| label.chars().count().min(40) + 2)
+                    .sum::<usize>()
+            })
             .max();
         let room = CELLS_ACROSS - longest.unwrap_or(0).div_ceil(CELL_CHARACTERS).min(7);
         // A lone number needs as much room as its heading.
@@ -139,10 +199,16 @@ impl Page {
         };
         // The narrowest split into that many pieces leaves no column on its own.
         let fewest = split(room).len();
-        let pieces = (1..=room).map(split).find(|pieces| pieces.len() == fewest).unwrap_or_default();
+        let pieces = (1..=room)
+            .map(split)
+            .find(|pieces| pieces.len() == fewest)
+            .unwrap_or_default();
         for part in table.parts() {
             for (nth, columns) in pieces.iter().enumerate() {
-                self.piece(&part.narrowed(columns), if nth > 0 { " (continued)" } else { "" });
+                self.piece(
+                    &part.narrowed(columns),
+                    if nth > 0 { " (continued)" } else { "" },
+                );
             }
         }
     }
@@ -151,10 +217,18 @@ impl Page {
         let first = |nth: usize| if nth == 0 { " class=\"first\"" } else { "" };
         let (mut upper, mut lower) = (String::new(), String::new());
         for axis in &table.axes {
-            _ = write!(upper, "<th class=\"words\" rowspan=\"2\">{}</th>", escaped(&axis.replace('_', " ")));
+            _ = write!(
+                upper,
+                "<th class=\"words\" rowspan=\"2\">{}</th>",
+                escaped(&axis.replace('_', " "))
+            );
         }
         for column in &table.columns {
-            let units = if column.units == "1" { String::new() } else { format!(" ({})", column.units) };
+            let units = if column.units == "1" {
+                String::new()
+            } else {
+                format!(" ({})", column.units)
+            };
             let (name, heading, under) = (
                 escaped(&column.name),
                 escaped(&(column.description.clone() + &units)),
@@ -172,14 +246,19 @@ impl Page {
                     .map(|(nth, text)| format!("<th{}>{}</th>", first(nth), escaped(text))),
             );
         }
-        let columns: Vec<_> = (0..table.columns.len()).map(|column| table.formatted(column)).collect();
+        let columns: Vec<_> = (0..table.columns.len())
+            .map(|column| table.formatted(column))
+            .collect();
         let row = |row: usize| {
             let labels = table.rows[row]
                 .labels
                 .iter()
                 .map(|label| format!("<td class=\"words\">{}</td>", escaped(label)));
             let numbers = columns.iter().flat_map(|column| {
-                column[row].iter().enumerate().map(|(nth, text)| format!("<td{}>{text}</td>", first(nth)))
+                column[row]
+                    .iter()
+                    .enumerate()
+                    .map(|(nth, text)| format!("<td{}>{text}</td>", first(nth)))
             });
             format!("<tr>{}</tr>\n", labels.chain(numbers).collect::<String>())
         };
@@ -192,7 +271,11 @@ impl Page {
 
     /// What `fill` adds is hidden until it is asked for, and is not printed until then.
     pub(super) fn folded(&mut self, summary: &str, fill: impl FnOnce(&mut Self)) {
-        _ = writeln!(self.body, "<details><summary>{}</summary>", escaped(summary));
+        _ = writeln!(
+            self.body,
+            "<details><summary>{}</summary>",
+            escaped(summary)
+        );
         fill(self);
         self.body.push_str("</details>\n");
     }
@@ -204,9 +287,16 @@ impl Page {
         caption: impl AsRef<str>,
         figure: &Figure,
     ) -> Result<()> {
-        let (svg, number, caption) = (figure.svg()?, self.figures.len() + 1, escaped(caption.as_ref()));
-        let labelled =
-            svg.replacen("<svg ", &format!("<svg role=\"img\" aria-label=\"Figure {number}\" "), 1);
+        let (svg, number, caption) = (
+            figure.svg()?,
+            self.figures.len() + 1,
+            escaped(caption.as_ref()),
+        );
+        let labelled = svg.replacen(
+            "<svg ",
+            &format!("<svg role=\"img\" aria-label=\"Figure {number}\" "),
+            1,
+        );
         _ = writeln!(
             self.body,
             "<figure>{labelled}<figcaption>Figure {number}. {caption}</figcaption></figure>"
@@ -218,7 +308,11 @@ impl Page {
     pub(super) fn provenance(&mut self, archive: &Archive) {
         self.section("Provenance");
         let made = &archive.provenance;
-        let name = archive.path.file_name().unwrap_or_default().to_string_lossy();
+        let name = archive
+            .path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy();
         let facts = [
             ("Archive", name.to_string()),
             ("Made by", format!("strikelimit {}", made.program_version)),
@@ -230,16 +324,24 @@ impl Page {
             "The archive",
             &["Item", "Value"],
             2,
-            facts.map(|(item, value)| (None, vec![item.into(), value])).into(),
+            facts
+                .map(|(item, value)| (None, vec![item.into(), value]))
+                .into(),
         );
         self.paragraph("The archive holds its whole job, data included. The first command recomputes every number and compares; the other two make the archive afresh.");
-        let name = if name.starts_with('-') { format!("./{name}") } else { name.into() };
+        let name = if name.starts_with('-') {
+            format!("./{name}")
+        } else {
+            name.into()
+        };
         let name = shlex::try_quote(&name).unwrap_or_default();
         let commands = format!(
             "strikelimit verify {name}\nstrikelimit job {name} > again.toml\nstrikelimit run again.toml -o again.h5"
         );
         _ = writeln!(self.body, "<pre>{}</pre>", escaped(&commands));
-        self.folded("The resolved job", |page| _ = writeln!(page.body, "<pre>{}</pre>", escaped(&made.job)));
+        self.folded("The resolved job", |page| {
+            _ = writeln!(page.body, "<pre>{}</pre>", escaped(&made.job))
+        });
     }
 
     pub fn html(&self) -> String {

@@ -67,29 +67,57 @@ pub struct Table {
 
 impl Cell {
     pub fn exact(value: f64) -> Self {
-        Self { value, lower: f64::NAN, upper: f64::NAN }
+        Self {
+            value,
+            lower: f64::NAN,
+            upper: f64::NAN,
+        }
     }
 }
 
 /// The mean, with the normal 95% interval.
 pub fn mean_cell(values: &[f64]) -> Cell {
-    let (count, mean) = (values.len() as f64, values.iter().sum::<f64>() / values.len() as f64);
+    let (count, mean) = (
+        values.len() as f64,
+        values.iter().sum::<f64>() / values.len() as f64,
+    );
     let half = 1.96
-        * (values.iter().map(|value| (value - mean) * (value - mean)).sum::<f64>() / (count - 1.0) / count)
+        * (values
+            .iter()
+            .map(|value| (value - mean) * (value - mean))
+            .sum::<f64>()
+            / (count - 1.0)
+            / count)
             .sqrt();
-    Cell { value: mean, lower: mean - half, upper: mean + half }
+    Cell {
+        value: mean,
+        lower: mean - half,
+        upper: mean + half,
+    }
 }
 
 fn reduce(mut values: Vec<f64>, summary: Summary, query: &Query) -> Vec<Cell> {
     values.retain(|value| !value.is_nan());
-    let cell = |value, (lower, upper)| Cell { value, lower, upper };
+    let cell = |value, (lower, upper)| Cell {
+        value,
+        lower,
+        upper,
+    };
     match summary {
         Summary::Percentiles => {
             let sample = Sample::new(values);
             let value = |percent| {
-                if query.iwc_ranks { sample.iwc_percentile(percent) } else { sample.percentile(percent) }
+                if query.iwc_ranks {
+                    sample.iwc_percentile(percent)
+                } else {
+                    sample.percentile(percent)
+                }
             };
-            query.percentiles.iter().map(|&percent| cell(value(percent), sample.interval(percent))).collect()
+            query
+                .percentiles
+                .iter()
+                .map(|&percent| cell(value(percent), sample.interval(percent)))
+                .collect()
         }
         Summary::Mean => vec![mean_cell(&values)],
         Summary::Probability if (0.0..=1.0).contains(&mean_cell(&values).value) => {
@@ -122,26 +150,58 @@ fn build(archive: &Archive, members: &[(&Variable, &Listing)], query: &Query) ->
         let indices = chosen(axis, query)?;
         places = places
             .iter()
-            .flat_map(|place| indices.iter().map(move |&index| [&place[..], &[index]].concat()))
+            .flat_map(|place| {
+                indices
+                    .iter()
+                    .map(move |&index| [&place[..], &[index]].concat())
+            })
             .collect();
     }
     let labelled = |place: &Vec<usize>| Row {
-        labels: axes.iter().zip(place).map(|(axis, &index)| axis.label(index)).collect(),
+        labels: axes
+            .iter()
+            .zip(place)
+            .map(|(axis, &index)| axis.label(index))
+            .collect(),
         cells: Vec::new(),
     };
-    let (mut rows, mut columns): (Vec<Row>, _) = (places.iter().map(labelled).collect(), Vec::new());
-    for &(variable, &Listing { summary, listed, .. }) in members {
+    let (mut rows, mut columns): (Vec<Row>, _) =
+        (places.iter().map(labelled).collect(), Vec::new());
+    for &(
+        variable,
+        &Listing {
+            summary, listed, ..
+        },
+    ) in members
+    {
         let values = archive.values(&variable.name)?.undamaged()?;
         let cells = places
             .iter()
             .map(|place| Ok(reduce(values.at(place)?, summary, query)))
             .collect::<Result<Vec<_>>>()?;
         if cells.iter().any(|cells| !cells[0].value.is_nan()) {
-            rows.iter_mut().zip(cells).for_each(|(row, cells)| row.cells.push(cells));
-            let Variable { name, description, units, .. } = variable.clone();
-            let percentiles =
-                if summary == Summary::Percentiles { query.percentiles.clone() } else { Vec::new() };
-            columns.push(Column { name, description, units, summary, listed, percentiles });
+            rows.iter_mut()
+                .zip(cells)
+                .for_each(|(row, cells)| row.cells.push(cells));
+            let Variable {
+                name,
+                description,
+                units,
+                ..
+            } = variable.clone();
+            let percentiles = if summary == Summary::Percentiles {
+                query.percentiles.clone()
+            } else {
+                Vec::new()
+            };
+            columns.push(Column {
+                name,
+                description,
+                units,
+                summary,
+                listed,
+                percentiles,
+            });
         }
     }
     rows.retain(|row| row.cells.iter().any(|cells| !cells[0].value.is_nan()));
@@ -157,7 +217,9 @@ fn build(archive: &Archive, members: &[(&Variable, &Listing)], query: &Query) ->
 pub fn msyr_pairs(archive: &Archive) -> Result<Vec<(f64, f64)>> {
     let harvests = archive.schema.axis("harvest").map_or(&[][..], Axis::names);
     let place = |name: &str| harvests.iter().position(|harvest| harvest.0 == name);
-    let (Some(one_plus), Some(mature)) = (place("1+"), place("mature")) else { return Ok(Vec::new()) };
+    let (Some(one_plus), Some(mature)) = (place("1+"), place("mature")) else {
+        return Ok(Vec::new());
+    };
     let all = archive.values("fitted_msyr")?.at(&[])?;
     Ok(all
         .chunks(harvests.len())
@@ -168,7 +230,9 @@ pub fn msyr_pairs(archive: &Archive) -> Result<Vec<(f64, f64)>> {
 
 /// De la Mare & Miller's regression across the trials of an energetics job.
 fn regression(archive: &Archive) -> Result<Option<Table>> {
-    let Some((fit, errors)) = Conversion::fit(&msyr_pairs(archive)?) else { return Ok(None) };
+    let Some((fit, errors)) = Conversion::fit(&msyr_pairs(archive)?) else {
+        return Ok(None);
+    };
     let terms = [
         ("linear", "Linear term", fit.linear),
         ("linear_se", "Its standard error", errors[0]),
@@ -188,7 +252,10 @@ fn regression(archive: &Archive) -> Result<Option<Table>> {
         title: "Regression of fitted MSYR(mature) on MSYR(1+), through the origin".into(),
         axes: vec![TRIAL.into()],
         columns: terms.iter().map(column).collect(),
-        rows: vec![Row { labels: vec!["all".into()], cells }],
+        rows: vec![Row {
+            labels: vec!["all".into()],
+            cells,
+        }],
     }))
 }
 
@@ -208,14 +275,28 @@ pub fn tables(archive: &Archive, query: &Query) -> Result<Vec<Table>> {
     // An IWC code, such as D1, stands for every statistic that bears it.
     let spelled_out = |word: &str| {
         let code = format!("({})", word.trim().to_uppercase());
-        let bearers = listed.iter().filter(|pair| pair.0.description.contains(&code));
+        let bearers = listed
+            .iter()
+            .filter(|pair| pair.0.description.contains(&code));
         let names: Vec<&str> = bearers.map(|pair| pair.0.name.as_str()).collect();
-        if names.is_empty() { word.to_string() } else { names.join(",") }
+        if names.is_empty() {
+            word.to_string()
+        } else {
+            names.join(",")
+        }
     };
     let named = select(
         "statistic",
-        &query.statistics.iter().flat_map(|words| words.split(',')).map(spelled_out).collect::<Vec<_>>(),
-        &listed.iter().map(|pair| pair.0.name.as_str()).collect::<Vec<_>>(),
+        &query
+            .statistics
+            .iter()
+            .flat_map(|words| words.split(','))
+            .map(spelled_out)
+            .collect::<Vec<_>>(),
+        &listed
+            .iter()
+            .map(|pair| pair.0.name.as_str())
+            .collect::<Vec<_>>(),
     )?;
     let wanted: Vec<_> = named
         .into_iter()
@@ -223,11 +304,18 @@ pub fn tables(archive: &Archive, query: &Query) -> Result<Vec<Table>> {
         .filter(|pair| !query.statistics.is_empty() || pair.1.listed >= query.least_listed)
         .collect();
     let mut titles: Vec<&String> = Vec::new();
-    wanted.iter().for_each(|pair| titles.extend(Some(&pair.1.table).filter(|title| !titles.contains(title))));
+    wanted.iter().for_each(|pair| {
+        titles.extend(Some(&pair.1.table).filter(|title| !titles.contains(title)))
+    });
     let mut tables = Vec::new();
     for title in titles {
-        let members: Vec<_> = wanted.iter().copied().filter(|pair| pair.1.table == *title).collect();
-        tables.extend(Some(build(archive, &members, query)?).filter(|table| !table.rows.is_empty()));
+        let members: Vec<_> = wanted
+            .iter()
+            .copied()
+            .filter(|pair| pair.1.table == *title)
+            .collect();
+        tables
+            .extend(Some(build(archive, &members, query)?).filter(|table| !table.rows.is_empty()));
         let is_whole = query.statistics.is_empty() && query.trials.is_empty();
         if is_whole
             && members.iter().any(|pair| pair.0.name == "fitted_msyr")
@@ -280,19 +368,33 @@ impl Table {
         let mut parts: Vec<Table> = Vec::new();
         for row in &self.rows {
             let named = |&i: &usize| {
-                format!(", {} {}", if self.axes[i] == "sla" { "SLA" } else { &self.axes[i] }, row.labels[i])
+                format!(
+                    ", {} {}",
+                    if self.axes[i] == "sla" {
+                        "SLA"
+                    } else {
+                        &self.axes[i]
+                    },
+                    row.labels[i]
+                )
             };
             let title = self.title.clone() + &splitting.iter().map(named).collect::<String>();
-            let place = parts.iter().rposition(|part| part.title == title).unwrap_or_else(|| {
-                parts.push(Table {
-                    title,
-                    axes: kept(&self.axes),
-                    columns: self.columns.clone(),
-                    rows: Vec::new(),
+            let place = parts
+                .iter()
+                .rposition(|part| part.title == title)
+                .unwrap_or_else(|| {
+                    parts.push(Table {
+                        title,
+                        axes: kept(&self.axes),
+                        columns: self.columns.clone(),
+                        rows: Vec::new(),
+                    });
+                    parts.len() - 1
                 });
-                parts.len() - 1
+            parts[place].rows.push(Row {
+                labels: kept(&row.labels),
+                cells: row.cells.clone(),
             });
-            parts[place].rows.push(Row { labels: kept(&row.labels), cells: row.cells.clone() });
         }
         parts
     }
@@ -306,8 +408,10 @@ impl Table {
                 .map(|cell| cell.value)
                 .filter(|value| value.is_finite())
         };
-        let (largest, Column { summary, units, .. }) =
-            (values().fold(0.0, |most: f64, value| most.max(value.abs())), &self.columns[column]);
+        let (largest, Column { summary, units, .. }) = (
+            values().fold(0.0, |most: f64, value| most.max(value.abs())),
+            &self.columns[column],
+        );
         let decimals = match largest {
             _ if *summary == Summary::Value && values().all(|value| value.fract() == 0.0) => 0,
             1000.0.. => 0,
@@ -323,7 +427,10 @@ impl Table {
             text if text.chars().all(|c| "-0.".contains(c)) => text.replace('-', ""),
             text => text,
         };
-        self.rows.iter().map(|row| row.cells[column].iter().map(text).collect()).collect()
+        self.rows
+            .iter()
+            .map(|row| row.cells[column].iter().map(text).collect())
+            .collect()
     }
 }
 
@@ -331,7 +438,11 @@ impl Column {
     /// What stands over each of its cells.
     pub fn subheadings(&self) -> Vec<String> {
         match self.summary {
-            Summary::Percentiles => self.percentiles.iter().map(|percent| format!("{percent}%")).collect(),
+            Summary::Percentiles => self
+                .percentiles
+                .iter()
+                .map(|percent| format!("{percent}%"))
+                .collect(),
             Summary::Mean => vec!["mean".into()],
             Summary::Probability => vec!["share".into()],
             Summary::Value => vec![String::new()],

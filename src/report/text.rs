@@ -23,13 +23,20 @@ pub fn counted(number: usize, thing: &str) -> String {
 
 fn pad(text: &str, width: usize, to_right: bool) -> String {
     let spaces = " ".repeat(width.saturating_sub(text.width()));
-    if to_right { spaces + text } else { text.to_string() + &spaces }
+    if to_right {
+        spaces + text
+    } else {
+        text.to_string() + &spaces
+    }
 }
 
 pub fn wrap(text: &str, width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in printable(text).split_whitespace() {
-        match lines.last_mut().filter(|line| line.width() + 1 + word.width() <= width) {
+        match lines
+            .last_mut()
+            .filter(|line| line.width() + 1 + word.width() <= width)
+        {
             Some(line) => *line = format!("{line} {word}"),
             None => lines.push(word.into()),
         }
@@ -39,8 +46,9 @@ pub fn wrap(text: &str, width: usize) -> Vec<String> {
 
 /// `rows` begins with the subheadings.
 fn block(heading: &str, rows: &[Vec<String>], to_right: bool) -> Block {
-    let widths: Vec<usize> =
-        (0..rows[0].len()).map(|i| rows.iter().map(|row| row[i].width()).max().unwrap_or(0)).collect();
+    let widths: Vec<usize> = (0..rows[0].len())
+        .map(|i| rows.iter().map(|row| row[i].width()).max().unwrap_or(0))
+        .collect();
     let line = |row: &Vec<String>| {
         row.iter()
             .zip(&widths)
@@ -53,13 +61,31 @@ fn block(heading: &str, rows: &[Vec<String>], to_right: bool) -> Block {
         .map(|width| wrap(heading, width))
         .find(|lines| lines.len() <= 3)
         .unwrap_or_default();
-    let width = heading.iter().chain(&lines).map(|line| line.width()).max().unwrap_or(0);
-    let padded = |lines: Vec<String>| lines.iter().map(|line| pad(line, width, to_right)).collect();
-    Block { heading: padded(heading), lines: padded(lines), width }
+    let width = heading
+        .iter()
+        .chain(&lines)
+        .map(|line| line.width())
+        .max()
+        .unwrap_or(0);
+    let padded = |lines: Vec<String>| {
+        lines
+            .iter()
+            .map(|line| pad(line, width, to_right))
+            .collect()
+    };
+    Block {
+        heading: padded(heading),
+        lines: padded(lines),
+        width,
+    }
 }
 
 fn panel(blocks: &[&Block]) -> String {
-    let height = blocks.iter().map(|block| block.heading.len()).max().unwrap_or(0);
+    let height = blocks
+        .iter()
+        .map(|block| block.heading.len())
+        .max()
+        .unwrap_or(0);
     let joined = |line: &dyn Fn(&Block) -> String| {
         blocks
             .iter()
@@ -78,19 +104,36 @@ fn panel(blocks: &[&Block]) -> String {
         })
     };
     let body = |row: usize| joined(&|block| block.lines[row].clone());
-    let head = (0..height).map(heading).chain([body(0), joined(&|block| "-".repeat(block.width))]);
+    let head = (0..height)
+        .map(heading)
+        .chain([body(0), joined(&|block| "-".repeat(block.width))]);
     head.chain((1..blocks[0].lines.len()).map(body)).collect()
 }
 
 fn part(table: &Table, width: usize) -> String {
-    let labels = table.rows.iter().map(|row| row.labels.iter().map(|label| printable(label)).collect());
-    let labels = block("", &std::iter::once(table.axes.clone()).chain(labels).collect::<Vec<_>>(), false);
+    let labels = table
+        .rows
+        .iter()
+        .map(|row| row.labels.iter().map(|label| printable(label)).collect());
+    let labels = block(
+        "",
+        &std::iter::once(table.axes.clone())
+            .chain(labels)
+            .collect::<Vec<_>>(),
+        false,
+    );
     let of_column = |index: usize| {
         let (column, mut rows) = (&table.columns[index], table.formatted(index));
         // With nothing else to say there, the heading's last line comes down beside the axes' names.
-        if table.columns.iter().all(|column| column.subheadings() == [""]) {
+        if table
+            .columns
+            .iter()
+            .all(|column| column.subheadings() == [""])
+        {
             let mut block = block(&column.description, &rows, true);
-            block.lines.insert(0, block.heading.pop().unwrap_or(" ".repeat(block.width)));
+            block
+                .lines
+                .insert(0, block.heading.pop().unwrap_or(" ".repeat(block.width)));
             return block;
         }
         rows.insert(0, column.subheadings());
@@ -99,10 +142,9 @@ fn part(table: &Table, width: usize) -> String {
     let blocks: Vec<Block> = (0..table.columns.len()).map(of_column).collect();
     let mut panels: Vec<Vec<&Block>> = Vec::new();
     for block in &blocks {
-        match panels
-            .last_mut()
-            .filter(|panel| panel.iter().map(|block| block.width + GAP).sum::<usize>() + block.width <= width)
-        {
+        match panels.last_mut().filter(|panel| {
+            panel.iter().map(|block| block.width + GAP).sum::<usize>() + block.width <= width
+        }) {
             Some(panel) => panel.push(block),
             None => panels.push(vec![&labels, block]),
         }
@@ -110,10 +152,19 @@ fn part(table: &Table, width: usize) -> String {
     format!(
         "{}\n\n{}",
         wrap(&table.title, width).join("\n"),
-        panels.iter().map(|blocks| panel(blocks)).collect::<Vec<_>>().join("\n")
+        panels
+            .iter()
+            .map(|blocks| panel(blocks))
+            .collect::<Vec<_>>()
+            .join("\n")
     )
 }
 
 pub fn render(tables: &[Table], width: usize) -> String {
-    tables.iter().flat_map(Table::parts).map(|table| part(&table, width)).collect::<Vec<_>>().join("\n")
+    tables
+        .iter()
+        .flat_map(Table::parts)
+        .map(|table| part(&table, width))
+        .collect::<Vec<_>>()
+        .join("\n")
 }

@@ -23,12 +23,24 @@ const RESULTS: [Detail; 6] = [
     ("msyr", "MSYR", "per year"),
     ("final_abundance_1plus", "Final abundance, 1+", "animals"),
     ("final_depletion_1plus", "Final depletion, 1+", "1"),
-    ("final_depletion_mature", "Final depletion, mature females", "1"),
-    ("final_replacement_yield", "Final replacement yield", "animals per year"),
+    (
+        "final_depletion_mature",
+        "Final depletion, mature females",
+        "1",
+    ),
+    (
+        "final_replacement_yield",
+        "Final replacement yield",
+        "animals per year",
+    ),
 ];
 
 const DIAGNOSTICS: [Detail; 3] = [
-    ("misfit", "Half the sum of squared standardised residuals", "1"),
+    (
+        "misfit",
+        "Half the sum of squared standardised residuals",
+        "1",
+    ),
     ("solutions", "Values of K that hit the abundance", "1"),
     ("on_bound", "Fit on a bound", "1"),
 ];
@@ -56,7 +68,9 @@ impl<'a> Problem<'a> {
         let Plan::Assessment(plan) = &scenario.plan else {
             unreachable!("an assessment has only assessments")
         };
-        let Past::Catches(catches) = &plan.history.past else { unreachable!("an assessment has catches") };
+        let Past::Catches(catches) = &plan.history.past else {
+            unreachable!("an assessment has catches")
+        };
         let length = catches.takes.len();
         let years = scenario
             .biology
@@ -64,7 +78,12 @@ impl<'a> Problem<'a> {
             .years(-(length as i32), Key::new(0, "", 0).stream("unused"))
             .take(length + 1)
             .collect();
-        Self { plan, biology: &scenario.biology, catches, years }
+        Self {
+            plan,
+            biology: &scenario.biology,
+            catches,
+            years,
+        }
     }
 
     fn first_year(&self) -> i32 {
@@ -75,7 +94,11 @@ impl<'a> Problem<'a> {
         let Stock::Aged(stock) = &self.biology.stock else {
             unreachable!("an assessment is of a lumped stock")
         };
-        HitterFitter { stock, catches: self.catches, years: &self.years[..self.catches.takes.len()] }
+        HitterFitter {
+            stock,
+            catches: self.catches,
+            years: &self.years[..self.catches.takes.len()],
+        }
     }
 
     fn solve(&self, estimates: &[Estimate]) -> Solving<Solution> {
@@ -90,13 +113,21 @@ impl<'a> Problem<'a> {
             Size::K(_) => vec![self.solver().given_k()?],
         };
         Ok(Solution {
-            fit: Fit { k: all.remove(0), msyr: None, misfit: f64::NAN, on_bound: false },
+            fit: Fit {
+                k: all.remove(0),
+                msyr: None,
+                misfit: f64::NAN,
+                on_bound: false,
+            },
             others: all,
         })
     }
 
     fn fitted_biology(&self, fit: &Fit) -> Biology {
-        Biology { stock: Stock::Aged(self.solver().stock_with(fit.msyr)), ..self.biology.clone() }
+        Biology {
+            stock: Stock::Aged(self.solver().stock_with(fit.msyr)),
+            ..self.biology.clone()
+        }
     }
 
     /// By year: 1+ animals, mature females, then the lumped model's details.
@@ -104,20 +135,33 @@ impl<'a> Problem<'a> {
         let model = self.solver().model(fit.msyr)?;
         let row = |(state, year)| {
             [
-                vec![model.census(state).one_plus, model.census(state).mature_females],
+                vec![
+                    model.census(state).one_plus,
+                    model.census(state).mature_females,
+                ],
                 model.details(state, year),
             ]
             .concat()
         };
-        Ok(self.solver().course(&model, fit.k)?.iter().zip(&self.years).map(row).collect())
+        Ok(self
+            .solver()
+            .course(&model, fit.k)?
+            .iter()
+            .zip(&self.years)
+            .map(row)
+            .collect())
     }
 
     fn results(&self, fit: &Fit, course: &[Vec<f64>]) -> Solving<[f64; 6]> {
         let stock = self.solver().stock_with(fit.msyr);
         let (solved, last) = (stock.solve()?, &course[course.len() - 1]);
-        let msyr =
-            fit.msyr.or(stock.msy(&solved, stock.msyr_component).map(|msy| msy.rate)).unwrap_or(f64::NAN);
-        let at_k = solved.unhunted.scaled_to(fit.k * self.years[self.years.len() - 1].k);
+        let msyr = fit
+            .msyr
+            .or(stock.msy(&solved, stock.msyr_component).map(|msy| msy.rate))
+            .unwrap_or(f64::NAN);
+        let at_k = solved
+            .unhunted
+            .scaled_to(fit.k * self.years[self.years.len() - 1].k);
         Ok([
             fit.k,
             msyr,
@@ -138,12 +182,28 @@ pub struct Assessments {
 
 impl Assessments {
     pub fn new(stocks: Stocks) -> Self {
-        let problems = || stocks.job.trials.iter().map(|trial| Problem::new(&trial.scenario));
-        let first_year = problems().map(|problem| problem.first_year()).min().unwrap_or(0);
-        let length = (problems().map(|problem| problem.plan.history.start_year).max().unwrap_or(0)
+        let problems = || {
+            stocks
+                .job
+                .trials
+                .iter()
+                .map(|trial| Problem::new(&trial.scenario))
+        };
+        let first_year = problems()
+            .map(|problem| problem.first_year())
+            .min()
+            .unwrap_or(0);
+        let length = (problems()
+            .map(|problem| problem.plan.history.start_year)
+            .max()
+            .unwrap_or(0)
             - first_year
             + 1) as usize;
-        Self { stocks, first_year, length }
+        Self {
+            stocks,
+            first_year,
+            length,
+        }
     }
 
     fn put_by_year(
@@ -153,18 +213,37 @@ impl Assessments {
         problem: &Problem,
         values: impl Iterator<Item = f64>,
     ) {
-        outcome.put(name, padded(values, (problem.first_year() - self.first_year) as usize, self.length));
+        outcome.put(
+            name,
+            padded(
+                values,
+                (problem.first_year() - self.first_year) as usize,
+                self.length,
+            ),
+        );
     }
 
     /// New estimates are drawn around the point estimate's course, and solved as the real ones were.
     fn bootstrap(&self, point: &[Vec<f64>], scenario: &Scenario, key: Key) -> Solving<Outcome> {
-        let (problem, mut stream, mut outcome) =
-            (Problem::new(scenario), key.stream("survey"), Outcome::default());
+        let (problem, mut stream, mut outcome) = (
+            Problem::new(scenario),
+            key.stream("survey"),
+            Outcome::default(),
+        );
         let redrawn = |real: &Estimate| Estimate {
             value: point[real.year][0] * libm::exp(real.log_variance.sqrt() * normal(&mut stream)),
             ..*real
         };
-        let fit = problem.solve(&problem.plan.estimates.iter().map(redrawn).collect::<Vec<_>>())?.fit;
+        let fit = problem
+            .solve(
+                &problem
+                    .plan
+                    .estimates
+                    .iter()
+                    .map(redrawn)
+                    .collect::<Vec<_>>(),
+            )?
+            .fit;
         let course = problem.course(&fit)?;
         for (detail, value) in RESULTS.iter().zip(problem.results(&fit, &course)?) {
             outcome.put(&format!("bootstrap_{}", detail.0), [value]);
@@ -179,18 +258,32 @@ impl Assessments {
         Ok(outcome)
     }
 
-    fn summarise(&self, problem: &Problem, Solution { fit, others }: &Solution) -> Solving<Outcome> {
-        let mut outcome =
-            Derived::new(&problem.fitted_biology(fit), Some(Calibrated::Nothing), fit.k)?.into_outcome();
+    fn summarise(
+        &self,
+        problem: &Problem,
+        Solution { fit, others }: &Solution,
+    ) -> Solving<Outcome> {
+        let mut outcome = Derived::new(
+            &problem.fitted_biology(fit),
+            Some(Calibrated::Nothing),
+            fit.k,
+        )?
+        .into_outcome();
         let (course, fits) = (problem.course(fit)?, !problem.plan.estimates.is_empty());
         let hits = matches!(problem.catches.size, Size::Abundance(..));
         let diagnostics = [
             fit.misfit,
-            if hits { (others.len() + 1) as f64 } else { f64::NAN },
+            if hits {
+                (others.len() + 1) as f64
+            } else {
+                f64::NAN
+            },
             if fits { fit.on_bound.into() } else { f64::NAN },
         ];
-        for (detail, value) in
-            RESULTS.iter().zip(problem.results(fit, &course)?).chain(DIAGNOSTICS.iter().zip(diagnostics))
+        for (detail, value) in RESULTS
+            .iter()
+            .zip(problem.results(fit, &course)?)
+            .chain(DIAGNOSTICS.iter().zip(diagnostics))
         {
             outcome.put(detail.0, [value]);
         }
@@ -199,9 +292,19 @@ impl Assessments {
             .chain(lumped::DETAILS.map(|detail| detail.0))
             .enumerate()
         {
-            self.put_by_year(&mut outcome, name, problem, course.iter().map(|year| year[index]));
+            self.put_by_year(
+                &mut outcome,
+                name,
+                problem,
+                course.iter().map(|year| year[index]),
+            );
         }
-        self.put_by_year(&mut outcome, "catch", problem, problem.catches.takes.iter().map(Take::total));
+        self.put_by_year(
+            &mut outcome,
+            "catch",
+            problem,
+            problem.catches.takes.iter().map(Take::total),
+        );
         let surveys = || {
             (problem.first_year()..=problem.plan.history.start_year)
                 .map(|year| problem.plan.history.surveys.iter().find(|s| s.year == year))
@@ -225,32 +328,65 @@ impl Assessments {
 impl Study for Assessments {
     fn declare(&self, schema: &mut Schema) {
         let first = i64::from(self.first_year);
-        schema.axes.push(Axis::counting("year", "Year", "years", first..first + self.length as i64));
-        RESULTS
-            .into_iter()
-            .chain(DIAGNOSTICS)
-            .for_each(|detail| schema.add(detail, &[]).list("Estimates", Summary::Value, Listed::Headline));
-        let listed =
-            if self.stocks.job.options.replicates > 1 { Listed::Headline } else { Listed::OnRequest };
+        schema.axes.push(Axis::counting(
+            "year",
+            "Year",
+            "years",
+            first..first + self.length as i64,
+        ));
+        RESULTS.into_iter().chain(DIAGNOSTICS).for_each(|detail| {
+            schema
+                .add(detail, &[])
+                .list("Estimates", Summary::Value, Listed::Headline)
+        });
+        let listed = if self.stocks.job.options.replicates > 1 {
+            Listed::Headline
+        } else {
+            Listed::OnRequest
+        };
         for (name, description, units) in RESULTS.into_iter().chain([DIAGNOSTICS[2]]) {
-            let summary = if name == "on_bound" { Summary::Probability } else { Summary::Percentiles };
-            schema.add((&format!("bootstrap_{name}"), description, units), &[REPLICATE]).list(
-                "Bootstrap",
-                summary,
-                listed,
-            );
+            let summary = if name == "on_bound" {
+                Summary::Probability
+            } else {
+                Summary::Percentiles
+            };
+            schema
+                .add(
+                    (&format!("bootstrap_{name}"), description, units),
+                    &[REPLICATE],
+                )
+                .list("Bootstrap", summary, listed);
         }
         Derived::declare(schema, Listed::Always);
         let others = [
-            ("abundance_1plus", "1+ animals at the start of the year", "animals"),
-            ("mature_females", "Mature females at the start of the year", "animals"),
+            (
+                "abundance_1plus",
+                "1+ animals at the start of the year",
+                "animals",
+            ),
+            (
+                "mature_females",
+                "Mature females at the start of the year",
+                "animals",
+            ),
             ("catch", "Catch", "animals per year"),
-            ("survey_estimate", "Estimate of 1+ abundance; NaN in years without one", "animals"),
+            (
+                "survey_estimate",
+                "Estimate of 1+ abundance; NaN in years without one",
+                "animals",
+            ),
             ("survey_cv", "CV of the estimate", "1"),
         ];
-        others.into_iter().chain(lumped::DETAILS).for_each(|detail| _ = schema.add(detail, &["year"]));
+        others
+            .into_iter()
+            .chain(lumped::DETAILS)
+            .for_each(|detail| _ = schema.add(detail, &["year"]));
         schema.add(
-            ("bootstrap_abundance_1plus", "1+ animals at the start of the year", "animals"),
+            (
+                "bootstrap_abundance_1plus",
+                "1+ animals at the start of the year",
+                "animals",
+            ),
             &[REPLICATE, "year"],
         );
     }
@@ -265,14 +401,20 @@ impl Study for Assessments {
 
     fn cost(&self, trial: usize) -> f64 {
         let problem = Problem::new(&self.stocks.job.trials[trial].scenario);
-        problem.years.len() as f64 * if problem.plan.msyr_range.is_some() { 30.0 } else { 1.0 }
+        problem.years.len() as f64
+            * if problem.plan.msyr_range.is_some() {
+                30.0
+            } else {
+                1.0
+            }
     }
 
     fn check(&self, trial: usize) -> Result<Checked> {
         let trial = &self.stocks.job.trials[trial];
         let problem = Problem::new(&trial.scenario);
-        let Solution { fit, others } =
-            problem.solve(&problem.plan.estimates).map_err(|why| trial.refuse(&why))?;
+        let Solution { fit, others } = problem
+            .solve(&problem.plan.estimates)
+            .map_err(|why| trial.refuse(&why))?;
         let mut checked = Checked::new(trial, &problem.fitted_biology(&fit), fit.k, fit.k)?;
         checked.data = problem.plan.history.outline();
         if !others.is_empty() {
@@ -293,13 +435,17 @@ impl Study for Assessments {
         let trial = &self.stocks.job.trials[unit.trial];
         let (problem, refuse) = (Problem::new(&trial.scenario), |why| trial.refuse(&why));
         if unit.stage == Stage::Prepare {
-            return Ok(Outcome::carrying(&problem.solve(&problem.plan.estimates).map_err(refuse)?));
+            return Ok(Outcome::carrying(
+                &problem.solve(&problem.plan.estimates).map_err(refuse)?,
+            ));
         }
         let solution: Solution = codec::decode(&unit.context.prepared)?;
         if unit.stage == Stage::Summarise {
             return self.summarise(&problem, &solution).map_err(refuse);
         }
         let point = problem.course(&solution.fit).map_err(refuse)?;
-        self.stocks.with_redraws(unit, |instance| self.bootstrap(&point, instance.scenario, instance.key))
+        self.stocks.with_redraws(unit, |instance| {
+            self.bootstrap(&point, instance.scenario, instance.key)
+        })
     }
 }

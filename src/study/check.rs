@@ -35,11 +35,15 @@ impl Checked {
     pub(super) fn new(trial: &Trial, biology: &Biology, k: f64, rough_k: f64) -> Result<Self> {
         let refuse = |why: Infeasible| trial.refuse(&why);
         let calibrated = biology.calibration.is_none().then_some(Calibrated::Nothing);
-        let mut checked =
-            Self { derived: Derived::new(biology, calibrated, k).map_err(refuse)?, ..Self::default() };
+        let mut checked = Self {
+            derived: Derived::new(biology, calibrated, k).map_err(refuse)?,
+            ..Self::default()
+        };
         if let Stock::Aged(stock @ AgedStock { engine, .. }) = &biology.stock {
             let solved = stock.solve().map_err(refuse)?;
-            stock.vitals(solved.clone(), &biology.environment).map_err(refuse)?;
+            stock
+                .vitals(solved.clone(), &biology.environment)
+                .map_err(refuse)?;
             if stock.is_unstable_at_k(&solved) {
                 checked.warnings.push("K is an unstable equilibrium: once disturbed, the unhunted stock cycles and does not settle; a lower MSYR or z steadies it".into());
             }
@@ -57,7 +61,11 @@ impl Checked {
 }
 
 /// Each distinct remark once, with the trials that it is about.
-fn by_remark(work: &Work, trials: &[Checked], remarks: fn(&Checked) -> &Vec<String>) -> Vec<String> {
+fn by_remark(
+    work: &Work,
+    trials: &[Checked],
+    remarks: fn(&Checked) -> &Vec<String>,
+) -> Vec<String> {
     let mut grouped: Vec<(&String, Vec<&str>)> = Vec::new();
     for (trial, checked) in work.job.trials.iter().zip(trials) {
         for remark in remarks(checked) {
@@ -71,7 +79,11 @@ fn by_remark(work: &Work, trials: &[Checked], remarks: fn(&Checked) -> &Vec<Stri
         1 => format!("trial {}: {remark}", names[0]),
         all if all == trials.len() => format!("all trials: {remark}"),
         ..=8 => format!("trials {}: {remark}", names.join(", ")),
-        many => format!("trials {} and {} more: {remark}", names[..4].join(", "), many - 4),
+        many => format!(
+            "trials {} and {} more: {remark}",
+            names[..4].join(", "),
+            many - 4
+        ),
     };
     grouped.into_iter().map(worded).collect()
 }
@@ -99,17 +111,31 @@ pub fn check(work: &Work) -> Result<Findings> {
         ),
     ];
     if let Some((size, most, what, mend)) = sizes.into_iter().find(|size| size.0 > size.1) {
-        return Err(Error::Input(format!("this job has {size} {what}, but the most is {most}; {mend}")));
+        return Err(Error::Input(format!(
+            "this job has {size} {what}, but the most is {most}; {mend}"
+        )));
     }
-    let trials: Vec<Checked> =
-        (0..job.trials.len()).map(|trial| work.study.check(trial)).collect::<Result<_>>()?;
+    let trials: Vec<Checked> = (0..job.trials.len())
+        .map(|trial| work.study.check(trial))
+        .collect::<Result<_>>()?;
     let count = |stage: Stage| {
-        Some((work.study.stage_name(stage)?, driver::units(work, stage, &driver::Scope::All).count()))
+        Some((
+            work.study.stage_name(stage)?,
+            driver::units(work, stage, &driver::Scope::All).count(),
+        ))
     };
     Ok(Findings {
-        units: Stage::ALL.into_iter().filter_map(count).filter(|stage| stage.1 > 0).collect(),
+        units: Stage::ALL
+            .into_iter()
+            .filter_map(count)
+            .filter(|stage| stage.1 > 0)
+            .collect(),
         archive_bytes: schema.bytes(),
-        warnings: [job.warnings.clone(), by_remark(work, &trials, |checked| &checked.warnings)].concat(),
+        warnings: [
+            job.warnings.clone(),
+            by_remark(work, &trials, |checked| &checked.warnings),
+        ]
+        .concat(),
         advice: by_remark(work, &trials, |checked| &checked.advice),
         data: by_remark(work, &trials, |checked| &checked.data),
         trials,

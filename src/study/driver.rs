@@ -43,7 +43,11 @@ struct StageComputer {
 
 /// A unit's number is its trial's, or for a replicate that times the replicates plus its own.
 fn address(job: &Job, stage: Stage, unit: u64) -> (usize, usize) {
-    let per_trial = if stage.has_replicates() { job.options.replicates } else { 1 };
+    let per_trial = if stage.has_replicates() {
+        job.options.replicates
+    } else {
+        1
+    };
     (unit as usize / per_trial, unit as usize % per_trial)
 }
 
@@ -60,8 +64,8 @@ impl Computer for StageComputer {
                 carried,
             })
         });
-        let outcome =
-            outcome.unwrap_or_else(|panic| Err(Error::Failed(format!("the code panicked: {panic}"))));
+        let outcome = outcome
+            .unwrap_or_else(|panic| Err(Error::Failed(format!("the code panicked: {panic}"))));
         let mut outcome = outcome.map_err(|why| {
             let name = &job.trials[trial].name;
             let mut options = format!(" --trial={}", shlex::try_quote(name).unwrap_or_default());
@@ -74,7 +78,9 @@ impl Computer for StageComputer {
                 .brief
                 .command
                 .as_ref()
-                .map_or(String::new(), |command| format!("\nTo rerun it alone: {command}{options}"));
+                .map_or(String::new(), |command| {
+                    format!("\nTo rerun it alone: {command}{options}")
+                });
             why.reworded(|why| {
                 if stage.has_replicates() {
                     format!("trial {name}, replicate {replicate}: {why}{rerun}")
@@ -83,7 +89,12 @@ impl Computer for StageComputer {
                 }
             })
         })?;
-        if let Some(only) = self.brief.only_variable.as_ref().filter(|_| stage == Stage::Simulate) {
+        if let Some(only) = self
+            .brief
+            .only_variable
+            .as_ref()
+            .filter(|_| stage == Stage::Simulate)
+        {
             outcome.slabs.retain(|slab| slab.0 == *only);
         }
         Ok(codec::encode(&outcome))
@@ -95,8 +106,17 @@ pub fn start_pool(threads: Option<usize>, rules: &[Rule]) -> Result<Option<Pool>
     let rules = rules.to_vec();
     let factory: Factory = Arc::new(move |brief| {
         let brief: Brief = codec::decode(brief)?;
-        let setting = Setting { rules: &rules, folder: Path::new(&brief.folder), in_place: brief.in_place };
-        let work = Work::new(Job::parse("the resolved job", &brief.job, &Overrides::default(), setting)?);
+        let setting = Setting {
+            rules: &rules,
+            folder: Path::new(&brief.folder),
+            in_place: brief.in_place,
+        };
+        let work = Work::new(Job::parse(
+            "the resolved job",
+            &brief.job,
+            &Overrides::default(),
+            setting,
+        )?);
         Ok(Arc::new(StageComputer { work, brief }))
     });
     Pool::start(threads, factory)
@@ -111,19 +131,24 @@ pub fn units<'a>(work: &'a Work, stage: Stage, scope: &'a Scope) -> impl Iterato
         Scope::Only(chosen) => chosen.keys().copied().collect(),
     };
     if stage == Stage::Prepare {
-        trials = trials.into_iter().filter_map(|trial| study.preparer(trial)).collect();
+        trials = trials
+            .into_iter()
+            .filter_map(|trial| study.preparer(trial))
+            .collect();
         trials.sort_unstable();
         trials.dedup();
     }
     trials.sort_by_cached_key(|&trial| std::cmp::Reverse(study.cost(trial) as u64));
-    trials.into_iter().flat_map(move |trial| -> Box<dyn Iterator<Item = u64>> {
-        let numbered = move |replicate: usize| (trial * replicates + replicate) as u64;
-        match scope {
-            _ if !stage.has_replicates() => Box::new(std::iter::once(trial as u64)),
-            Scope::All => Box::new((0..replicates).map(numbered)),
-            Scope::Only(chosen) => Box::new(chosen[&trial].iter().copied().map(numbered)),
-        }
-    })
+    trials
+        .into_iter()
+        .flat_map(move |trial| -> Box<dyn Iterator<Item = u64>> {
+            let numbered = move |replicate: usize| (trial * replicates + replicate) as u64;
+            match scope {
+                _ if !stage.has_replicates() => Box::new(std::iter::once(trial as u64)),
+                Scope::All => Box::new((0..replicates).map(numbered)),
+                Scope::Only(chosen) => Box::new(chosen[&trial].iter().copied().map(numbered)),
+            }
+        })
 }
 
 /// A job's finished units.
@@ -141,11 +166,18 @@ impl Results {
         let programs: String = job.slas.iter().map(|sla| sla.program_text()).collect();
         let tag = u64::from_str_radix(&Checksum::of_text(&programs)[..16], 16).unwrap_or_default();
         let shape = |stage: Stage| StageShape {
-            units: (job.trials.len() * if stage.has_replicates() { job.options.replicates } else { 1 })
-                as u64,
+            units: (job.trials.len()
+                * if stage.has_replicates() {
+                    job.options.replicates
+                } else {
+                    1
+                }) as u64,
             tag: if stage == Stage::Simulate { tag } else { 0 },
         };
-        let owner = Owner { build: &build_name(job), job: &Checksum::of_text(&job.identity) };
+        let owner = Owner {
+            build: &build_name(job),
+            job: &Checksum::of_text(&job.identity),
+        };
         Ok(Self {
             journal: Journal::lock(path, &owner, Stage::ALL.map(shape).into())?,
             replicates: job.options.replicates,
@@ -154,11 +186,15 @@ impl Results {
     }
 
     pub fn temporary(job: &Job) -> Result<Self> {
-        let folder = tempfile::tempdir()
-            .map_err(|why| Error::Failed(format!("cannot make a temporary folder: {why}; set TMPDIR")))?;
+        let folder = tempfile::tempdir().map_err(|why| {
+            Error::Failed(format!("cannot make a temporary folder: {why}; set TMPDIR"))
+        })?;
         let mut results = Self::lock(&folder.path().join("journal"), job)?;
         results.journal.recover(true)?;
-        Ok(Self { _scratch: Some(folder), ..results })
+        Ok(Self {
+            _scratch: Some(folder),
+            ..results
+        })
     }
 
     fn outcome(&self, stage: Stage, unit: usize) -> Result<Outcome> {
@@ -169,9 +205,17 @@ impl Results {
 
     /// Of a replicate, or with `None` of the trial itself.
     pub fn slabs(&self, trial: usize, replicate: Option<usize>) -> Result<Slabs> {
-        let Some(replicate) = replicate else { return Ok(self.outcome(Stage::Summarise, trial)?.slabs) };
-        let mut slabs = self.outcome(Stage::Condition, trial * self.replicates + replicate)?.slabs;
-        slabs.append(&mut self.outcome(Stage::Simulate, trial * self.replicates + replicate)?.slabs);
+        let Some(replicate) = replicate else {
+            return Ok(self.outcome(Stage::Summarise, trial)?.slabs);
+        };
+        let mut slabs = self
+            .outcome(Stage::Condition, trial * self.replicates + replicate)?
+            .slabs;
+        slabs.append(
+            &mut self
+                .outcome(Stage::Simulate, trial * self.replicates + replicate)?
+                .slabs,
+        );
         Ok(slabs)
     }
 }
@@ -179,12 +223,17 @@ impl Results {
 /// A program with rules of its own can change without this library's changing, so it is known by its bytes.
 fn build_name(job: &Job) -> String {
     let own_rules = job.slas.iter().any(|sla| sla.is_of_own_rule());
-    let program = own_rules.then(|| std::env::current_exe().and_then(std::fs::read).ok()).flatten();
+    let program = own_rules
+        .then(|| std::env::current_exe().and_then(std::fs::read).ok())
+        .flatten();
     format!(
         "{}-{}{}",
         version::PROGRAM,
         version::BUILD,
-        program.map_or(String::new(), |bytes| format!("-{:08x}", crc32fast::hash(&bytes)))
+        program.map_or(String::new(), |bytes| format!(
+            "-{:08x}",
+            crc32fast::hash(&bytes)
+        ))
     )
 }
 
@@ -220,7 +269,13 @@ pub struct Driver<'a> {
 
 impl<'a> Driver<'a> {
     pub fn new(work: &'a Work) -> Self {
-        Self { work, scope: Scope::All, archive: None, only_variable: None, command: None }
+        Self {
+            work,
+            scope: Scope::All,
+            archive: None,
+            only_variable: None,
+            command: None,
+        }
     }
 
     /// Summed in the order of the replicates, so that it does not depend on the schedule.
@@ -229,13 +284,17 @@ impl<'a> Driver<'a> {
         let mut add = |index: usize, slab: &[f64]| {
             let sum: &mut Vec<f64> = &mut sums[index];
             sum.resize(slab.len(), 0.0);
-            sum.iter_mut().zip(slab).for_each(|(sum, value)| *sum += value);
+            sum.iter_mut()
+                .zip(slab)
+                .for_each(|(sum, value)| *sum += value);
         };
         if let Some(archive) = self.archive {
             for (index, name) in names.iter().enumerate() {
                 let values = archive.values(name)?;
                 archive.schema.blocks().try_for_each(|block| {
-                    values.slabs(trial, &block).map(|slabs| slabs.iter().for_each(|slab| add(index, slab)))
+                    values
+                        .slabs(trial, &block)
+                        .map(|slabs| slabs.iter().for_each(|slab| add(index, slab)))
                 })?;
             }
         } else if !names.is_empty() {
@@ -249,7 +308,9 @@ impl<'a> Driver<'a> {
                 }
             }
         }
-        sums.iter_mut().flatten().for_each(|sum| *sum /= results.replicates as f64);
+        sums.iter_mut()
+            .flatten()
+            .for_each(|sum| *sum /= results.replicates as f64);
         Ok(sums)
     }
 
@@ -259,7 +320,9 @@ impl<'a> Driver<'a> {
         let due: Vec<u64> = units(self.work, stage, &self.scope)
             .filter(|&unit| !results.journal.has(stage as usize, unit))
             .collect();
-        let Some(name) = study.stage_name(stage).filter(|_| !due.is_empty()) else { return Ok(()) };
+        let Some(name) = study.stage_name(stage).filter(|_| !due.is_empty()) else {
+            return Ok(());
+        };
         let mut contexts = vec![Context::default(); job.trials.len()];
         let mut trials: Vec<usize> = due
             .chunk_by(|a, b| address(job, stage, *a).0 == address(job, stage, *b).0)
@@ -279,18 +342,30 @@ impl<'a> Driver<'a> {
         let brief = Brief {
             job: job.resolved.clone(),
             folder: job.folder.clone().into(),
-            in_place: job.slas.iter().flat_map(|sla| &sla.sources).all(|sources| sources.is_in_place()),
+            in_place: job
+                .slas
+                .iter()
+                .flat_map(|sla| &sla.sources)
+                .all(|sources| sources.is_in_place()),
             stage,
             contexts,
             only_variable: self.only_variable.map(String::from),
             command: self.command.map(String::from),
         };
         let is_repeated = self.only_variable.is_some() && stage == Stage::Simulate;
-        let mut progress = Progress::new(name, due.len(), stage != Stage::Summarise && !is_repeated);
-        pool.run(&codec::encode(&brief), &due, &mut StageLedger { results, stage }, &mut progress)
+        let mut progress =
+            Progress::new(name, due.len(), stage != Stage::Summarise && !is_repeated);
+        pool.run(
+            &codec::encode(&brief),
+            &due,
+            &mut StageLedger { results, stage },
+            &mut progress,
+        )
     }
 
     pub fn run(&self, pool: &mut Pool, results: &mut Results) -> Result<()> {
-        Stage::ALL.into_iter().try_for_each(|stage| self.run_stage(stage, pool, results))
+        Stage::ALL
+            .into_iter()
+            .try_for_each(|stage| self.run_stage(stage, pool, results))
     }
 }

@@ -28,17 +28,30 @@ fn parts(scenario: &Scenario) -> (EstimationPlan, Growth, f64) {
 
 fn fit_one_data_set(Instance { key, scenario, .. }: Instance) -> Outcome {
     let ((plan, growth, r_max), environment) = (parts(scenario), &scenario.biology.environment);
-    let (error_variance, mut errors, mut log_stock) =
-        (log_variance(plan.cv), key.stream("survey"), libm::log(plan.depletion));
+    let (error_variance, mut errors, mut log_stock) = (
+        log_variance(plan.cv),
+        key.stream("survey"),
+        libm::log(plan.depletion),
+    );
     let observe = |year: crate::population::environment::Year| {
         let estimate = log_stock + error_variance.sqrt() * normal(&mut errors);
-        log_stock += growth.rate(libm::exp(log_stock), environment.condition.sd, year.condition_anomaly);
+        log_stock += growth.rate(
+            libm::exp(log_stock),
+            environment.condition.sd,
+            year.condition_anomaly,
+        );
         estimate
     };
-    let series: Vec<f64> =
-        environment.years(0, key.stream("environment")).take(plan.years + 1).map(observe).collect();
+    let series: Vec<f64> = environment
+        .years(0, key.stream("environment"))
+        .take(plan.years + 1)
+        .map(observe)
+        .collect();
     let mut outcome = Outcome::default();
-    for fit in [fit_pella_tomlinson(&series), fit_cooke(&series, r_max, error_variance)] {
+    for fit in [
+        fit_pella_tomlinson(&series),
+        fit_cooke(&series, r_max, error_variance),
+    ] {
         let (msyr, msyl) = (fit.growth.msyr(), fit.growth.msyl());
         let failed = !fit.converged || msyr.is_nan();
         let values = [
@@ -49,7 +62,9 @@ fn fit_one_data_set(Instance { key, scenario, .. }: Instance) -> Outcome {
             ("on_bound", fit.on_bound.into()),
             ("failed", failed.into()),
         ];
-        values.into_iter().for_each(|(name, value)| outcome.put(name, [value]));
+        values
+            .into_iter()
+            .for_each(|(name, value)| outcome.put(name, [value]));
     }
     outcome
 }
@@ -67,13 +82,41 @@ impl Study for Estimations {
             Labels::Named(fits.map(|fit| (fit.0.into(), fit.1.into())).into()),
         ));
         let variables = [
-            (("true_msyr", "True MSYR", "per year"), Summary::Value, Listed::Headline),
-            (("msyr", "Estimated MSYR", "per year"), Summary::Percentiles, Listed::Headline),
-            (("true_msyl", "True MSYL", "1"), Summary::Value, Listed::Always),
-            (("msyl", "Estimated MSYL", "1"), Summary::Percentiles, Listed::Always),
-            (("on_bound", "Fits on a bound", "1"), Summary::Probability, Listed::Headline),
-            (("failed", "Fits that failed", "1"), Summary::Probability, Listed::Headline),
-            (("k", "Estimated K over the true K", "1"), Summary::Percentiles, Listed::OnRequest),
+            (
+                ("true_msyr", "True MSYR", "per year"),
+                Summary::Value,
+                Listed::Headline,
+            ),
+            (
+                ("msyr", "Estimated MSYR", "per year"),
+                Summary::Percentiles,
+                Listed::Headline,
+            ),
+            (
+                ("true_msyl", "True MSYL", "1"),
+                Summary::Value,
+                Listed::Always,
+            ),
+            (
+                ("msyl", "Estimated MSYL", "1"),
+                Summary::Percentiles,
+                Listed::Always,
+            ),
+            (
+                ("on_bound", "Fits on a bound", "1"),
+                Summary::Probability,
+                Listed::Headline,
+            ),
+            (
+                ("failed", "Fits that failed", "1"),
+                Summary::Probability,
+                Listed::Headline,
+            ),
+            (
+                ("k", "Estimated K over the true K", "1"),
+                Summary::Percentiles,
+                Listed::OnRequest,
+            ),
             (
                 ("misfit", "Sum of squares, or negative log-likelihood", "1"),
                 Summary::Percentiles,
@@ -82,7 +125,10 @@ impl Study for Estimations {
         ];
         for (detail, summary, listed) in variables {
             schema
-                .add(detail, &["fit", REPLICATE][..if summary == Summary::Value { 1 } else { 2 }])
+                .add(
+                    detail,
+                    &["fit", REPLICATE][..if summary == Summary::Value { 1 } else { 2 }],
+                )
                 .list(TABLE, summary, listed);
         }
         Derived::declare(schema, Listed::OnRequest);
@@ -108,12 +154,16 @@ impl Study for Estimations {
 
     fn compute(&self, unit: Unit) -> Result<Outcome> {
         if unit.stage == Stage::Simulate {
-            return self.0.with_redraws(unit, |instance| Ok(fit_one_data_set(instance)));
+            return self
+                .0
+                .with_redraws(unit, |instance| Ok(fit_one_data_set(instance)));
         }
         let trial = &self.0.job.trials[unit.trial];
         let derived = Derived::new(&trial.scenario.biology, Some(Calibrated::Nothing), f64::NAN);
-        let (mut outcome, growth) =
-            (derived.map_err(|why| trial.refuse(&why))?.into_outcome(), parts(&trial.scenario).1);
+        let (mut outcome, growth) = (
+            derived.map_err(|why| trial.refuse(&why))?.into_outcome(),
+            parts(&trial.scenario).1,
+        );
         outcome.put("true_msyr", [growth.msyr(); 2]);
         outcome.put("true_msyl", [growth.msyl(); 2]);
         Ok(outcome)

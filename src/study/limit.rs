@@ -22,7 +22,11 @@ pub struct Evidence {
 impl Evidence {
     /// `year` is the block's first; by default the one after the data.
     pub fn new(data: RealData, year: Option<i32>) -> Result<Self> {
-        let RealData { catches, mut surveys, mut warnings } = data;
+        let RealData {
+            catches,
+            mut surveys,
+            mut warnings,
+        } = data;
         let latest = catches
             .iter()
             .map(|record| record.last_year())
@@ -31,22 +35,34 @@ impl Evidence {
         let latest = latest.ok_or(Error::Input("there are no data; give --catches and --surveys, or a job with history.catches and history.surveys".into()))?;
         let year = year.unwrap_or(latest + 1);
         let catches = catches.map_or(Vec::new(), |record| {
-            record.up_to(year, "catches", &mut warnings).iter().map(Take::total).collect()
+            record
+                .up_to(year, "catches", &mut warnings)
+                .iter()
+                .map(Take::total)
+                .collect()
         });
         let all = surveys.len();
         surveys.retain(|survey| survey.year < year);
+        warnings.extend((surveys.len() < all).then(|| {
+            format!(
+                "surveys: {} from {year} on are not used",
+                all - surveys.len()
+            )
+        }));
         warnings.extend(
-            (surveys.len() < all)
-                .then(|| format!("surveys: {} from {year} on are not used", all - surveys.len())),
+            surveys
+                .is_empty()
+                .then(|| "there is no survey, so rules that need one give zero".into()),
         );
-        warnings.extend(
-            surveys.is_empty().then(|| "there is no survey, so rules that need one give zero".into()),
-        );
-        warnings.extend(
-            Vec::is_empty(&catches)
-                .then(|| "there are no catches, so the stock is taken never to have been hunted".into()),
-        );
-        Ok(Self { year, catches, surveys, warnings })
+        warnings.extend(Vec::is_empty(&catches).then(|| {
+            "there are no catches, so the stock is taken never to have been hunted".into()
+        }));
+        Ok(Self {
+            year,
+            catches,
+            surveys,
+            warnings,
+        })
     }
 
     /// The yearly limit, before it is cut to whole animals.

@@ -34,7 +34,12 @@ pub enum Stage {
 }
 
 impl Stage {
-    pub const ALL: [Self; 4] = [Self::Prepare, Self::Condition, Self::Simulate, Self::Summarise];
+    pub const ALL: [Self; 4] = [
+        Self::Prepare,
+        Self::Condition,
+        Self::Simulate,
+        Self::Summarise,
+    ];
 
     pub fn has_replicates(self) -> bool {
         matches!(self, Self::Condition | Self::Simulate)
@@ -69,7 +74,10 @@ pub struct Outcome {
 
 impl Outcome {
     fn carrying(value: &impl Serialize) -> Self {
-        Self { carry: crate::exec::codec::encode(value), slabs: Vec::new() }
+        Self {
+            carry: crate::exec::codec::encode(value),
+            slabs: Vec::new(),
+        }
     }
 
     /// Appends to a variable's slab.
@@ -82,8 +90,15 @@ impl Outcome {
 }
 
 /// `values`, with `before` NaNs in front and as many behind as make up `length`.
-fn padded(values: impl IntoIterator<Item = f64>, before: usize, length: usize) -> impl Iterator<Item = f64> {
-    std::iter::repeat_n(f64::NAN, before).chain(values).chain(std::iter::repeat(f64::NAN)).take(length)
+fn padded(
+    values: impl IntoIterator<Item = f64>,
+    before: usize,
+    length: usize,
+) -> impl Iterator<Item = f64> {
+    std::iter::repeat_n(f64::NAN, before)
+        .chain(values)
+        .chain(std::iter::repeat(f64::NAN))
+        .take(length)
 }
 
 pub trait Study: Send + Sync {
@@ -130,27 +145,43 @@ impl Work {
     }
 
     pub fn schema(&self) -> Schema {
-        let trials =
-            self.job.trials.iter().map(|trial| (trial.name.clone(), trial.description.clone())).collect();
+        let trials = self
+            .job
+            .trials
+            .iter()
+            .map(|trial| (trial.name.clone(), trial.description.clone()))
+            .collect();
         let axes = vec![
             Axis::new(TRIAL, "Trial", "1", Labels::Named(trials)),
-            Axis::counting(REPLICATE, "Replicate", "1", 0..self.job.options.replicates as i64),
+            Axis::counting(
+                REPLICATE,
+                "Replicate",
+                "1",
+                0..self.job.options.replicates as i64,
+            ),
         ];
-        let mut schema = Schema { axes, variables: Vec::new() };
+        let mut schema = Schema {
+            axes,
+            variables: Vec::new(),
+        };
         self.study.declare(&mut schema);
         for key in self.job.trials.iter().flat_map(|trial| &trial.uncertain) {
             let name = stocks::drawn_name(key);
             if schema.variable(&name).is_none() {
                 let description = format!("Value drawn for {key}");
-                schema.add((&name, &description, "as in the job"), &[REPLICATE]).list(
-                    "Drawn parameters",
-                    Summary::Percentiles,
-                    Listed::OnRequest,
-                );
+                schema
+                    .add((&name, &description, "as in the job"), &[REPLICATE])
+                    .list("Drawn parameters", Summary::Percentiles, Listed::OnRequest);
             }
         }
-        let redraws = ("redraws", "Times that the replicate had no solution and was drawn again", "1");
-        schema.add(redraws, &[REPLICATE]).list("Conditioning", Summary::Mean, Listed::OnRequest);
+        let redraws = (
+            "redraws",
+            "Times that the replicate had no solution and was drawn again",
+            "1",
+        );
+        schema
+            .add(redraws, &[REPLICATE])
+            .list("Conditioning", Summary::Mean, Listed::OnRequest);
         schema
     }
 }

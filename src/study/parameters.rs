@@ -19,16 +19,32 @@ pub const DERIVED: [Detail; 21] = [
     ("k_1plus", "K, 1+", "animals"),
     ("k_recruited", "K, recruited", "animals"),
     ("k_mature_females", "K, mature females", "animals"),
-    ("juvenile_mortality", "Juvenile mortality solved for", "per year"),
+    (
+        "juvenile_mortality",
+        "Juvenile mortality solved for",
+        "per year",
+    ),
     ("msyr_1plus", "MSYR, hunting the 1+", "per year"),
     ("msyr_recruited", "MSYR, hunting the recruited", "per year"),
     ("msyr_mature", "MSYR, hunting the mature", "per year"),
     ("msyl_1plus", "MSYL, 1+", "1"),
     ("msyl_recruited", "MSYL, recruited", "1"),
     ("msyl_mature", "MSYL, mature females", "1"),
-    ("msy_recruited", "MSY, hunting the recruited", "animals per year"),
-    ("de_la_mare_msyr_mature", "De la Mare & Miller's MSYR(mature) for this MSYR(1+)", "per year"),
-    ("de_la_mare_msyr_1plus", "De la Mare & Miller's MSYR(1+) for this MSYR(mature)", "per year"),
+    (
+        "msy_recruited",
+        "MSY, hunting the recruited",
+        "animals per year",
+    ),
+    (
+        "de_la_mare_msyr_mature",
+        "De la Mare & Miller's MSYR(mature) for this MSYR(1+)",
+        "per year",
+    ),
+    (
+        "de_la_mare_msyr_1plus",
+        "De la Mare & Miller's MSYR(1+) for this MSYR(mature)",
+        "per year",
+    ),
     ("r0", "Growth rate of a tiny stock", "per year"),
     ("habitat_quality", "Habitat quality, q", "1"),
     ("stock_cv_at_msyl", "CV of the stock at MSYL", "1"),
@@ -46,7 +62,11 @@ pub struct Derived {
 /// The level of each component at MSY. The energetics model has none in closed form, and is given
 /// the IWC's conventional 0.6.
 pub fn msyl(biology: &Biology, calibrated: Calibrated) -> Census {
-    let all = |level: f64| Census { one_plus: level, recruited: level, mature_females: level };
+    let all = |level: f64| Census {
+        one_plus: level,
+        recruited: level,
+        mature_females: level,
+    };
     match &biology.stock {
         Stock::Aged(stock) => stock
             .solve()
@@ -60,20 +80,29 @@ pub fn msyl(biology: &Biology, calibrated: Calibrated) -> Census {
 
 impl Derived {
     /// `calibrated` is `None` where a calibration is still to come.
-    pub fn new(biology: &Biology, calibrated: Option<Calibrated>, k: f64) -> Result<Self, Infeasible> {
+    pub fn new(
+        biology: &Biology,
+        calibrated: Option<Calibrated>,
+        k: f64,
+    ) -> Result<Self, Infeasible> {
         let mut this = Self::default();
-        let mut make_up = Census { one_plus: 1.0, recruited: 1.0, mature_females: f64::NAN };
+        let mut make_up = Census {
+            one_plus: 1.0,
+            recruited: 1.0,
+            mature_females: f64::NAN,
+        };
         match (&biology.stock, calibrated) {
             (Stock::Aged(stock), _) => {
                 let solved = stock.solve()?.with(calibrated.unwrap_or_default());
                 let compensation = solved.compensation;
                 make_up = solved.unhunted;
                 this.values.push(("f0", compensation.f0));
-                this.values.extend(
-                    stock
-                        .juveniles
-                        .map(|_| ("juvenile_mortality", -libm::log(solved.life.survival[0][FEMALE]))),
-                );
+                this.values.extend(stock.juveniles.map(|_| {
+                    (
+                        "juvenile_mortality",
+                        -libm::log(solved.life.survival[0][FEMALE]),
+                    )
+                }));
                 this.values.extend(
                     (calibrated.is_some() || matches!(stock.shape, Shape::Z(_)))
                         .then_some(("z", compensation.z)),
@@ -96,7 +125,10 @@ impl Derived {
                 this.values.extend([
                     ("r0", r0),
                     ("lambda_max", libm::exp(r0)),
-                    ("stock_cv_at_msyl", growth.stock_cv(level, &biology.environment.condition)),
+                    (
+                        "stock_cv_at_msyl",
+                        growth.stock_cv(level, &biology.environment.condition),
+                    ),
                 ]);
                 this.values.push(match *growth {
                     Growth::Cooke { quality, .. } => ("habitat_quality", quality),
@@ -104,7 +136,11 @@ impl Derived {
                 });
                 let msy = Msy {
                     rate,
-                    level: Census { one_plus: level, recruited: level, mature_females: f64::NAN },
+                    level: Census {
+                        one_plus: level,
+                        recruited: level,
+                        mature_females: f64::NAN,
+                    },
                     catch: rate * level,
                 };
                 this.msy_by_harvest = vec![(Component::OnePlus, msy), (Component::Recruited, msy)];
@@ -125,13 +161,20 @@ impl Derived {
     fn add_msy(&mut self, defining: Component, k: f64) {
         for &(harvested, Msy { rate, level, catch }) in &self.msy_by_harvest {
             self.values.extend(match harvested {
-                Component::OnePlus => {
-                    [("msyr_1plus", rate), ("de_la_mare_msyr_mature", Conversion::PUBLISHED.to_mature(rate))]
-                }
+                Component::OnePlus => [
+                    ("msyr_1plus", rate),
+                    (
+                        "de_la_mare_msyr_mature",
+                        Conversion::PUBLISHED.to_mature(rate),
+                    ),
+                ],
                 Component::Recruited => [("msyr_recruited", rate), ("msy_recruited", catch * k)],
                 Component::Mature => [
                     ("msyr_mature", rate),
-                    ("de_la_mare_msyr_1plus", Conversion::PUBLISHED.to_one_plus(rate)),
+                    (
+                        "de_la_mare_msyr_1plus",
+                        Conversion::PUBLISHED.to_one_plus(rate),
+                    ),
                 ],
             });
             if harvested == defining {
@@ -145,16 +188,23 @@ impl Derived {
     }
 
     pub fn get(&self, name: &str) -> f64 {
-        self.values.iter().find(|value| value.0 == name).map_or(f64::NAN, |value| value.1)
+        self.values
+            .iter()
+            .find(|value| value.0 == name)
+            .map_or(f64::NAN, |value| value.1)
     }
 
     pub(super) fn declare(schema: &mut Schema, listed: Listed) {
-        DERIVED.into_iter().for_each(|detail| schema.add(detail, &[]).list(TABLE, Summary::Value, listed));
+        DERIVED
+            .into_iter()
+            .for_each(|detail| schema.add(detail, &[]).list(TABLE, Summary::Value, listed));
     }
 
     pub(super) fn into_outcome(self) -> Outcome {
         let mut outcome = Outcome::default();
-        self.values.into_iter().for_each(|(name, value)| outcome.put(name, [value]));
+        self.values
+            .into_iter()
+            .for_each(|(name, value)| outcome.put(name, [value]));
         outcome
     }
 }

@@ -15,7 +15,10 @@ use std::time::Instant;
 /// Locks the journal, refuses what would lose anything, and recovers earlier work.
 fn claim(work: &Work, output: &Path, force: bool) -> Result<Results> {
     let shown = output.display();
-    if output.to_str().is_none() || output.file_name().is_none() || (output.exists() && !output.is_file()) {
+    if output.to_str().is_none()
+        || output.file_name().is_none()
+        || (output.exists() && !output.is_file())
+    {
         return Err(Error::Input(format!(
             "cannot write an archive to {shown}; give the name of a file, such as results.h5"
         )));
@@ -54,38 +57,55 @@ fn provenance(work: &Work) -> Provenance {
 
 /// The archive appears whole or not at all. The journal's lock keeps other runs from the partial file.
 fn publish(work: &Work, results: &Results, output: &Path) -> Result<()> {
-    let (started, partial) = (Instant::now(), PathBuf::from(format!("{}.partial", output.display())));
+    let (started, partial) = (
+        Instant::now(),
+        PathBuf::from(format!("{}.partial", output.display())),
+    );
     let fetch = |trial, replicate| match signals::asked_to_stop() {
         true => Err(Error::Interrupted("stopped by a signal".into())),
         false => results.slabs(trial, replicate),
     };
     _ = fs::remove_file(&partial);
-    let written = archive::write(&partial, &provenance(work), &work.schema(), fetch).and_then(|()| {
-        let renamed =
-            File::open(&partial).and_then(|file| file.sync_all()).and_then(|()| fs::rename(&partial, output));
-        renamed.map_err(|why| Error::Failed(why.to_string()))
-    });
+    let written =
+        archive::write(&partial, &provenance(work), &work.schema(), fetch).and_then(|()| {
+            let renamed = File::open(&partial)
+                .and_then(|file| file.sync_all())
+                .and_then(|()| fs::rename(&partial, output));
+            renamed.map_err(|why| Error::Failed(why.to_string()))
+        });
     _ = fs::remove_file(&partial);
     written.map_err(|why| match why {
-        Error::Failed(why) => {
-            Error::Failed(format!("cannot write {}: {why}. If the disk is full, make room", output.display()))
-        }
+        Error::Failed(why) => Error::Failed(format!(
+            "cannot write {}: {why}. If the disk is full, make room",
+            output.display()
+        )),
         other => other,
     })?;
     // Not every file system can sync a folder, and then the rename is as safe as it can be.
     _ = File::open(crate::job::folder_of(output)).and_then(|folder| folder.sync_all());
-    log::info!("archive: written in {:.2} s", started.elapsed().as_secs_f64());
+    log::info!(
+        "archive: written in {:.2} s",
+        started.elapsed().as_secs_f64()
+    );
     Ok(())
 }
 
 /// `command` is what would run the job again, without its output.
 pub fn run(work: &Work, pool: &mut Pool, output: &Path, force: bool, command: &str) -> Result<()> {
     let mut results = claim(work, output, force)?;
-    let driver = Driver { command: Some(command), ..Driver::new(work) };
-    match driver.run(pool, &mut results).and_then(|()| publish(work, &results, output)) {
+    let driver = Driver {
+        command: Some(command),
+        ..Driver::new(work)
+    };
+    match driver
+        .run(pool, &mut results)
+        .and_then(|()| publish(work, &results, output))
+    {
         Ok(()) => results.journal.remove(),
         // A job that must change could not use an empty journal, and would only be refused by it.
-        Err(why @ Error::Input(_)) if results.journal.units() == 0 => results.journal.remove().and(Err(why)),
+        Err(why @ Error::Input(_)) if results.journal.units() == 0 => {
+            results.journal.remove().and(Err(why))
+        }
         Err(why) => {
             _ = results.journal.sync();
             let next = if matches!(why, Error::Input(_)) {
@@ -94,7 +114,10 @@ pub fn run(work: &Work, pool: &mut Pool, output: &Path, force: bool, command: &s
                 "the same command resumes"
             };
             Err(why.reworded(|why| {
-                format!("{why}\nFinished work is kept in {}; {next}.", journal::beside(output).display())
+                format!(
+                    "{why}\nFinished work is kept in {}; {next}.",
+                    journal::beside(output).display()
+                )
             }))
         }
     }
@@ -111,16 +134,26 @@ pub fn run_replicate(work: &Work, pool: &mut Pool, replicate: usize) -> Result<V
     }
     let mut results = Results::temporary(&work.job)?;
     for stage in [Stage::Prepare, Stage::Condition, Stage::Simulate] {
-        let needs_all =
-            |trial| stage == Stage::Condition && !work.study.averaged(Stage::Simulate, trial).is_empty();
-        let chosen = trials
-            .clone()
-            .map(|trial| (trial, if needs_all(trial) { (0..replicates).collect() } else { vec![replicate] }));
-        Driver { scope: Scope::Only(chosen.collect()), ..Driver::new(work) }.run_stage(
-            stage,
-            pool,
-            &mut results,
-        )?;
+        let needs_all = |trial| {
+            stage == Stage::Condition && !work.study.averaged(Stage::Simulate, trial).is_empty()
+        };
+        let chosen = trials.clone().map(|trial| {
+            (
+                trial,
+                if needs_all(trial) {
+                    (0..replicates).collect()
+                } else {
+                    vec![replicate]
+                },
+            )
+        });
+        Driver {
+            scope: Scope::Only(chosen.collect()),
+            ..Driver::new(work)
+        }
+        .run_stage(stage, pool, &mut results)?;
     }
-    trials.map(|trial| results.slabs(trial, Some(replicate))).collect()
+    trials
+        .map(|trial| results.slabs(trial, Some(replicate)))
+        .collect()
 }

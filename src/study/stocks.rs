@@ -38,7 +38,11 @@ pub fn drawn_name(key: &str) -> String {
 
 impl Stocks {
     pub fn new(job: Arc<Job>) -> Self {
-        Self { models: job.trials.iter().map(|_| OnceLock::new()).collect(), preparers: OnceLock::new(), job }
+        Self {
+            models: job.trials.iter().map(|_| OnceLock::new()).collect(),
+            preparers: OnceLock::new(),
+            job,
+        }
     }
 
     /// Whether each replicate has a biology of its own.
@@ -57,8 +61,13 @@ impl Stocks {
             let mut distinct = Vec::new();
             let mut first_alike = |trial: usize| {
                 let biology = self.job.trials[trial].scenario.biology.for_calibration();
-                biology.calibration.filter(|_| !self.biology_varies(trial))?;
-                let known = distinct.iter().find(|(other, _)| *other == biology).map(|found| found.1);
+                biology
+                    .calibration
+                    .filter(|_| !self.biology_varies(trial))?;
+                let known = distinct
+                    .iter()
+                    .find(|(other, _)| *other == biology)
+                    .map(|found| found.1);
                 distinct.extend(known.is_none().then_some((biology, trial)));
                 known.or(Some(trial))
             };
@@ -70,13 +79,20 @@ impl Stocks {
     pub fn calibrate(&self, trial: usize) -> Result<Outcome> {
         let trial = &self.job.trials[trial];
         Ok(Outcome::carrying(
-            &trial.scenario.biology.calibrate(self.job.options.seed).map_err(|why| trial.refuse(&why))?,
+            &trial
+                .scenario
+                .biology
+                .calibrate(self.job.options.seed)
+                .map_err(|why| trial.refuse(&why))?,
         ))
     }
 
     /// What the trial's shared calibration found; `None` if each replicate has its own.
     pub fn calibrated(&self, unit: Unit) -> Result<Option<Calibrated>> {
-        match (self.preparer(unit.trial), self.job.trials[unit.trial].scenario.biology.calibration) {
+        match (
+            self.preparer(unit.trial),
+            self.job.trials[unit.trial].scenario.biology.calibration,
+        ) {
             (Some(_), _) => codec::decode(&unit.context.prepared).map(Some),
             (None, None) => Ok(Some(Calibrated::Nothing)),
             (None, Some(_)) => Ok(None),
@@ -93,23 +109,41 @@ impl Stocks {
         work: impl FnOnce(Instance) -> std::result::Result<T, Infeasible>,
     ) -> Result<Result<T>> {
         let (trial, options) = (&self.job.trials[unit.trial], &self.job.options);
-        let key = Key { redraw, ..Key::new(options.seed, &trial.name, unit.replicate as u64) };
-        let drawn = match (!trial.uncertain.is_empty()).then(|| trial.draw(options, key)).transpose() {
+        let key = Key {
+            redraw,
+            ..Key::new(options.seed, &trial.name, unit.replicate as u64)
+        };
+        let drawn = match (!trial.uncertain.is_empty())
+            .then(|| trial.draw(options, key))
+            .transpose()
+        {
             Ok(drawn) => drawn,
             Err(invalid) => return Ok(Err(invalid)),
         };
-        let (scenario, drawn) =
-            drawn.as_ref().map_or((&trial.scenario, &[][..]), |drawn| (&drawn.0, &drawn.1));
+        let (scenario, drawn) = drawn
+            .as_ref()
+            .map_or((&trial.scenario, &[][..]), |drawn| (&drawn.0, &drawn.1));
         let shared = known.or(self.calibrated(unit)?);
         let build = || -> Built {
             let calibrated = shared.map_or_else(|| scenario.biology.calibrate(options.seed), Ok)?;
             Ok((calibrated, scenario.biology.model(calibrated)?))
         };
         let own = self.biology_varies(unit.trial).then(build);
-        let built = own.as_ref().unwrap_or_else(|| self.models[unit.trial].get_or_init(build));
-        let outcome = built.as_ref().map_err(Infeasible::clone).and_then(|(calibrated, model)| {
-            work(Instance { key, scenario, drawn, calibrated: *calibrated, model })
-        });
+        let built = own
+            .as_ref()
+            .unwrap_or_else(|| self.models[unit.trial].get_or_init(build));
+        let outcome = built
+            .as_ref()
+            .map_err(Infeasible::clone)
+            .and_then(|(calibrated, model)| {
+                work(Instance {
+                    key,
+                    scenario,
+                    drawn,
+                    calibrated: *calibrated,
+                    model,
+                })
+            });
         Ok(outcome.map_err(|why| crate::error::Error::Input(why.to_string())))
     }
 
@@ -121,12 +155,17 @@ impl Stocks {
         work: impl Fn(Instance) -> std::result::Result<Outcome, Infeasible>,
     ) -> Result<Outcome> {
         let trial = &self.job.trials[unit.trial];
-        let draws =
-            if trial.scenario.biology.is_random() || !trial.uncertain.is_empty() { MOST_DRAWS } else { 1 };
+        let draws = if trial.scenario.biology.is_random() || !trial.uncertain.is_empty() {
+            MOST_DRAWS
+        } else {
+            1
+        };
         let recorded = |instance: Instance| {
             let (drawn, redraws) = (instance.drawn, instance.key.redraw);
             let mut outcome = work(instance)?;
-            drawn.iter().for_each(|(key, value)| outcome.put(&drawn_name(key), [*value]));
+            drawn
+                .iter()
+                .for_each(|(key, value)| outcome.put(&drawn_name(key), [*value]));
             outcome.put("redraws", [redraws as f64]);
             Ok(outcome)
         };

@@ -34,11 +34,18 @@ impl<'a> Tuner<'a> {
     /// Conditions the replicates of `work`. Later jobs must differ from it in their one SLA alone.
     pub fn new(work: &Work, pool: &'a mut Pool, measure: Measure<'a>) -> Result<Self> {
         let schema = work.schema();
-        let statistics = schema.variables.iter().filter(|variable| variable.axes.contains(&"sla".into()));
+        let statistics = schema
+            .variables
+            .iter()
+            .filter(|variable| variable.axes.contains(&"sla".into()));
         let statistics: Vec<_> = statistics
-            .filter_map(|variable| Some((variable.name.as_str(), variable.listing.as_ref()?.summary)))
+            .filter_map(|variable| {
+                Some((variable.name.as_str(), variable.listing.as_ref()?.summary))
+            })
             .collect();
-        let found = statistics.iter().find(|statistic| statistic.0 == measure.statistic);
+        let found = statistics
+            .iter()
+            .find(|statistic| statistic.0 == measure.statistic);
         let summary = found
             .ok_or_else(|| {
                 Error::Input(unknown(
@@ -52,7 +59,12 @@ impl<'a> Tuner<'a> {
         [Stage::Prepare, Stage::Condition]
             .into_iter()
             .try_for_each(|stage| Driver::new(work).run_stage(stage, pool, &mut results))?;
-        Ok(Self { pool, results, measure, is_probability: summary == Summary::Probability })
+        Ok(Self {
+            pool,
+            results,
+            measure,
+            is_probability: summary == Summary::Probability,
+        })
     }
 
     pub fn is_probability(&self) -> bool {
@@ -60,13 +72,17 @@ impl<'a> Tuner<'a> {
     }
 
     pub fn score(&mut self, work: &Work) -> Result<Score> {
-        let Measure { statistic, percentile, worst_is_highest } = self.measure;
+        let Measure {
+            statistic,
+            percentile,
+            worst_is_highest,
+        } = self.measure;
         self.results.journal.forget(Stage::Simulate as usize);
-        Driver { only_variable: Some(statistic), ..Driver::new(work) }.run_stage(
-            Stage::Simulate,
-            self.pool,
-            &mut self.results,
-        )?;
+        Driver {
+            only_variable: Some(statistic),
+            ..Driver::new(work)
+        }
+        .run_stage(Stage::Simulate, self.pool, &mut self.results)?;
         let mut worst: Option<Score> = None;
         for (index, trial) in work.job.trials.iter().enumerate() {
             let mut values = Vec::new();
@@ -80,24 +96,40 @@ impl<'a> Tuner<'a> {
                 );
             }
             let sample = Sample::new(values);
-            let value = if self.is_probability { sample.mean() } else { sample.percentile(percentile) };
+            let value = if self.is_probability {
+                sample.mean()
+            } else {
+                sample.percentile(percentile)
+            };
             if !value.is_nan()
                 && worst.as_ref().is_none_or(|worst| {
-                    if worst_is_highest { value > worst.value } else { value < worst.value }
+                    if worst_is_highest {
+                        value > worst.value
+                    } else {
+                        value < worst.value
+                    }
                 })
             {
-                worst = Some(Score { value, trial: trial.name.clone() });
+                worst = Some(Score {
+                    value,
+                    trial: trial.name.clone(),
+                });
             }
         }
-        worst.ok_or_else(|| Error::Input(format!("none of these trials has a value for {statistic}")))
+        worst.ok_or_else(|| {
+            Error::Input(format!("none of these trials has a value for {statistic}"))
+        })
     }
 }
 
 /// Near the middle, with few digits, as the answer gets copied into a job.
 fn short_number_between(left: f64, right: f64) -> f64 {
     let middle = (left + right) / 2.0;
-    let mut rounded = (0..16).filter_map(|digits| format!("{middle:.digits$e}").parse::<f64>().ok());
-    rounded.find(|short| (short - middle).abs() <= 0.1 * (right - left)).unwrap_or(middle)
+    let mut rounded =
+        (0..16).filter_map(|digits| format!("{middle:.digits$e}").parse::<f64>().ok());
+    rounded
+        .find(|short| (short - middle).abs() <= 0.1 * (right - left))
+        .unwrap_or(middle)
 }
 
 /// The two values that enclose the target when the search ends, the nearer first. Whole limits make
@@ -118,7 +150,11 @@ pub fn search(
     }
     for _ in 0..MOST_STEPS {
         let (left, right) = (ends[0].0, ends[1].0);
-        let middle = if whole { ((left + right) / 2.0).floor() } else { short_number_between(left, right) };
+        let middle = if whole {
+            ((left + right) / 2.0).floor()
+        } else {
+            short_number_between(left, right)
+        };
         if middle <= left || right - left < 2e-4 * middle.abs().max(1e-3 * (high - low)) {
             break;
         }

@@ -56,15 +56,28 @@ fn job_of(archive: &Archive, rules: &[Rule], allow_external: bool) -> Result<Wor
     }
     let origin = format!("the job in {name}");
     let document = Document::parse(&origin, &provenance.job)?;
-    if let Some(command) = document.slas.iter().find_map(|sla| sla.get("command")).filter(|_| !allow_external)
+    if let Some(command) = document
+        .slas
+        .iter()
+        .find_map(|sla| sla.get("command"))
+        .filter(|_| !allow_external)
     {
         return Err(Error::Input(format!(
             "recomputing {name} would run a command that it holds: {}. Read it with `strikelimit job`; if you trust it, add --allow-external",
             command.value
         )));
     }
-    let setting = Setting { rules, folder: Path::new("."), in_place: false };
-    Ok(Work::new(Job::parse(&origin, &provenance.job, &Overrides::default(), setting)?))
+    let setting = Setting {
+        rules,
+        folder: Path::new("."),
+        in_place: false,
+    };
+    Ok(Work::new(Job::parse(
+        &origin,
+        &provenance.job,
+        &Overrides::default(),
+        setting,
+    )?))
 }
 
 /// The variables in which a unit's fresh slabs differ from those stored.
@@ -82,10 +95,16 @@ fn differences(
         (_, None) => true,
         (None, Some(stored)) => !stored[nth].iter().all(|value| value.is_nan()),
         (Some((_, fresh)), Some(stored)) => {
-            fresh.len() != stored[nth].len() || !fresh.iter().zip(&stored[nth]).all(|(a, b)| same(a, b))
+            fresh.len() != stored[nth].len()
+                || !fresh.iter().zip(&stored[nth]).all(|(a, b)| same(a, b))
         }
     };
-    columns.iter().zip(stored).filter(differs).map(|(column, _)| column.variable.name.clone()).collect()
+    columns
+        .iter()
+        .zip(stored)
+        .filter(differs)
+        .map(|(column, _)| column.variable.name.clone())
+        .collect()
 }
 
 pub fn verify(
@@ -97,21 +116,39 @@ pub fn verify(
 ) -> Result<Verdict> {
     let schema = &archive.schema;
     let (trials, replicates) = (schema.size(TRIAL), schema.size(REPLICATE));
-    let mut verdict = Verdict { units: trials * replicates, ..Verdict::default() };
-    verdict.damaged.extend((!archive.job_is_intact()).then(|| "the job".into()));
+    let mut verdict = Verdict {
+        units: trials * replicates,
+        ..Verdict::default()
+    };
+    verdict
+        .damaged
+        .extend((!archive.job_is_intact()).then(|| "the job".into()));
     for variable in &schema.variables {
-        verdict.damaged.extend((!archive.values(&variable.name)?.is_intact()).then(|| variable.name.clone()));
+        verdict
+            .damaged
+            .extend((!archive.values(&variable.name)?.is_intact()).then(|| variable.name.clone()));
     }
     let work = match job_of(archive, rules, allow_external) {
         Ok(work) => work,
-        Err(obstacle) => return Ok(Verdict { obstacle: Some(obstacle), ..verdict }),
+        Err(obstacle) => {
+            return Ok(Verdict {
+                obstacle: Some(obstacle),
+                ..verdict
+            });
+        }
     };
     let expected = work.schema();
     let unlike = |axis: &&crate::archive::schema::Axis| {
-        expected.axis(&axis.name).is_none_or(|own| own.labels != axis.labels)
+        expected
+            .axis(&axis.name)
+            .is_none_or(|own| own.labels != axis.labels)
     };
-    let unlike: Vec<String> =
-        schema.axes.iter().filter(unlike).map(|axis| format!("the {} axis", axis.name)).collect();
+    let unlike: Vec<String> = schema
+        .axes
+        .iter()
+        .filter(unlike)
+        .map(|axis| format!("the {} axis", axis.name))
+        .collect();
     if !unlike.is_empty() || sample_size == Some(0) {
         verdict.damaged.extend(unlike);
         return Ok(verdict);
@@ -121,23 +158,38 @@ pub fn verify(
         .filter(|&size| size < verdict.units)
         .map_or(Scope::All, |size| sample(size, trials, replicates, archive));
     let mut results = Results::temporary(&work.job)?;
-    let driver =
-        Driver { archive: matches!(scope, Scope::Only(_)).then_some(archive), scope, ..Driver::new(&work) };
+    let driver = Driver {
+        archive: matches!(scope, Scope::Only(_)).then_some(archive),
+        scope,
+        ..Driver::new(&work)
+    };
     driver.run(pool, &mut results)?;
 
-    let columns =
-        schema.variables.iter().map(|variable| archive.values(&variable.name)).collect::<Result<Vec<_>>>()?;
-    let (by_replicate, by_trial): (Vec<&Values>, Vec<&Values>) =
-        columns.iter().partition(|column| column.variable.has_replicates());
+    let columns = schema
+        .variables
+        .iter()
+        .map(|variable| archive.values(&variable.name))
+        .collect::<Result<Vec<_>>>()?;
+    let (by_replicate, by_trial): (Vec<&Values>, Vec<&Values>) = columns
+        .iter()
+        .partition(|column| column.variable.has_replicates());
     for (trial, name) in work.job.trials.iter().map(|trial| &trial.name).enumerate() {
         let chosen = match &driver.scope {
             Scope::All => (0..replicates).collect(),
             Scope::Only(chosen) => chosen.get(&trial).cloned().unwrap_or_default(),
         };
-        for block in schema.blocks().filter(|block| chosen.iter().any(|replicate| block.contains(replicate)))
+        for block in schema
+            .blocks()
+            .filter(|block| chosen.iter().any(|replicate| block.contains(replicate)))
         {
-            let stored: Vec<_> = by_replicate.iter().map(|column| column.slabs(trial, &block).ok()).collect();
-            for replicate in block.clone().filter(|replicate| chosen.binary_search(replicate).is_ok()) {
+            let stored: Vec<_> = by_replicate
+                .iter()
+                .map(|column| column.slabs(trial, &block).ok())
+                .collect();
+            for replicate in block
+                .clone()
+                .filter(|replicate| chosen.binary_search(replicate).is_ok())
+            {
                 let variables = differences(
                     &results.slabs(trial, Some(replicate))?,
                     &by_replicate,
@@ -151,9 +203,14 @@ pub fn verify(
             }
         }
         if !chosen.is_empty() {
-            let stored: Vec<_> = by_trial.iter().map(|column| column.slabs(trial, &(0..1)).ok()).collect();
+            let stored: Vec<_> = by_trial
+                .iter()
+                .map(|column| column.slabs(trial, &(0..1)).ok())
+                .collect();
             let variables = differences(&results.slabs(trial, None)?, &by_trial, &stored, 0);
-            verdict.differing.extend((!variables.is_empty()).then(|| (format!("trial {name}"), variables)));
+            verdict
+                .differing
+                .extend((!variables.is_empty()).then(|| (format!("trial {name}"), variables)));
         }
         verdict.recomputed += chosen.len();
     }

@@ -24,7 +24,11 @@ const CURVES: [Detail; 7] = [
     ("depletion_recruited", "Mean depletion, recruited", "1"),
     ("depletion_mature", "Mean depletion, mature females", "1"),
     ("relative_births", "Mean births over those at K", "1"),
-    ("final_depletion_1plus", "Depletion in the last year, 1+", "1"),
+    (
+        "final_depletion_1plus",
+        "Depletion in the last year, 1+",
+        "1",
+    ),
     ("extinct", "Extinction", "1"),
 ];
 const AVERAGED: [&str; 4] = [CURVES[0].0, CURVES[1].0, CURVES[2].0, CURVES[3].0];
@@ -47,7 +51,9 @@ const FITTED: [Detail; 4] = [
 pub struct Yields(pub Stocks);
 
 fn plan(scenario: &Scenario) -> YieldPlan {
-    let Plan::Yield(plan) = scenario.plan else { unreachable!("a yield job has only yield trials") };
+    let Plan::Yield(plan) = scenario.plan else {
+        unreachable!("a yield job has only yield trials")
+    };
     plan
 }
 
@@ -62,7 +68,11 @@ fn k(scenario: &Scenario, calibrated: Option<Calibrated>) -> f64 {
 
 fn pairs() -> impl Iterator<Item = (usize, usize, String)> {
     let name = |a: usize, b: usize| {
-        format!("correlation_{}_with_{}", energetics::DETAILS[a].0, energetics::DETAILS[b].0)
+        format!(
+            "correlation_{}_with_{}",
+            energetics::DETAILS[a].0,
+            energetics::DETAILS[b].0
+        )
     };
     (0..CORRELATED).flat_map(move |a| (a + 1..CORRELATED).map(move |b| (a, b, name(a, b))))
 }
@@ -90,33 +100,71 @@ impl<'a, M: OperatingModel> Runs<'a, M> {
             component: Component::OnePlus,
             start: plan.start,
         };
-        Self { model, key: instance.key, harvest, years }
+        Self {
+            model,
+            key: instance.key,
+            harvest,
+            years,
+        }
     }
 
-    fn run(&self, component: Component, rate: f64, watch: impl FnMut(usize, &M::State, f64)) -> Sustained {
-        let harvest = Harvest { rate, component, ..self.harvest };
-        let run =
-            |state| harvest.run(self.model, state, &self.years, &mut self.key.stream("demography"), watch);
+    fn run(
+        &self,
+        component: Component,
+        rate: f64,
+        watch: impl FnMut(usize, &M::State, f64),
+    ) -> Sustained {
+        let harvest = Harvest {
+            rate,
+            component,
+            ..self.harvest
+        };
+        let run = |state| {
+            harvest.run(
+                self.model,
+                state,
+                &self.years,
+                &mut self.key.stream("demography"),
+                watch,
+            )
+        };
         harvest.first_state(self.model).map(run).unwrap_or_default()
     }
 
     fn levels(&self, run: &Sustained) -> [f64; 3] {
-        Component::NAMED.map(|(_, of)| run.stock.of(of) / self.model.carrying_capacity(self.harvest.k).of(of))
+        Component::NAMED
+            .map(|(_, of)| run.stock.of(of) / self.model.carrying_capacity(self.harvest.k).of(of))
     }
 }
 
 impl Yields {
     fn longest(&self) -> usize {
-        self.0.job.trials.iter().filter_map(|trial| plan(&trial.scenario).years).max().unwrap_or(1)
+        self.0
+            .job
+            .trials
+            .iter()
+            .filter_map(|trial| plan(&trial.scenario).years)
+            .max()
+            .unwrap_or(1)
     }
 
     fn simulate<M: OperatingModel>(&self, model: &M, instance: &Instance) -> Outcome {
-        let (options, runs, mut outcome) =
-            (&self.0.job.options, Runs::new(model, instance), Outcome::default());
-        let (is_lumped, settled, longest) =
-            (instance.scenario.biology.stock.is_lumped(), runs.years.len() / 2, self.longest());
+        let (options, runs, mut outcome) = (
+            &self.0.job.options,
+            Runs::new(model, instance),
+            Outcome::default(),
+        );
+        let (is_lumped, settled, longest) = (
+            instance.scenario.biology.stock.is_lumped(),
+            runs.years.len() / 2,
+            self.longest(),
+        );
         let calves = |state: &M::State| model.details(state, &Year::AVERAGE)[lumped::CALVES];
-        let births_at_k = if is_lumped { calves(&model.unexploited(runs.harvest.k)) } else { f64::NAN };
+        let births_at_k = if is_lumped {
+            calves(&model.unexploited(runs.harvest.k))
+        } else {
+            f64::NAN
+        };
         for (component, rate) in options
             .harvests
             .iter()
@@ -124,8 +172,16 @@ impl Yields {
         {
             let (mut births, mut course) = (0.0, Vec::new());
             let run = runs.run(component, rate, |year, state, catch| {
-                births += if is_lumped && year >= settled { calves(state) } else { 0.0 };
-                course.extend(options.trajectories.then(|| (model.census(state).one_plus, catch)));
+                births += if is_lumped && year >= settled {
+                    calves(state)
+                } else {
+                    0.0
+                };
+                course.extend(
+                    options
+                        .trajectories
+                        .then(|| (model.census(state).one_plus, catch)),
+                );
             });
             let [one_plus, recruited, mature] = runs.levels(&run);
             let births = births / (runs.years.len() - settled) as f64 / births_at_k;
@@ -138,11 +194,20 @@ impl Yields {
                 run.last.one_plus / runs.harvest.k,
                 f64::from(run.last.one_plus < 1.0),
             ];
-            CURVES.iter().zip(values).for_each(|(curve, value)| outcome.put(curve.0, [value]));
+            CURVES
+                .iter()
+                .zip(values)
+                .for_each(|(curve, value)| outcome.put(curve.0, [value]));
             if options.trajectories {
                 course.resize(runs.years.len(), (0.0, 0.0));
-                outcome.put("abundance_1plus", padded(course.iter().map(|year| year.0), 0, longest));
-                outcome.put("catch", padded(course.iter().map(|year| year.1), 0, longest));
+                outcome.put(
+                    "abundance_1plus",
+                    padded(course.iter().map(|year| year.0), 0, longest),
+                );
+                outcome.put(
+                    "catch",
+                    padded(course.iter().map(|year| year.1), 0, longest),
+                );
             }
         }
         let is_energetics = matches!(instance.scenario.biology.stock, Stock::Energetics(_));
@@ -171,26 +236,40 @@ impl Yields {
     ) -> [f64; 5] {
         let runs = Runs::new(model, instance);
         let grid: Vec<f64> = (0..100).map(|step| f64::from(step * step) * 1e-4).collect();
-        let (rate, _) = over_grid(|rate| -runs.run(component, rate, |_, _, _| {}).catch, &grid, 1e-10);
+        let (rate, _) = over_grid(
+            |rate| -runs.run(component, rate, |_, _, _| {}).catch,
+            &grid,
+            1e-10,
+        );
         let run = runs.run(component, rate, |_, _, _| {});
         let [one_plus, recruited, mature] = runs.levels(&run);
         [run.catch, rate, one_plus, recruited, mature]
     }
 
     fn summarise(&self, unit: Unit) -> Result<Outcome> {
-        let (options, trial, calibrated) =
-            (&self.0.job.options, &self.0.job.trials[unit.trial], self.0.calibrated(unit)?);
+        let (options, trial, calibrated) = (
+            &self.0.job.options,
+            &self.0.job.trials[unit.trial],
+            self.0.calibrated(unit)?,
+        );
         let (rates, biology) = (&options.rates[..], &trial.scenario.biology);
         let derived = Derived::new(biology, calibrated, k(&trial.scenario, calibrated))
             .map_err(|why| trial.refuse(&why))?;
         // The mature harvest of the models with mothers and calves takes females alone.
-        let sexes =
-            if matches!(biology.stock, Stock::Aged(_)) && !biology.stock.is_lumped() { 1.0 } else { 2.0 };
-        let at_k =
-            [derived.get("k_1plus"), derived.get("k_recruited"), sexes * derived.get("k_mature_females")];
+        let sexes = if matches!(biology.stock, Stock::Aged(_)) && !biology.stock.is_lumped() {
+            1.0
+        } else {
+            2.0
+        };
+        let at_k = [
+            derived.get("k_1plus"),
+            derived.get("k_recruited"),
+            sexes * derived.get("k_mature_females"),
+        ];
         let mut outcome = derived.into_outcome();
         for (index, &component) in options.harvests.iter().enumerate() {
-            let curve = |which: usize| &unit.context.means[which][index * rates.len()..][..rates.len()];
+            let curve =
+                |which: usize| &unit.context.means[which][index * rates.len()..][..rates.len()];
             let found = if plan(&trial.scenario).years.is_none() && trial.uncertain.is_empty() {
                 self.0.with_draw(unit, 0, None, |instance| {
                     Ok(with_model!(instance.model, model => self.exact_peak(model, &instance, component)))
@@ -201,12 +280,22 @@ impl Yields {
                     [read(0), peak.rate, read(1), read(2), read(3)]
                 })
             };
-            PEAK.iter().zip(found).for_each(|(detail, value)| outcome.put(detail.0, [value]));
+            PEAK.iter()
+                .zip(found)
+                .for_each(|(detail, value)| outcome.put(detail.0, [value]));
             let fit = fit_pella_tomlinson(rates, curve(1 + component as usize));
             let fitted = fit.map_or([f64::NAN; 4], |(k, growth)| {
-                [k * at_k[component as usize], growth.mean_rate(0.0), growth.msyr(), growth.msyl()]
+                [
+                    k * at_k[component as usize],
+                    growth.mean_rate(0.0),
+                    growth.msyr(),
+                    growth.msyl(),
+                ]
             });
-            FITTED.iter().zip(fitted).for_each(|(detail, value)| outcome.put(detail.0, [value]));
+            FITTED
+                .iter()
+                .zip(fitted)
+                .for_each(|(detail, value)| outcome.put(detail.0, [value]));
         }
         Ok(outcome)
     }
@@ -216,9 +305,17 @@ impl Study for Yields {
     fn declare(&self, schema: &mut Schema) {
         let options = &self.0.job.options;
         let harvests = options.harvests.iter().map(|component| {
-            (component.name().into(), format!("The {} animals are hunted", component.name()))
+            (
+                component.name().into(),
+                format!("The {} animals are hunted", component.name()),
+            )
         });
-        schema.axes.push(Axis::new("harvest", "Hunted component", "1", Labels::Named(harvests.collect())));
+        schema.axes.push(Axis::new(
+            "harvest",
+            "Hunted component",
+            "1",
+            Labels::Named(harvests.collect()),
+        ));
         schema.axes.push(Axis::new(
             "rate",
             "Harvest rate",
@@ -232,9 +329,15 @@ impl Study for Yields {
                 Listed::Headline,
             )
         });
-        let listed = if options.demography_rates.is_empty() { Listed::Always } else { Listed::Headline };
+        let listed = if options.demography_rates.is_empty() {
+            Listed::Always
+        } else {
+            Listed::Headline
+        };
         FITTED.into_iter().for_each(|detail| {
-            schema.add(detail, &["harvest"]).list("Pella-Tomlinson fit", Summary::Value, listed)
+            schema
+                .add(detail, &["harvest"])
+                .list("Pella-Tomlinson fit", Summary::Value, listed)
         });
         Derived::declare(schema, Listed::Always);
         if !options.demography_rates.is_empty() {
@@ -251,12 +354,22 @@ impl Study for Yields {
                     Summary::Mean,
                     Listed::Always,
                 );
-                let cv = (&*format!("{name}_cv"), &*format!("{description}: CV over the years"), "1");
-                schema.add(cv, &axes).list("Demography", Summary::Mean, Listed::Always);
+                let cv = (
+                    &*format!("{name}_cv"),
+                    &*format!("{description}: CV over the years"),
+                    "1",
+                );
+                schema
+                    .add(cv, &axes)
+                    .list("Demography", Summary::Mean, Listed::Always);
             }
             for (a, b, name) in pairs() {
-                let description = format!("{} with {}", energetics::DETAILS[a].0, energetics::DETAILS[b].0)
-                    .replace('_', " ");
+                let description = format!(
+                    "{} with {}",
+                    energetics::DETAILS[a].0,
+                    energetics::DETAILS[b].0
+                )
+                .replace('_', " ");
                 schema.add((&name, &description, "1"), &axes).list(
                     "Correlations over the years",
                     Summary::Mean,
@@ -265,9 +378,21 @@ impl Study for Yields {
             }
         }
         for (index, detail) in CURVES.into_iter().enumerate() {
-            let summary = if detail.0 == "extinct" { Summary::Probability } else { Summary::Percentiles };
-            let listed = if [0, 1, 3].contains(&index) { Listed::Always } else { Listed::OnRequest };
-            schema.add(detail, &["harvest", "rate", REPLICATE]).list("Yield curves", summary, listed);
+            let summary = if detail.0 == "extinct" {
+                Summary::Probability
+            } else {
+                Summary::Percentiles
+            };
+            let listed = if [0, 1, 3].contains(&index) {
+                Listed::Always
+            } else {
+                Listed::OnRequest
+            };
+            schema.add(detail, &["harvest", "rate", REPLICATE]).list(
+                "Yield curves",
+                summary,
+                listed,
+            );
         }
         if options.trajectories {
             schema.axes.push(Axis::counting(
@@ -277,10 +402,17 @@ impl Study for Yields {
                 1..self.longest() as i64 + 1,
             ));
             schema.add(
-                ("abundance_1plus", "1+ animals at the end of the year", "animals"),
+                (
+                    "abundance_1plus",
+                    "1+ animals at the end of the year",
+                    "animals",
+                ),
                 &["harvest", "rate", REPLICATE, "year"],
             );
-            schema.add(("catch", "Catch", "animals per year"), &["harvest", "rate", REPLICATE, "year"]);
+            schema.add(
+                ("catch", "Catch", "animals per year"),
+                &["harvest", "rate", REPLICATE, "year"],
+            );
         }
     }
 
@@ -293,12 +425,17 @@ impl Study for Yields {
     }
 
     fn averaged(&self, stage: Stage, _: usize) -> &'static [&'static str] {
-        if stage == Stage::Summarise { &AVERAGED } else { &[] }
+        if stage == Stage::Summarise {
+            &AVERAGED
+        } else {
+            &[]
+        }
     }
 
     fn cost(&self, trial: usize) -> f64 {
         let scenario = &self.0.job.trials[trial].scenario;
-        scenario.biology.stock.year_cost(plan(scenario).size) * plan(scenario).years.unwrap_or(1) as f64
+        scenario.biology.stock.year_cost(plan(scenario).size)
+            * plan(scenario).years.unwrap_or(1) as f64
     }
 
     fn check(&self, trial: usize) -> Result<Checked> {
@@ -311,12 +448,15 @@ impl Study for Yields {
         )?;
         let options = &self.0.job.options;
         let beyond = |(component, msy): &(Component, crate::population::productivity::Msy)| {
-            options.harvests.contains(component) && options.rates.last().is_some_and(|&last| msy.rate >= last)
+            options.harvests.contains(component)
+                && options.rates.last().is_some_and(|&last| msy.rate >= last)
         };
-        if plan(&trial.scenario).years.is_some() && checked.derived.msy_by_harvest.iter().any(beyond) {
-            checked
-                .warnings
-                .push("the rates end below MSYR, so no peak will be found; extend yield.rates".into());
+        if plan(&trial.scenario).years.is_some()
+            && checked.derived.msy_by_harvest.iter().any(beyond)
+        {
+            checked.warnings.push(
+                "the rates end below MSYR, so no peak will be found; extend yield.rates".into(),
+            );
         }
         Ok(checked)
     }

@@ -1,6 +1,8 @@
 //! The lumped model against independent implementations, and against its own definitions.
 
-use crate::support::{aged, assert_close, between, biology, list, number, reference, stream, vitals};
+use crate::support::{
+    aged, assert_close, between, biology, list, number, reference, stream, vitals,
+};
 use serde_json::Value;
 use strikelimit::population::conditioning::{Catches, Depleted, Size};
 use strikelimit::population::environment::Year;
@@ -13,7 +15,11 @@ const FIN: &str = "model = 'lumped'\nmortality = 0.04\nmaturity = { age50 = 9.5,
 const BOWHEAD: &str = "model = 'lumped'\nmortality = [0.04, 0.04, 0.04, 0.04, 0.04, 0.02]\nmaturity = { age50 = 21, age95 = 21 }\n";
 
 fn component(short: &str) -> Component {
-    Component::NAMED.iter().find(|named| named.0.starts_with(short)).unwrap().1
+    Component::NAMED
+        .iter()
+        .find(|named| named.0.starts_with(short))
+        .unwrap()
+        .1
 }
 
 fn keys(case: &Value) -> String {
@@ -38,7 +44,11 @@ fn step(model: &Lumped, state: &mut State, hunt: Hunt) -> f64 {
 
 fn take(recruited: &Value, mature: &Value) -> Take {
     let pair = |value: &Value| [0, 1].map(|sex| value[sex].as_f64().unwrap_or(0.0));
-    Take { either_sex: 0.0, by_sex: pair(recruited), mature_by_sex: pair(mature) }
+    Take {
+        either_sex: 0.0,
+        by_sex: pair(recruited),
+        mature_by_sex: pair(mature),
+    }
 }
 
 #[track_caller]
@@ -95,7 +105,9 @@ fn resilience_z_and_msy() {
                 .as_object()
                 .unwrap()
                 .iter()
-                .for_each(|(of, level)| assert_close(msy.level.of(component(of)), number(level), 1e-6));
+                .for_each(|(of, level)| {
+                    assert_close(msy.level.of(component(of)), number(level), 1e-6)
+                });
         }
         assert_eq!(
             stock.is_unstable_at_k(&solved),
@@ -114,7 +126,9 @@ fn negative_z_and_no_solution() {
                 assert_close(solved.compensation.resilience, number(&case["A"]), 1e-6);
                 assert!(solved.f_max().is_nan());
             }
-            (refusal, z) => assert!(z.is_none() && refusal.unwrap_err().reason.contains("an MSYL between")),
+            (refusal, z) => {
+                assert!(z.is_none() && refusal.unwrap_err().reason.contains("an MSYL between"))
+            }
         }
     }
 }
@@ -127,10 +141,21 @@ fn other_parameterisations() {
             (_, Value::Null) => format!("juvenile_last_age = 4\nmsyr = {}", case["MSYR_mat"]),
             (_, growth) => format!("juvenile_last_age = 4\nlambda_max = {growth}"),
         };
-        let stock = aged(&format!("{BOWHEAD}msyr_component = 'mature'\nf_max = {}\n{more}", case["f_max"]));
+        let stock = aged(&format!(
+            "{BOWHEAD}msyr_component = 'mature'\nf_max = {}\n{more}",
+            case["f_max"]
+        ));
         let solved = stock.solve().unwrap();
-        assert_close(stock.msy(&solved, Component::Mature).unwrap().rate, number(&case["MSYR_mat"]), 1e-6);
-        assert_close(-solved.life.survival[4][0].ln(), case["M_juv"].as_f64().unwrap_or(0.04), 1e-6);
+        assert_close(
+            stock.msy(&solved, Component::Mature).unwrap().rate,
+            number(&case["MSYR_mat"]),
+            1e-6,
+        );
+        assert_close(
+            -solved.life.survival[4][0].ln(),
+            case["M_juv"].as_f64().unwrap_or(0.04),
+            1e-6,
+        );
     }
 }
 
@@ -138,7 +163,10 @@ fn other_parameterisations() {
 fn hitting_and_projection() {
     let all = reference("baleen-ii");
     // The literal Equation 7a takes less than is asked, and is not offered.
-    for case in list(&all["hitting"]).iter().filter(|case| case["eq7a_literal"] == false) {
+    for case in list(&all["hitting"])
+        .iter()
+        .filter(|case| case["eq7a_literal"] == false)
+    {
         let mature = |year: usize| {
             if case["uses_mature_catch"] == true {
                 &all["hitting_catches"]["mature"][year]
@@ -146,18 +174,37 @@ fn hitting_and_projection() {
                 &Value::Null
             }
         };
-        let takes =
-            (0..60).map(|year| take(&all["hitting_catches"]["recruited"][year], mature(year))).collect();
-        let catches = Catches { takes, size: Size::Abundance(9000.0, Component::OnePlus), start: None };
-        let solver =
-            HitterFitter { stock: &aged(&keys(case)), catches: &catches, years: &[Year::AVERAGE; 60] };
-        let (model, found) = (solver.model(None).unwrap(), solver.hit(9000.0, Component::OnePlus).unwrap());
+        let takes = (0..60)
+            .map(|year| take(&all["hitting_catches"]["recruited"][year], mature(year)))
+            .collect();
+        let catches = Catches {
+            takes,
+            size: Size::Abundance(9000.0, Component::OnePlus),
+            start: None,
+        };
+        let solver = HitterFitter {
+            stock: &aged(&keys(case)),
+            catches: &catches,
+            years: &[Year::AVERAGE; 60],
+        };
+        let (model, found) = (
+            solver.model(None).unwrap(),
+            solver.hit(9000.0, Component::OnePlus).unwrap(),
+        );
         assert_eq!(found.len(), 1);
-        assert_close(model.carrying_capacity(found[0]).recruited, number(&case["K_recruited"]), 1e-6);
+        assert_close(
+            model.carrying_capacity(found[0]).recruited,
+            number(&case["K_recruited"]),
+            1e-6,
+        );
         let course = solver.course(&model, found[0]).unwrap();
-        case["years"].as_object().unwrap().iter().for_each(|(year, expected)| {
-            assert_state(&model, &course[year.parse::<usize>().unwrap()], expected)
-        });
+        case["years"]
+            .as_object()
+            .unwrap()
+            .iter()
+            .for_each(|(year, expected)| {
+                assert_state(&model, &course[year.parse::<usize>().unwrap()], expected)
+            });
     }
 }
 
@@ -166,13 +213,24 @@ fn the_four_catch_cases_and_the_stable_start() {
     let all = reference("baleen-ii");
     let with_k = |case: &Value| {
         let model = model(&keys(case));
-        (number(&case["K_recruited"]) / model.carrying_capacity(1.0).recruited, model)
+        (
+            number(&case["K_recruited"]) / model.carrying_capacity(1.0).recruited,
+            model,
+        )
     };
     for case in list(&all["catch_cases"]) {
         let (k, model) = with_k(case);
         let mut state = model.unexploited(k);
-        let taken = step(&model, &mut state, Hunt::Numbers(take(&case["CE_f_m"], &case["CM_f_m"])));
-        assert_close(taken, list(&case["taken_f_m"]).iter().map(number).sum(), 1e-9);
+        let taken = step(
+            &model,
+            &mut state,
+            Hunt::Numbers(take(&case["CE_f_m"], &case["CM_f_m"])),
+        );
+        assert_close(
+            taken,
+            list(&case["taken_f_m"]).iter().map(number).sum(),
+            1e-9,
+        );
         assert_state(&model, &state, &case["next_year"]);
     }
     for case in list(&all["stable_start"]) {
@@ -203,39 +261,78 @@ fn mmrefpoints() {
     };
     for case in list(&all["cases"]) {
         let (given, theirs) = (&case["inputs"], &case["mmrefpoints"]);
-        let keys = format!("{}z = 2.39\nf_max = {}", life(case), 2.0 * number(&theirs["fmax"]));
-        assert_close(aged(&keys).solve().unwrap().compensation.resilience, number(&theirs["A"]), 1e-6);
-        let from_msy =
-            aged(&format!("{}msyr = {}\nmsyl = {}", life(case), theirs["MSYR_1plus"], theirs["MNPL_1plus"]))
-                .solve()
-                .unwrap()
-                .compensation;
+        let keys = format!(
+            "{}z = 2.39\nf_max = {}",
+            life(case),
+            2.0 * number(&theirs["fmax"])
+        );
+        assert_close(
+            aged(&keys).solve().unwrap().compensation.resilience,
+            number(&theirs["A"]),
+            1e-6,
+        );
+        let from_msy = aged(&format!(
+            "{}msyr = {}\nmsyl = {}",
+            life(case),
+            theirs["MSYR_1plus"],
+            theirs["MNPL_1plus"]
+        ))
+        .solve()
+        .unwrap()
+        .compensation;
         assert_close(from_msy.z, 2.39, 1e-6);
         assert_close(from_msy.resilience, number(&theirs["A"]), 1e-6);
 
-        let (model, pattern, depletion) =
-            (model(&keys), Pattern::Harvest(Component::OnePlus), number(&given["InitDepl"]));
+        let (model, pattern, depletion) = (
+            model(&keys),
+            Pattern::Harvest(Component::OnePlus),
+            number(&given["InitDepl"]),
+        );
         let rate = if depletion < 1.0 {
-            Depleted { depletion, component: Component::OnePlus, pattern }.rate(&model, "").unwrap()
+            Depleted {
+                depletion,
+                component: Component::OnePlus,
+                pattern,
+            }
+            .rate(&model, "")
+            .unwrap()
         } else {
             0.0
         };
-        let mut state = model.hunted_equilibrium(number(&given["K1plus"]), rate, pattern).unwrap();
+        let mut state = model
+            .hunted_equilibrium(number(&given["K1plus"]), rate, pattern)
+            .unwrap();
         for year in 1..=100 {
-            if let Some(place) = list(&theirs["years"]).iter().position(|listed| *listed == year) {
-                assert_close(model.census(&state).one_plus, number(&theirs["N1plus"][place]), 1e-8);
+            if let Some(place) = list(&theirs["years"])
+                .iter()
+                .position(|listed| *listed == year)
+            {
+                assert_close(
+                    model.census(&state).one_plus,
+                    number(&theirs["N1plus"][place]),
+                    1e-8,
+                );
                 assert_close(
                     model.details(&state, &Year::AVERAGE)[5],
                     number(&theirs["calves"][place]),
                     1e-8,
                 );
             }
-            step(&model, &mut state, Hunt::Rate(number(&given["value"]), Component::OnePlus));
+            step(
+                &model,
+                &mut state,
+                Hunt::Rate(number(&given["value"]), Component::OnePlus),
+            );
         }
     }
     for row in list(&all["A_from_MSYR"]["rows"]) {
-        let solved =
-            aged(&format!("{}z = 2.39\nmsyr = {}", life(&all["cases"][1]), row["MSYR"])).solve().unwrap();
+        let solved = aged(&format!(
+            "{}z = 2.39\nmsyr = {}",
+            life(&all["cases"][1]),
+            row["MSYR"]
+        ))
+        .solve()
+        .unwrap();
         assert_close(solved.compensation.resilience, number(&row["A"]), 1e-6);
     }
 }
@@ -244,16 +341,26 @@ fn mmrefpoints() {
 fn random_life_histories_keep_their_definitions() {
     let (luck, mut tried) = (&mut stream("life histories"), 0);
     for _ in 0..60 {
-        let [dependent, harvested, level] = [(); 3].map(|()| Component::NAMED[luck.below(3) as usize].1);
-        let [calf, adult, mature, recruited, msyr, msyl] =
-            [(0.6, 0.95), (0.9, 0.98), (4.0, 12.0), (1.0, 6.0), (0.005, 0.03), (0.52, 0.7)]
-                .map(|(low, high)| between(luck, low, high));
+        let [dependent, harvested, level] =
+            [(); 3].map(|()| Component::NAMED[luck.below(3) as usize].1);
+        let [calf, adult, mature, recruited, msyr, msyl] = [
+            (0.6, 0.95),
+            (0.9, 0.98),
+            (4.0, 12.0),
+            (1.0, 6.0),
+            (0.005, 0.03),
+            (0.52, 0.7),
+        ]
+        .map(|(low, high)| between(luck, low, high));
         let keys = format!(
             "model = 'lumped'\nsurvival = [{calf}, {adult}]\nmaturity = {{ age50 = {mature}, age95 = {} }}\nrecruitment = {{ age50 = {recruited}, age95 = {} }}
             density_dependence = '{}'\nmsyr = {msyr}\nmsyr_component = '{}'\nmsyl = {msyl}\nmsyl_component = '{}'",
             mature + 3.0, recruited + 2.0, dependent.name(), harvested.name(), level.name()
         );
-        if !aged(&keys).solve().is_ok_and(|solved| !aged(&keys).is_unstable_at_k(&solved)) {
+        if !aged(&keys)
+            .solve()
+            .is_ok_and(|solved| !aged(&keys).is_unstable_at_k(&solved))
+        {
             continue;
         }
         tried += 1;
@@ -261,25 +368,49 @@ fn random_life_histories_keep_their_definitions() {
         let mut settle = |rate: f64| {
             let mut state = model.unexploited(1e4);
             let catch = (0..6000)
-                .map(|_| model.advance(&mut state, &Year::AVERAGE, &Hunt::Rate(rate, harvested), idle))
+                .map(|_| {
+                    model.advance(
+                        &mut state,
+                        &Year::AVERAGE,
+                        &Hunt::Rate(rate, harvested),
+                        idle,
+                    )
+                })
                 .fold(0.0, |_, last| last);
             (catch, state)
         };
         assert_close(model.census(&settle(0.0).1).one_plus, 1e4, 1e-10);
         let (peak, mut state) = settle(msyr);
-        assert!(settle(0.995 * msyr).0 < peak && settle(1.005 * msyr).0 < peak, "{keys}");
-        assert_close(model.census(&state).of(level) / model.carrying_capacity(1e4).of(level), msyl, 1e-6);
+        assert!(
+            settle(0.995 * msyr).0 < peak && settle(1.005 * msyr).0 < peak,
+            "{keys}"
+        );
+        assert_close(
+            model.census(&state).of(level) / model.carrying_capacity(1e4).of(level),
+            msyl,
+            1e-6,
+        );
 
         let asked = Take {
             either_sex: between(luck, 0.0, 4000.0),
             by_sex: [between(luck, 0.0, 500.0), 20.0],
             mature_by_sex: [between(luck, 0.0, 300.0), 5.0],
         };
-        assert_close(step(&model, &mut model.unexploited(1e4), Hunt::Numbers(asked)), asked.total(), 1e-12);
+        assert_close(
+            step(&model, &mut model.unexploited(1e4), Hunt::Numbers(asked)),
+            asked.total(),
+            1e-12,
+        );
         step(&model, &mut state, Hunt::None);
-        let (before, replacement) =
-            (model.census(&state).recruited, model.details(&state, &Year::AVERAGE)[6]);
-        step(&model, &mut state, Hunt::Numbers(Take::of_either_sex(replacement)));
+        let (before, replacement) = (
+            model.census(&state).recruited,
+            model.details(&state, &Year::AVERAGE)[6],
+        );
+        step(
+            &model,
+            &mut state,
+            Hunt::Numbers(Take::of_either_sex(replacement)),
+        );
         assert_close(model.census(&state).recruited, before, 1e-12);
     }
     assert!(tried > 40);
@@ -287,8 +418,14 @@ fn random_life_histories_keep_their_definitions() {
 
 #[test]
 fn a_fit_to_exact_estimates_recovers_k_and_msyr() {
-    let takes = (0..70).map(|year| Take::of_either_sex(if year < 30 { 330.0 } else { 20.0 })).collect();
-    let catches = Catches { takes, size: Size::K(1.0), start: None };
+    let takes = (0..70)
+        .map(|year| Take::of_either_sex(if year < 30 { 330.0 } else { 20.0 }))
+        .collect();
+    let catches = Catches {
+        takes,
+        size: Size::K(1.0),
+        start: None,
+    };
     let solver = HitterFitter {
         stock: &aged(&format!("{FIN}msyr = 0.01")),
         catches: &catches,
@@ -304,5 +441,11 @@ fn a_fit_to_exact_estimates_recovers_k_and_msyr() {
     let fit = solver.fit(&estimates, Some((0.001, 0.1))).unwrap();
     assert_close(fit.k, 9000.0, 1e-4);
     assert_close(fit.msyr.unwrap(), 0.027, 1e-4);
-    assert!(!fit.on_bound && solver.fit(&estimates, Some((0.001, 0.02))).unwrap().on_bound);
+    assert!(
+        !fit.on_bound
+            && solver
+                .fit(&estimates, Some((0.001, 0.02)))
+                .unwrap()
+                .on_bound
+    );
 }

@@ -21,7 +21,10 @@ fn mutate(bytes: &mut Vec<u8>, samples: &[Vec<u8>], luck: &mut Stream) {
     let other = &samples[luck.below(samples.len() as u64) as usize];
     let at = luck.below(bytes.len() as u64 + 1) as usize;
     let next = |wanted: u8, from: usize| {
-        bytes[from..].iter().position(|&byte| byte == wanted).map_or(bytes.len(), |step| from + step)
+        bytes[from..]
+            .iter()
+            .position(|&byte| byte == wanted)
+            .map_or(bytes.len(), |step| from + step)
     };
     let (line_end, value) = (next(b'\n', at), next(b'=', at));
     match luck.below(8) {
@@ -30,10 +33,14 @@ fn mutate(bytes: &mut Vec<u8>, samples: &[Vec<u8>], luck: &mut Stream) {
         2 => drop(bytes.splice(at..at, word)),
         3 => {
             let lines: Vec<&[u8]> = other.split(|&byte| byte == b'\n').collect();
-            bytes
-                .splice(line_end..line_end, [b"\n", lines[luck.below(lines.len() as u64) as usize]].concat());
+            bytes.splice(
+                line_end..line_end,
+                [b"\n", lines[luck.below(lines.len() as u64) as usize]].concat(),
+            );
         }
-        4 if at < bytes.len() && bytes[at].is_ascii_digit() => bytes[at] = b'0' + luck.below(10) as u8,
+        4 if at < bytes.len() && bytes[at].is_ascii_digit() => {
+            bytes[at] = b'0' + luck.below(10) as u8
+        }
         _ if value < bytes.len() => drop(bytes.splice(value + 1..next(b'\n', value), word)),
         _ => drop(bytes.drain(at..bytes.len().min(at + 1))),
     }
@@ -43,15 +50,16 @@ fn mutate(bytes: &mut Vec<u8>, samples: &[Vec<u8>], luck: &mut Stream) {
 fn fuzz(name: &str, rounds: u64, samples: &[Vec<u8>], read: impl Fn(&[u8]) -> bool) {
     let setting = |variable: &str| std::env::var(variable).map_or(0, |text| text.parse().unwrap());
     let (started, mut answers) = (Instant::now(), [0, 0]);
-    for round in
-        (0..).take_while(|&round| round < rounds || started.elapsed().as_secs() < setting("FUZZ_SECONDS"))
-    {
+    for round in (0..).take_while(|&round| {
+        round < rounds || started.elapsed().as_secs() < setting("FUZZ_SECONDS")
+    }) {
         let luck = &mut Key::new(setting("FUZZ_SEED"), name, round).stream("fuzz");
         let mut bytes = samples[luck.below(samples.len() as u64) as usize].clone();
         (0..=luck.below(3)).for_each(|_| mutate(&mut bytes, samples, luck));
         let accepted = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read(&bytes)));
         answers[usize::from(
-            accepted.unwrap_or_else(|_| panic!("round {round}:\n{}", String::from_utf8_lossy(&bytes))),
+            accepted
+                .unwrap_or_else(|_| panic!("round {round}:\n{}", String::from_utf8_lossy(&bytes))),
         )] += 1;
     }
     println!("{name}: {} refused, {} accepted", answers[0], answers[1]);
@@ -60,12 +68,22 @@ fn fuzz(name: &str, rounds: u64, samples: &[Vec<u8>], read: impl Fn(&[u8]) -> bo
 
 #[test]
 fn jobs() {
-    let jobs = BUNDLES.iter().map(|bundle| bundle.files[0]).filter(|file| file.0.ends_with(".toml"));
-    fuzz("jobs", 600, &jobs.map(|file| file.1.into()).collect::<Vec<_>>(), |bytes| {
-        let Ok(first) = job(&String::from_utf8_lossy(bytes)) else { return false };
-        assert_eq!(job(&first.resolved).unwrap().resolved, first.resolved);
-        check(&Work::new(first)).is_ok()
-    });
+    let jobs = BUNDLES
+        .iter()
+        .map(|bundle| bundle.files[0])
+        .filter(|file| file.0.ends_with(".toml"));
+    fuzz(
+        "jobs",
+        600,
+        &jobs.map(|file| file.1.into()).collect::<Vec<_>>(),
+        |bytes| {
+            let Ok(first) = job(&String::from_utf8_lossy(bytes)) else {
+                return false;
+            };
+            assert_eq!(job(&first.resolved).unwrap().resolved, first.resolved);
+            check(&Work::new(first)).is_ok()
+        },
+    );
 }
 
 #[test]
@@ -86,7 +104,8 @@ fn data_files() {
         "surveys = 'data'",
         "catches = { file = 'data', table = 1, columns = { year = 1, total = [2, 3] } }",
     ];
-    let documents = forms.map(|form| Document::parse("job", &format!("[history]\n{form}")).unwrap());
+    let documents =
+        forms.map(|form| Document::parse("job", &format!("[history]\n{form}")).unwrap());
     fuzz("data files", 3000, &samples, |bytes| {
         std::fs::write(folder.path().join("data"), bytes).unwrap();
         let read: Vec<_> = documents
@@ -121,9 +140,14 @@ fn journals() {
 
 #[test]
 fn sla_replies() {
-    let samples =
-        [r#"{"id": 1, "limit": 3.25}"#, r#"{"id": 1, "error": "no data", "limit": null}"#].map(Vec::from);
+    let samples = [
+        r#"{"id": 1, "limit": 3.25}"#,
+        r#"{"id": 1, "error": "no data", "limit": null}"#,
+    ]
+    .map(Vec::from);
     fuzz("replies", 20_000, &samples, |bytes| {
-        read_reply(bytes, 1).inspect(|limit| assert!(limit.is_finite() && *limit >= 0.0)).is_ok()
+        read_reply(bytes, 1)
+            .inspect(|limit| assert!(limit.is_finite() && *limit >= 0.0))
+            .is_ok()
     });
 }

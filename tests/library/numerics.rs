@@ -15,14 +15,21 @@ fn own_exponentials_and_logarithms_match_the_system_ones() {
         assert!((vector::log2(x.exp2()) - x).abs() < 5e-11);
     }
     assert_eq!(
-        (elementary::log(0.0), elementary::log(1.0), elementary::exp(-1e9)),
+        (
+            elementary::log(0.0),
+            elementary::log(1.0),
+            elementary::exp(-1e9)
+        ),
         (f64::NEG_INFINITY, 0.0, 0.0)
     );
 }
 
 /// Of a function of a standard normal, by a fine grid.
 fn expectation(of: impl Fn(f64) -> f64) -> f64 {
-    (-9000..9000).map(|i| f64::from(i) / 1e3).map(|x| of(x) * (-x * x / 2.0).exp()).sum::<f64>()
+    (-9000..9000)
+        .map(|i| f64::from(i) / 1e3)
+        .map(|x| of(x) * (-x * x / 2.0).exp())
+        .sum::<f64>()
         / 1e3
         / std::f64::consts::TAU.sqrt()
 }
@@ -38,7 +45,11 @@ fn logit_normals_keep_their_mean_and_cv() {
     }
     let survival = LogitNormal::with_cv(0.98, 0.025).unwrap();
     assert_close(expectation(|x| survival.at(x)), 0.98, 1e-9);
-    assert_close(expectation(|x| (survival.at(x) - 0.98).powi(2)).sqrt() / 0.98, 0.025, 1e-7);
+    assert_close(
+        expectation(|x| (survival.at(x) - 0.98).powi(2)).sqrt() / 0.98,
+        0.025,
+        1e-7,
+    );
     for sd in [0.2, 0.71, 2.0] {
         let births = MovingMean::new(sd);
         [0.001, 0.057, 0.26, 0.5, 0.93]
@@ -50,18 +61,47 @@ fn logit_normals_keep_their_mean_and_cv() {
 #[test]
 fn the_environment_has_its_correlations_and_catastrophes() {
     let environment = Environment {
-        condition: Variation { sd: 1.0, cv: 0.0, rho: 0.7 },
-        births: Variation { sd: 1.0, cv: 0.0, rho: 0.7 },
+        condition: Variation {
+            sd: 1.0,
+            cv: 0.0,
+            rho: 0.7,
+        },
+        births: Variation {
+            sd: 1.0,
+            cv: 0.0,
+            rho: 0.7,
+        },
         correlation: -0.5,
-        catastrophe: Some(Catastrophe { probability: 0.02, survival: 0.8, births: 0.0 }),
+        catastrophe: Some(Catastrophe {
+            probability: 0.02,
+            survival: 0.8,
+            births: 0.0,
+        }),
         change: None,
     };
-    let years: Vec<_> = environment.years(0, stream("environment")).take(400_000).collect();
-    let mean = |of: &dyn Fn(usize) -> f64| mean_and_variance(&(1..years.len()).map(of).collect::<Vec<_>>()).0;
+    let years: Vec<_> = environment
+        .years(0, stream("environment"))
+        .take(400_000)
+        .collect();
+    let mean = |of: &dyn Fn(usize) -> f64| {
+        mean_and_variance(&(1..years.len()).map(of).collect::<Vec<_>>()).0
+    };
     assert_close(mean(&|t| years[t].condition_anomaly.powi(2)), 1.0, 0.02);
-    assert_close(mean(&|t| years[t].birth_anomaly * years[t - 1].birth_anomaly), 0.7, 0.02);
-    assert_close(mean(&|t| years[t].birth_anomaly * years[t].condition_anomaly), -0.5, 0.03);
-    assert_close(mean(&|t| f64::from(years[t].survival == 0.8 && years[t].births == 0.0)), 0.02, 0.05);
+    assert_close(
+        mean(&|t| years[t].birth_anomaly * years[t - 1].birth_anomaly),
+        0.7,
+        0.02,
+    );
+    assert_close(
+        mean(&|t| years[t].birth_anomaly * years[t].condition_anomaly),
+        -0.5,
+        0.03,
+    );
+    assert_close(
+        mean(&|t| f64::from(years[t].survival == 0.8 && years[t].births == 0.0)),
+        0.02,
+        0.05,
+    );
     assert_close(mean(&|t| years[t].survival), 1.0, 3e-4);
 }
 
@@ -81,5 +121,8 @@ fn percentile_intervals_cover_the_truth() {
 #[test]
 fn iwc_ranks() {
     let sample = Sample::new((1..=100).map(f64::from));
-    assert_eq!([5.0, 50.0, 95.0].map(|percent| sample.iwc_percentile(percent)), [5.0, 50.5, 96.0]);
+    assert_eq!(
+        [5.0, 50.0, 95.0].map(|percent| sample.iwc_percentile(percent)),
+        [5.0, 50.5, 96.0]
+    );
 }

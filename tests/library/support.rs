@@ -18,7 +18,8 @@ pub fn between(stream: &mut Stream, low: f64, high: f64) -> f64 {
 }
 
 pub fn reference(name: &str) -> Value {
-    serde_json::from_str(&std::fs::read_to_string(format!("tests/reference/{name}.json")).unwrap()).unwrap()
+    serde_json::from_str(&std::fs::read_to_string(format!("tests/reference/{name}.json")).unwrap())
+        .unwrap()
 }
 
 pub fn list(value: &Value) -> &[Value] {
@@ -34,28 +35,46 @@ pub fn job(text: &str) -> Result<Job> {
         "job",
         text,
         &Overrides::default(),
-        Setting { rules: &Rule::built_in(), folder: Path::new("jobs"), in_place: false },
+        Setting {
+            rules: &Rule::built_in(),
+            folder: Path::new("jobs"),
+            in_place: false,
+        },
     )
 }
 
 /// From the keys of `[stock]`, and any sections after them.
 pub fn biology(stock: &str) -> Biology {
-    job(&format!("kind = 'yield'\n[stock]\n{stock}")).unwrap().trials.remove(0).scenario.biology
+    job(&format!("kind = 'yield'\n[stock]\n{stock}"))
+        .unwrap()
+        .trials
+        .remove(0)
+        .scenario
+        .biology
 }
 
 pub fn aged(stock: &str) -> AgedStock {
-    let Stock::Aged(stock) = biology(stock).stock else { panic!("no ages") };
+    let Stock::Aged(stock) = biology(stock).stock else {
+        panic!("no ages")
+    };
     stock
 }
 
 pub fn vitals(biology: &Biology) -> Vitals {
-    let Stock::Aged(stock) = &biology.stock else { panic!("no ages") };
-    stock.vitals(stock.solve().unwrap(), &biology.environment).unwrap()
+    let Stock::Aged(stock) = &biology.stock else {
+        panic!("no ages")
+    };
+    stock
+        .vitals(stock.solve().unwrap(), &biology.environment)
+        .unwrap()
 }
 
 #[track_caller]
 pub fn assert_close(found: f64, expected: f64, relative: f64) {
-    assert!((found - expected).abs() <= relative * expected.abs(), "found {found}, expected {expected}");
+    assert!(
+        (found - expected).abs() <= relative * expected.abs(),
+        "found {found}, expected {expected}"
+    );
 }
 
 /// Pearson's test, with neighbouring cells merged until each expects 20. It fails a right sampler
@@ -65,7 +84,10 @@ pub fn assert_follows(counts: &[u64], chances: impl Fn(usize) -> f64, what: &str
     let total = counts.iter().sum::<u64>() as f64;
     let mut cells = vec![(0.0, 0.0)];
     for (index, &count) in counts.iter().enumerate() {
-        assert!(count == 0 || chances(index) > 0.0, "{what}: drew the impossible {index}");
+        assert!(
+            count == 0 || chances(index) > 0.0,
+            "{what}: drew the impossible {index}"
+        );
         if cells[cells.len() - 1].1 >= 20.0 {
             cells.push((0.0, 0.0));
         }
@@ -77,9 +99,18 @@ pub fn assert_follows(counts: &[u64], chances: impl Fn(usize) -> f64, what: &str
         let cell = cells.last_mut().unwrap();
         *cell = (cell.0 + rest.0, cell.1 + rest.1);
     }
-    let statistic: f64 = cells.iter().map(|(found, expected)| (found - expected).powi(2) / expected).sum();
-    let chance = ChiSquared::new((cells.len() - 1).max(1) as f64).unwrap().sf(statistic);
-    assert!(chance > 1e-6, "{what}: chi-square {statistic} on {} cells", cells.len());
+    let statistic: f64 = cells
+        .iter()
+        .map(|(found, expected)| (found - expected).powi(2) / expected)
+        .sum();
+    let chance = ChiSquared::new((cells.len() - 1).max(1) as f64)
+        .unwrap()
+        .sf(statistic);
+    assert!(
+        chance > 1e-6,
+        "{what}: chi-square {statistic} on {} cells",
+        cells.len()
+    );
 }
 
 pub fn tally(cells: usize, draws: usize, mut draw: impl FnMut() -> usize) -> Vec<u64> {
@@ -90,5 +121,12 @@ pub fn tally(cells: usize, draws: usize, mut draw: impl FnMut() -> usize) -> Vec
 
 pub fn mean_and_variance(values: &[f64]) -> (f64, f64) {
     let mean = values.iter().sum::<f64>() / values.len() as f64;
-    (mean, values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len() - 1) as f64)
+    (
+        mean,
+        values
+            .iter()
+            .map(|value| (value - mean).powi(2))
+            .sum::<f64>()
+            / (values.len() - 1) as f64,
+    )
 }

@@ -27,30 +27,65 @@ struct Case {
 }
 
 fn cases() -> Vec<Case> {
-    let case = |stock: String, k, hunt, years| Case { biology: biology(&stock), k, hunt, years };
-    let (rate, number) = (Hunt::Rate, |number| Hunt::Numbers(Take::of_either_sex(number)));
-    let by_sex = Hunt::Numbers(Take { by_sex: [2.0, 3.0], either_sex: 1.0, ..Take::default() });
-    let selective =
-        "[hunt]\nprotect_mothers = true\nselectivity = { female = [0, 0, 0.3, 1], male = [0, 1, 0.5] }";
+    let case = |stock: String, k, hunt, years| Case {
+        biology: biology(&stock),
+        k,
+        hunt,
+        years,
+    };
+    let (rate, number) = (Hunt::Rate, |number| {
+        Hunt::Numbers(Take::of_either_sex(number))
+    });
+    let by_sex = Hunt::Numbers(Take {
+        by_sex: [2.0, 3.0],
+        either_sex: 1.0,
+        ..Take::default()
+    });
+    let selective = "[hunt]\nprotect_mothers = true\nselectivity = { female = [0, 0, 0.3, 1], male = [0, 1, 0.5] }";
     let storms = "[environment]\ncatastrophe = { probability = 0.1, survival = 0.7, births = 0.3 }\nsurvival.cv = 0.03\nbirths.sigma = 0.5";
     vec![
-        case(format!("{PAPER}msyr = 0.025"), 200.0, rate(0.025, Component::Recruited), 70),
-        case(format!("{BRISK}calving_interval = 1\nlast_calving_age = 20"), 200.0, number(5.0), 40),
+        case(
+            format!("{PAPER}msyr = 0.025"),
+            200.0,
+            rate(0.025, Component::Recruited),
+            70,
+        ),
+        case(
+            format!("{BRISK}calving_interval = 1\nlast_calving_age = 20"),
+            200.0,
+            number(5.0),
+            40,
+        ),
         case(
             format!("{BRISK}calving_interval = 3\nlast_calving_age = 25\n{storms}"),
             200.0,
             rate(0.03, Component::Mature),
             40,
         ),
-        case(format!("{BRISK}last_calving_age = 30\n{selective}"), 200.0, by_sex, 40),
+        case(
+            format!("{BRISK}last_calving_age = 30\n{selective}"),
+            200.0,
+            by_sex,
+            40,
+        ),
         case(
             format!("{BRISK}density_dependence = '1+'\n{selective}"),
             200.0,
             rate(0.1, Component::Recruited),
             30,
         ),
-        case(format!("{BRISK}calving_interval = 1\nlast_calving_age = 10"), 1000.0, number(30.0), 25),
-        case(format!("{BRISK}last_calving_age = 15\nallee = 0.1"), 12.0, rate(0.02, Component::OnePlus), 50),
+        case(
+            format!("{BRISK}calving_interval = 1\nlast_calving_age = 10"),
+            1000.0,
+            number(30.0),
+            25,
+        ),
+        case(
+            format!("{BRISK}last_calving_age = 15\nallee = 0.1"),
+            12.0,
+            rate(0.02, Component::OnePlus),
+            50,
+        ),
     ]
 }
 
@@ -63,8 +98,10 @@ fn outcomes<M: OperatingModel>(
 ) -> Vec<Vec<f64>> {
     let replicate = |replicate: u64| {
         let (key, mut state) = (Key::new(7, name, replicate), model.unexploited(case.k));
-        let (years, mut stream) =
-            (case.biology.environment.years(0, key.stream("environment")), key.stream("demography"));
+        let (years, mut stream) = (
+            case.biology.environment.years(0, key.stream("environment")),
+            key.stream("demography"),
+        );
         let catch: f64 = years
             .take(case.years)
             .map(|year| model.advance(&mut state, &year, &case.hunt, &mut stream))
@@ -83,33 +120,53 @@ fn outcomes<M: OperatingModel>(
         .concat()
     };
     let rows: Vec<Vec<f64>> = (0..4000).map(replicate).collect();
-    (0..rows[0].len()).map(|quantity| rows.iter().map(|row| row[quantity]).collect()).collect()
+    (0..rows[0].len())
+        .map(|quantity| rows.iter().map(|row| row[quantity]).collect())
+        .collect()
 }
 
 /// The largest difference in any mean or variance, in standard errors.
 fn distance(ours: &[Vec<f64>], theirs: &[Vec<f64>]) -> f64 {
     let gap = |a: &[f64], b: &[f64]| {
         let (a, b, count) = (mean_and_variance(a), mean_and_variance(b), a.len() as f64);
-        if a.0 == b.0 { 0.0 } else { (a.0 - b.0).abs() / ((a.1 + b.1) / count).sqrt() }
+        if a.0 == b.0 {
+            0.0
+        } else {
+            (a.0 - b.0).abs() / ((a.1 + b.1) / count).sqrt()
+        }
     };
     let squares = |values: &[f64]| {
         let mean = mean_and_variance(values).0;
-        values.iter().map(|value| (value - mean).powi(2)).collect::<Vec<_>>()
+        values
+            .iter()
+            .map(|value| (value - mean).powi(2))
+            .collect::<Vec<_>>()
     };
-    ours.iter().zip(theirs).map(|(a, b)| gap(a, b).max(gap(&squares(a), &squares(b)))).fold(0.0, f64::max)
+    ours.iter()
+        .zip(theirs)
+        .map(|(a, b)| gap(a, b).max(gap(&squares(a), &squares(b))))
+        .fold(0.0, f64::max)
 }
 
 const AGES: [std::ops::Range<usize>; 3] = [1..2, 2..4, 4..1000];
 
 fn plain_ages(state: &plain::State) -> Vec<f64> {
     let count = |sex, ages: &std::ops::Range<usize>| {
-        state.whales.iter().filter(|whale| whale.sex == sex && ages.contains(&whale.age)).count() as f64
+        state
+            .whales
+            .iter()
+            .filter(|whale| whale.sex == sex && ages.contains(&whale.age))
+            .count() as f64
     };
-    (0..2).flat_map(|sex| AGES.map(|ages| count(sex, &ages))).collect()
+    (0..2)
+        .flat_map(|sex| AGES.map(|ages| count(sex, &ages)))
+        .collect()
 }
 
 fn fast_ages(state: &individual::State) -> Vec<f64> {
-    (0..2).flat_map(|sex| AGES.map(|ages| state.number_aged(sex, ages) as f64)).collect()
+    (0..2)
+        .flat_map(|sex| AGES.map(|ages| state.number_aged(sex, ages) as f64))
+        .collect()
 }
 
 #[test]
@@ -120,8 +177,15 @@ fn all_three_agree_in_distribution_and_a_wrong_one_does_not() {
         let plain = outcomes(&oracle, case, "plain", plain_ages);
         let fast = outcomes(&Individual::new(vitals.clone()), case, "fast", fast_ages);
         let pooled = outcomes(&Pooled::new(vitals), case, "pooled", |_| Vec::new());
-        let distances = [distance(&fast, &plain), distance(&pooled, &plain), distance(&pooled, &fast)];
-        assert!(distances.iter().all(|&distance| distance < 4.5), "case {index}: {distances:?}");
+        let distances = [
+            distance(&fast, &plain),
+            distance(&pooled, &plain),
+            distance(&pooled, &fast),
+        ];
+        assert!(
+            distances.iter().all(|&distance| distance < 4.5),
+            "case {index}: {distances:?}"
+        );
         if case.k < 20.0 {
             assert!(
                 (0.1..0.9).contains(&mean_and_variance(&pooled[4]).0),
@@ -142,14 +206,22 @@ fn all_three_agree_in_distribution_and_a_wrong_one_does_not() {
 fn every_instruction_set_gives_the_same_bits() {
     fn course(model: &impl OperatingModel, case: &Case) -> (Vec<f64>, Vec<u8>) {
         let (mut state, mut luck) = (model.unexploited(40.0 * case.k), stream("demography"));
-        let years = case.biology.environment.years(0, stream("environment")).take(100);
-        let catches = years.map(|year| model.advance(&mut state, &year, &case.hunt, &mut luck)).collect();
+        let years = case
+            .biology
+            .environment
+            .years(0, stream("environment"))
+            .take(100);
+        let catches = years
+            .map(|year| model.advance(&mut state, &year, &case.hunt, &mut luck))
+            .collect();
         (catches, codec::encode(&state))
     }
     for case in cases() {
         let run = |cpu: Cpu| {
-            let (mut individual, mut pooled) =
-                (Individual::new(vitals(&case.biology)), Pooled::new(vitals(&case.biology)));
+            let (mut individual, mut pooled) = (
+                Individual::new(vitals(&case.biology)),
+                Pooled::new(vitals(&case.biology)),
+            );
             (individual.cpu, pooled.cpu) = (cpu, cpu);
             (course(&individual, &case), course(&pooled, &case))
         };
@@ -187,12 +259,17 @@ fn random_life_histories(name: &str) -> impl Iterator<Item = Vitals> {
     let mut luck = stream(name);
     let mut draw = move || {
         let mut schedule = || {
-            let mut shares: Vec<u64> = (0..1 + luck.below(12)).map(|_| luck.below(7).min(4)).collect();
+            let mut shares: Vec<u64> = (0..1 + luck.below(12))
+                .map(|_| luck.below(7).min(4))
+                .collect();
             shares.sort_unstable();
             shares.push(3 + luck.below(2).max(shares[shares.len() - 1] / 4));
             format!(
                 "{:?}",
-                [0].iter().chain(&shares).map(|&quarters| quarters as f64 / 4.0).collect::<Vec<_>>()
+                [0].iter()
+                    .chain(&shares)
+                    .map(|&quarters| quarters as f64 / 4.0)
+                    .collect::<Vec<_>>()
             )
         };
         let (maturity, female, male) = (schedule(), schedule(), schedule());
@@ -209,8 +286,13 @@ fn random_life_histories(name: &str) -> impl Iterator<Item = Vitals> {
             last[luck.below(5) as usize],
             1 + luck.below(7)
         ));
-        let Stock::Aged(stock) = &biology.stock else { panic!("no ages") };
-        stock.solve().and_then(|solved| stock.vitals(solved, &biology.environment)).ok()
+        let Stock::Aged(stock) = &biology.stock else {
+            panic!("no ages")
+        };
+        stock
+            .solve()
+            .and_then(|solved| stock.vitals(solved, &biology.environment))
+            .ok()
     };
     (0..1000).filter_map(move |_| draw())
 }
@@ -225,7 +307,11 @@ fn a_vast_pooled_stock_follows_the_expected_dynamics() {
         ];
         let random: Vec<_> = random_life_histories(component.name()).take(60).collect();
         assert_eq!(random.len(), 60);
-        for vitals in fixed.map(|stock| vitals(&biology(&stock))).into_iter().chain(random) {
+        for vitals in fixed
+            .map(|stock| vitals(&biology(&stock)))
+            .into_iter()
+            .chain(random)
+        {
             let (hunt, luck) = (Hunt::Rate(0.02, component), &mut stream("vast"));
             let (pooled, expected) = (Pooled::new(vitals.clone()), Expected(vitals));
             let mut states = (pooled.unexploited(1e12), expected.unexploited(1e12));
@@ -247,10 +333,23 @@ fn a_vast_pooled_stock_follows_the_expected_dynamics() {
 
 #[test]
 fn the_birth_rate_at_k_is_that_of_an_independent_prototype() {
-    let solve = |more: &str| aged(&format!("{PAPER}{more}")).solve().unwrap().compensation;
+    let solve = |more: &str| {
+        aged(&format!("{PAPER}{more}"))
+            .solve()
+            .unwrap()
+            .compensation
+    };
     assert_close(solve("msyr = 0.01").f0, 0.24160, 3e-5);
-    assert_close(solve("msyr = 0.01\nbirth_rate_at_k = 'published'").f0, 0.2591, 3e-4);
-    for (msyr, exact, published) in [(0.01, 0.539, 0.435), (0.025, 1.728, 1.544), (0.04, 3.587, 3.277)] {
+    assert_close(
+        solve("msyr = 0.01\nbirth_rate_at_k = 'published'").f0,
+        0.2591,
+        3e-4,
+    );
+    for (msyr, exact, published) in [
+        (0.01, 0.539, 0.435),
+        (0.025, 1.728, 1.544),
+        (0.04, 3.587, 3.277),
+    ] {
         assert_close(solve(&format!("msyr = {msyr}")).resilience, exact, 2e-3);
         assert_close(
             solve(&format!("msyr = {msyr}\nbirth_rate_at_k = 'published'")).resilience,

@@ -19,7 +19,14 @@ pub enum Separator {
 }
 
 impl Separator {
-    pub const ALL: [Self; 6] = [Self::Tab, Self::Semicolon, Self::Comma, Self::Bar, Self::Gap, Self::Space];
+    pub const ALL: [Self; 6] = [
+        Self::Tab,
+        Self::Semicolon,
+        Self::Comma,
+        Self::Bar,
+        Self::Gap,
+        Self::Space,
+    ];
 
     /// Whether an empty cell leaves no trace.
     pub fn is_aligned(self) -> bool {
@@ -59,7 +66,10 @@ fn words(text: &str, gap: usize) -> Vec<String> {
             _ => words.push(String::new()),
         }
         quoted ^= character == '"';
-        words.last_mut().into_iter().for_each(|word| word.extend(Some(character).filter(|&c| c != '"')));
+        words
+            .last_mut()
+            .into_iter()
+            .for_each(|word| word.extend(Some(character).filter(|&c| c != '"')));
         spaces = 0;
     }
     words
@@ -75,8 +85,16 @@ impl Line {
                 .delimiter(delimiter)
                 .terminator(csv::Terminator::Any(0))
                 .buffer_capacity(256);
-            let record = builder.from_reader(self.text.as_bytes()).into_records().next().and_then(Result::ok);
-            record.iter().flatten().map(|field| field.trim().trim_matches('"').to_string()).collect()
+            let record = builder
+                .from_reader(self.text.as_bytes())
+                .into_records()
+                .next()
+                .and_then(Result::ok);
+            record
+                .iter()
+                .flatten()
+                .map(|field| field.trim().trim_matches('"').to_string())
+                .collect()
         };
         let texts = || -> Vec<String> {
             match separator {
@@ -88,11 +106,18 @@ impl Line {
                 Separator::Space => words(&self.text, 1),
             }
         };
-        let mut cells = self
-            .cells
-            .clone()
-            .unwrap_or_else(|| texts().into_iter().map(|text| Cell { text, number: None }).collect());
-        cells.truncate(cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1));
+        let mut cells = self.cells.clone().unwrap_or_else(|| {
+            texts()
+                .into_iter()
+                .map(|text| Cell { text, number: None })
+                .collect()
+        });
+        cells.truncate(
+            cells
+                .iter()
+                .rposition(|cell| !cell.text.is_empty())
+                .map_or(0, |last| last + 1),
+        );
         cells
     }
 
@@ -100,7 +125,9 @@ impl Line {
     pub fn is_idle(&self) -> bool {
         let text = self.text.trim_start_matches(['"', ' ', '\t']);
         (text.starts_with('#') && !text.starts_with("#N/A"))
-            || text.chars().all(|c| c.is_whitespace() || ",;|\"-=_+:".contains(c))
+            || text
+                .chars()
+                .all(|c| c.is_whitespace() || ",;|\"-=_+:".contains(c))
     }
 }
 
@@ -110,14 +137,22 @@ fn lines(text: &str) -> Vec<Line> {
     let opens = |line: &str| line.matches('"').count() % 2 == 1;
     let (mut lines, mut index) = (Vec::new(), 0);
     while index < all.len() {
-        let is_row =
-            |line: &str| line.trim_start_matches([' ', '"']).starts_with(|c: char| c.is_ascii_digit());
+        let is_row = |line: &str| {
+            line.trim_start_matches([' ', '"'])
+                .starts_with(|c: char| c.is_ascii_digit())
+        };
         let mut following = all[index + 1..]
             .iter()
             .take(if opens(all[index]) { 20 } else { 0 })
             .take_while(|line| !is_row(line));
-        let extra = following.position(|line| opens(line)).map_or(0, |last| last + 1);
-        lines.push(Line { number: index + 1, text: all[index..=index + extra].join(" "), cells: None });
+        let extra = following
+            .position(|line| opens(line))
+            .map_or(0, |last| last + 1);
+        lines.push(Line {
+            number: index + 1,
+            text: all[index..=index + extra].join(" "),
+            cells: None,
+        });
         index += extra + 1;
     }
     lines
@@ -135,11 +170,20 @@ fn workbook(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
             reader => reader.map_err(|why| why.to_string())?,
         };
         while let Some(found) = reader.next_cell().map_err(|why| why.to_string())? {
-            let text = |text: &str| Cell { text: text.trim().into(), number: None };
+            let text = |text: &str| Cell {
+                text: text.trim().into(),
+                number: None,
+            };
             let cell = match found.get_value() {
                 DataRef::Empty => continue,
-                DataRef::Int(whole) => Cell { text: whole.to_string(), number: Some(*whole as f64) },
-                DataRef::Float(number) => Cell { text: number.to_string(), number: Some(*number) },
+                DataRef::Int(whole) => Cell {
+                    text: whole.to_string(),
+                    number: Some(*whole as f64),
+                },
+                DataRef::Float(number) => Cell {
+                    text: number.to_string(),
+                    number: Some(*number),
+                },
                 DataRef::String(string) => text(string),
                 DataRef::SharedString(string) => text(string),
                 DataRef::Error(error) => text(&error.to_string()),
@@ -153,30 +197,52 @@ fn workbook(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
         }
         drop(reader);
         // A program that writes formulas need not work them out, and then they would pass for blanks.
-        let mut formulas = book.worksheet_cells_reader(&name).map_err(|why| why.to_string())?;
+        let mut formulas = book
+            .worksheet_cells_reader(&name)
+            .map_err(|why| why.to_string())?;
         while let Some(found) = formulas.next_formula().map_err(|why| why.to_string())? {
             let (formula, place) = (found.get_value(), found.get_position());
-            let has_value = found_cells.get(&place).is_some_and(|cell| !cell.text.is_empty());
+            let has_value = found_cells
+                .get(&place)
+                .is_some_and(|cell| !cell.text.is_empty());
             let may_mean_blank = formula.is_empty() || formula.contains("\"\"");
             if !has_value && !may_mean_blank && found_cells.len() <= MOST_CELLS {
-                found_cells
-                    .insert(place, Cell { text: "(a formula with no saved value)".into(), number: None });
+                found_cells.insert(
+                    place,
+                    Cell {
+                        text: "(a formula with no saved value)".into(),
+                        number: None,
+                    },
+                );
             }
         }
         for ((row, column), cell) in found_cells {
             let (row, column) = (rows.entry(row).or_default(), column as usize);
             count += 1 + column.saturating_sub(row.len());
             if count > MOST_CELLS || column >= WIDEST_ROW {
-                return Err(format!("it has more than {MOST_CELLS} cells or {WIDEST_ROW} columns"));
+                return Err(format!(
+                    "it has more than {MOST_CELLS} cells or {WIDEST_ROW} columns"
+                ));
             }
             row.resize(column, Cell::default());
             row.push(cell);
         }
         let line = |(row, cells): (u32, Vec<Cell>)| {
-            let text = cells.iter().map(|cell| cell.text.as_str()).collect::<Vec<_>>().join(" | ");
-            Line { number: row as usize + 1, text, cells: Some(cells) }
+            let text = cells
+                .iter()
+                .map(|cell| cell.text.as_str())
+                .collect::<Vec<_>>()
+                .join(" | ");
+            Line {
+                number: row as usize + 1,
+                text,
+                cells: Some(cells),
+            }
         };
-        sheets.push(Sheet { name, lines: rows.into_iter().map(line).collect() });
+        sheets.push(Sheet {
+            name,
+            lines: rows.into_iter().map(line).collect(),
+        });
     }
     Ok(sheets)
 }
@@ -187,7 +253,9 @@ pub fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
         // The spreadsheet reader can panic on a damaged file.
         let read = crate::exec::caught(|| workbook(bytes)).and_then(|read| read);
         return read.map_err(|why| {
-            format!("this cannot be read as an xlsx workbook ({why}); save the table as xlsx or CSV")
+            format!(
+                "this cannot be read as an xlsx workbook ({why}); save the table as xlsx or CSV"
+            )
         });
     }
     let (text, _) = crate::job::text::decode(bytes)
@@ -195,5 +263,8 @@ pub fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
     if text.lines().count() > 100_000 {
         return Err("this has over 100,000 lines; a series has one row for each year".into());
     }
-    Ok(vec![Sheet { name: String::new(), lines: lines(&text) }])
+    Ok(vec![Sheet {
+        name: String::new(),
+        lines: lines(&text),
+    }])
 }

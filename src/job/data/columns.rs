@@ -64,7 +64,15 @@ pub const CATCH_ROLES: &[Role] = &[
     },
     Role {
         key: "unknown",
-        headings: &["unknown", "unknownsex", "sexunknown", "unsexed", "unk", "u", "undetermined"],
+        headings: &[
+            "unknown",
+            "unknownsex",
+            "sexunknown",
+            "unsexed",
+            "unk",
+            "u",
+            "undetermined",
+        ],
     },
     Role {
         key: "total",
@@ -86,8 +94,14 @@ pub const CATCH_ROLES: &[Role] = &[
             "landings",
         ],
     },
-    Role { key: "mature_female", headings: &["maturefemale", "maturefemales"] },
-    Role { key: "mature_male", headings: &["maturemale", "maturemales"] },
+    Role {
+        key: "mature_female",
+        headings: &["maturefemale", "maturefemales"],
+    },
+    Role {
+        key: "mature_male",
+        headings: &["maturemale", "maturemales"],
+    },
 ];
 
 pub const SURVEY_ROLES: &[Role] = &[
@@ -115,11 +129,28 @@ pub const SURVEY_ROLES: &[Role] = &[
     },
     Role {
         key: "cv",
-        headings: &["cv", "cvs", "coefficientofvariation", "cvn", "cvestimate", "cvabundance", "cvpercent"],
+        headings: &[
+            "cv",
+            "cvs",
+            "coefficientofvariation",
+            "cvn",
+            "cvestimate",
+            "cvabundance",
+            "cvpercent",
+        ],
     },
     Role {
         key: "se",
-        headings: &["se", "stderr", "stderror", "standarderror", "sd", "sen", "seestimate", "seabundance"],
+        headings: &[
+            "se",
+            "stderr",
+            "stderror",
+            "standarderror",
+            "sd",
+            "sen",
+            "seestimate",
+            "seabundance",
+        ],
     },
 ];
 
@@ -133,9 +164,17 @@ pub enum Choice {
 /// Drops only such units as cannot change the scale: "(thousands)" must stay unrecognised.
 fn simplified(heading: &str) -> String {
     let mut heading = heading.to_lowercase();
-    for units in
-        ["(animals)", "(whales)", "(individuals)", "(number)", "(numbers)", "(no.)", "(n)", "(1+)", "(ad)"]
-    {
+    for units in [
+        "(animals)",
+        "(whales)",
+        "(individuals)",
+        "(number)",
+        "(numbers)",
+        "(no.)",
+        "(n)",
+        "(1+)",
+        "(ad)",
+    ] {
         heading = heading.replace(units, "");
     }
     heading.chars().filter(|c| c.is_alphanumeric()).collect()
@@ -148,7 +187,9 @@ pub fn is_percent(heading: &str) -> bool {
 /// The columns whose headings suit a role, or are those chosen for it.
 fn matching(role: &Role, choices: &[Choice], headings: &[Cell]) -> Vec<usize> {
     let places = |suits: &dyn Fn(&str) -> bool| {
-        (0..headings.len()).filter(|&i| suits(&headings[i].text)).collect::<Vec<_>>()
+        (0..headings.len())
+            .filter(|&i| suits(&headings[i].text))
+            .collect::<Vec<_>>()
     };
     if choices.is_empty() {
         return places(&|heading| {
@@ -157,7 +198,9 @@ fn matching(role: &Role, choices: &[Choice], headings: &[Cell]) -> Vec<usize> {
         });
     }
     let chosen = |choice: &Choice| match choice {
-        Choice::Heading(name) => places(&|heading| heading.to_lowercase() == name.trim().to_lowercase()),
+        Choice::Heading(name) => {
+            places(&|heading| heading.to_lowercase() == name.trim().to_lowercase())
+        }
         Choice::Position(place) => vec![*place],
     };
     choices.iter().flat_map(chosen).collect()
@@ -165,8 +208,11 @@ fn matching(role: &Role, choices: &[Choice], headings: &[Cell]) -> Vec<usize> {
 
 /// Whether these cells are the headings of a table by year, of whatever kind.
 pub fn are_headings(cells: &[Cell], chosen_year: &[Choice]) -> bool {
-    let named: Vec<_> =
-        chosen_year.iter().filter(|choice| matches!(choice, Choice::Heading(_))).cloned().collect();
+    let named: Vec<_> = chosen_year
+        .iter()
+        .filter(|choice| matches!(choice, Choice::Heading(_)))
+        .cloned()
+        .collect();
     cells.len() > 1
         && !cells[0].text.starts_with(|c: char| c.is_ascii_digit())
         && !matching(&YEAR, &named, cells).is_empty()
@@ -193,9 +239,16 @@ pub fn wanted(roles: &[Role]) -> &'static str {
 }
 
 /// The columns of each role. An error says what is wrong with the headings.
-pub fn assign(roles: &[Role], choices: &[Vec<Choice>], headings: &[Cell]) -> Result<Vec<Vec<usize>>, String> {
-    let mut columns: Vec<Vec<usize>> =
-        roles.iter().zip(choices).map(|(role, choices)| matching(role, choices, headings)).collect();
+pub fn assign(
+    roles: &[Role],
+    choices: &[Vec<Choice>],
+    headings: &[Cell],
+) -> Result<Vec<Vec<usize>>, String> {
+    let mut columns: Vec<Vec<usize>> = roles
+        .iter()
+        .zip(choices)
+        .map(|(role, choices)| matching(role, choices, headings))
+        .collect();
     let claimed: Vec<usize> = columns
         .iter()
         .zip(choices)
@@ -203,21 +256,31 @@ pub fn assign(roles: &[Role], choices: &[Vec<Choice>], headings: &[Cell]) -> Res
         .flat_map(|pair| pair.0.clone())
         .collect();
     // Once the job names enough columns, no others are guessed at.
-    let named: Vec<bool> =
-        choices.iter().enumerate().map(|(role, choices)| role == 0 || !choices.is_empty()).collect();
-    for (index, ((role, found), choices)) in roles.iter().zip(&mut columns).zip(choices).enumerate() {
+    let named: Vec<bool> = choices
+        .iter()
+        .enumerate()
+        .map(|(role, choices)| role == 0 || !choices.is_empty())
+        .collect();
+    for (index, ((role, found), choices)) in roles.iter().zip(&mut columns).zip(choices).enumerate()
+    {
         if choices.is_empty() {
-            found.retain(|column| !claimed.contains(column) && (index == 0 || !suffice(roles, &named)));
+            found.retain(|column| {
+                !claimed.contains(column) && (index == 0 || !suffice(roles, &named))
+            });
         }
         if found.len() > choices.len().max(1) {
             return Err(format!("{} columns could be {}", found.len(), role.key));
         }
         if found.len() < choices.len() {
-            return Err(format!("no column has the heading that the job gives for {}", role.key));
+            return Err(format!(
+                "no column has the heading that the job gives for {}",
+                role.key
+            ));
         }
     }
-    if let Some(twice) =
-        claimed.iter().find(|column| claimed.iter().filter(|other| other == column).count() > 1)
+    if let Some(twice) = claimed
+        .iter()
+        .find(|column| claimed.iter().filter(|other| other == column).count() > 1)
     {
         return Err(format!("the job names column {} twice", twice + 1));
     }

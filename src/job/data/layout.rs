@@ -39,12 +39,18 @@ impl Layout<'_> {
             }
         };
         let mut tables: Vec<(usize, Table)> = Vec::new();
-        for (index, line) in sheet.lines.iter().enumerate().filter(|(_, line)| !line.is_idle()) {
-            let splits = Separator::ALL
-                .into_iter()
-                .filter(|&separator| columns::are_headings(&line.cells(separator), &self.columns[0]));
-            let splits: Vec<Table> =
-                splits.map(|separator| table(Some(line), separator, &sheet.lines[index + 1..])).collect();
+        for (index, line) in sheet
+            .lines
+            .iter()
+            .enumerate()
+            .filter(|(_, line)| !line.is_idle())
+        {
+            let splits = Separator::ALL.into_iter().filter(|&separator| {
+                columns::are_headings(&line.cells(separator), &self.columns[0])
+            });
+            let splits: Vec<Table> = splits
+                .map(|separator| table(Some(line), separator, &sheet.lines[index + 1..]))
+                .collect();
             // A title may mention "year" too, but the rows that follow do not split as it does.
             let has_rows = |table: &Table| {
                 let mut next = table
@@ -53,7 +59,9 @@ impl Layout<'_> {
                     .filter(|line| !line.is_idle())
                     .take(2)
                     .map(|line| line.cells(table.separator));
-                next.any(|cells| cells.len() > 1 && cells.iter().any(|cell| year_in(Some(cell)).is_some()))
+                next.any(|cells| {
+                    cells.len() > 1 && cells.iter().any(|cell| year_in(Some(cell)).is_some())
+                })
             };
             let is_prose = |table: &Table| {
                 table.separator == Separator::Space
@@ -68,13 +76,21 @@ impl Layout<'_> {
                     .map(|table| (index, table)),
             );
         }
-        let starts: Vec<usize> = tables.iter().map(|found| found.0).chain([sheet.lines.len()]).collect();
+        let starts: Vec<usize> = tables
+            .iter()
+            .map(|found| found.0)
+            .chain([sheet.lines.len()])
+            .collect();
         tables
             .iter_mut()
             .zip(&starts[1..])
             .for_each(|((start, table), end)| table.body = &table.body[..end - *start - 1]);
-        let has_numbers =
-            |table: &Table| table.body.iter().any(|line| line.cells(table.separator).iter().any(is_numeric));
+        let has_numbers = |table: &Table| {
+            table
+                .body
+                .iter()
+                .any(|line| line.cells(table.separator).iter().any(is_numeric))
+        };
         tables.retain(|(_, table)| has_numbers(table));
         if let Some((start, first)) = tables.first_mut() {
             first.preamble = &sheet.lines[..*start];
@@ -82,25 +98,40 @@ impl Layout<'_> {
         if tables.is_empty() && self.is_by_position() {
             let last = sheet.lines.iter().rfind(|line| !line.is_idle());
             let splits = |&separator: &Separator| {
-                separator != Separator::Gap && last.is_some_and(|line| line.cells(separator).len() > 1)
+                separator != Separator::Gap
+                    && last.is_some_and(|line| line.cells(separator).len() > 1)
             };
             return vec![table(
                 None,
-                Separator::ALL.into_iter().find(splits).unwrap_or(Separator::Space),
+                Separator::ALL
+                    .into_iter()
+                    .find(splits)
+                    .unwrap_or(Separator::Space),
                 &sheet.lines,
             )];
         }
         tables
             .into_iter()
             .enumerate()
-            .map(|(index, (_, table))| Table { number: index + 1, ..table })
+            .map(|(index, (_, table))| Table {
+                number: index + 1,
+                ..table
+            })
             .collect()
     }
 
     pub fn is_by_position(&self) -> bool {
-        let named: Vec<bool> = self.columns.iter().map(|choices| !choices.is_empty()).collect();
+        let named: Vec<bool> = self
+            .columns
+            .iter()
+            .map(|choices| !choices.is_empty())
+            .collect();
         columns::suffice(self.roles, &named)
-            && self.columns.iter().flatten().all(|choice| matches!(choice, Choice::Position(_)))
+            && self
+                .columns
+                .iter()
+                .flatten()
+                .all(|choice| matches!(choice, Choice::Position(_)))
     }
 
     pub fn how_to_name_columns(&self) -> String {
@@ -125,16 +156,30 @@ impl Layout<'_> {
         let whole = Place::named(file);
         let mut sheets = cells::sheets(bytes).map_err(|why| whole.error(why))?;
         if let Some(name) = &self.sheet {
-            let names = || sheets.iter().map(|sheet| sheet.name.as_str()).filter(|name| !name.is_empty());
+            let names = || {
+                sheets
+                    .iter()
+                    .map(|sheet| sheet.name.as_str())
+                    .filter(|name| !name.is_empty())
+            };
             let found = names()
                 .position(|other| other == name)
                 .ok_or_else(|| whole.error(unknown("sheet", name, names())))?;
             sheets = vec![sheets.swap_remove(found)];
         }
-        let all: Vec<Table> = sheets.iter().flat_map(|sheet| self.tables(file, sheet)).collect();
-        let candidates: Vec<&Table> =
-            all.iter().filter(|table| self.table.is_none_or(|number| number == table.number)).collect();
-        let fitting: Vec<&Table> = candidates.iter().copied().filter(|table| table.columns.is_ok()).collect();
+        let all: Vec<Table> = sheets
+            .iter()
+            .flat_map(|sheet| self.tables(file, sheet))
+            .collect();
+        let candidates: Vec<&Table> = all
+            .iter()
+            .filter(|table| self.table.is_none_or(|number| number == table.number))
+            .collect();
+        let fitting: Vec<&Table> = candidates
+            .iter()
+            .copied()
+            .filter(|table| table.columns.is_ok())
+            .collect();
         let table = match (&fitting[..], candidates.first()) {
             ([only], _) | ([], Some(only)) => only,
             ([], None) if !all.is_empty() => {
@@ -149,12 +194,22 @@ impl Layout<'_> {
                     "no line has headings, one of them \"year\", with rows of numbers below; add such a line, or {}",
                     self.how_to_name_columns()
                 );
-                let first = sheets.iter().flat_map(|sheet| &sheet.lines).find(|line| !line.is_idle());
-                return Err(Place { line: first.and_then(shown), ..whole }.error(message));
+                let first = sheets
+                    .iter()
+                    .flat_map(|sheet| &sheet.lines)
+                    .find(|line| !line.is_idle());
+                return Err(Place {
+                    line: first.and_then(shown),
+                    ..whole
+                }
+                .error(message));
             }
             ([first, second, ..], _) => {
-                let part =
-                    if first.origin.name == second.origin.name { "table = 1" } else { "sheet = \"...\"" };
+                let part = if first.origin.name == second.origin.name {
+                    "table = 1"
+                } else {
+                    "sheet = \"...\""
+                };
                 let other = format!(
                     "{}, line {}",
                     first.origin.name,
@@ -177,9 +232,16 @@ impl Layout<'_> {
             ));
         }
         let columns = table.columns.as_ref().map_err(|why| {
-            table.fault(table.heading_line, format!("{why}; {}", self.how_to_name_columns()))
+            table.fault(
+                table.heading_line,
+                format!("{why}; {}", self.how_to_name_columns()),
+            )
         })?;
         let rows = table.rows(self, columns, warnings)?;
-        Ok((table.origin.clone(), rows, columns.iter().map(|found| !found.is_empty()).collect()))
+        Ok((
+            table.origin.clone(),
+            rows,
+            columns.iter().map(|found| !found.is_empty()).collect(),
+        ))
     }
 }

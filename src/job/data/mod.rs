@@ -28,22 +28,30 @@ struct Data {
 
 impl Data {
     fn fault(&self, row: &Row, message: impl AsRef<str>) -> Error {
-        let place = Place { line: row.line.clone().or(self.origin.line.clone()), ..self.origin.clone() };
+        let place = Place {
+            line: row.line.clone().or(self.origin.line.clone()),
+            ..self.origin.clone()
+        };
         place.error(format!("in {}, {}", row.year, message.as_ref()))
     }
 }
 
 fn column_choices(reader: &mut Reader, key: &str) -> Result<Vec<Choice>> {
-    let Some(value) = reader.take(key) else { return Ok(Vec::new()) };
+    let Some(value) = reader.take(key) else {
+        return Ok(Vec::new());
+    };
     let choice = |item: &toml::Value| match item {
         toml::Value::String(name) => Some(Choice::Heading(name.clone())),
         toml::Value::Integer(place @ 1..=10_000) => Some(Choice::Position(*place as usize - 1)),
         _ => None,
     };
-    let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+    let items = value
+        .as_array()
+        .map_or(std::slice::from_ref(value), Vec::as_slice);
     let choices: Option<Vec<_>> = items.iter().map(choice).collect();
     let may_be_several = key.contains("catches") && !key.ends_with("year");
-    let choices = choices.filter(|choices| choices.len() == 1 || (may_be_several && !choices.is_empty()));
+    let choices =
+        choices.filter(|choices| choices.len() == 1 || (may_be_several && !choices.is_empty()));
     choices.ok_or_else(|| {
         reader.misshapen(
             key,
@@ -53,16 +61,25 @@ fn column_choices(reader: &mut Reader, key: &str) -> Result<Vec<Choice>> {
     })
 }
 
-fn from_file(reader: &mut Reader, key: &str, file_key: &str, roles: &'static [Role]) -> Result<Data> {
+fn from_file(
+    reader: &mut Reader,
+    key: &str,
+    file_key: &str,
+    roles: &'static [Role],
+) -> Result<Data> {
     let part = |name: &str| format!("{key}.{name}");
     let recorded = reader.record.len();
-    let path = reader.folder.join(reader.text(file_key, None)?.unwrap_or_default());
+    let path = reader
+        .folder
+        .join(reader.text(file_key, None)?.unwrap_or_default());
     let path = path.strip_prefix(".").unwrap_or(&path);
     let layout = Layout {
         key,
         roles,
         sheet: reader.text(&part("sheet"), None)?,
-        table: reader.maybe_integer(&part("table"), 1, 1000)?.map(|number| number as usize),
+        table: reader
+            .maybe_integer(&part("table"), 1, 1000)?
+            .map(|number| number as usize),
         decimal: if reader.has(&part("decimal")) {
             Some(reader.choice(&part("decimal"), ".", &[(".", '.'), (",", ',')])?)
         } else {
@@ -76,44 +93,78 @@ fn from_file(reader: &mut Reader, key: &str, file_key: &str, roles: &'static [Ro
     // The resolved job holds the numbers in place of all this.
     reader.record.truncate(recorded);
     let bytes = super::text::read(path).map_err(|why| {
-        reader.error(file_key, format!("leads nowhere: {why}. Paths are relative to the job file"))
+        reader.error(
+            file_key,
+            format!("leads nowhere: {why}. Paths are relative to the job file"),
+        )
     })?;
-    let (origin, rows, present) = layout.read(&path.display().to_string(), &bytes, &mut reader.warnings)?;
-    Ok(Data { origin, rows, present })
+    let (origin, rows, present) =
+        layout.read(&path.display().to_string(), &bytes, &mut reader.warnings)?;
+    Ok(Data {
+        origin,
+        rows,
+        present,
+    })
 }
 
 fn from_job(reader: &mut Reader, key: &str, roles: &[Role]) -> Result<Data> {
-    let (recorded, chance) = (reader.record.len(), std::mem::replace(&mut reader.chance, Chance::Refuse));
+    let (recorded, chance) = (
+        reader.record.len(),
+        std::mem::replace(&mut reader.chance, Chance::Refuse),
+    );
     let columns: Result<Vec<_>> = roles
         .iter()
-        .map(|role| reader.numbers(&format!("{key}.{}", role.key), MOST_YEARS, Range::closed(-1e12, 1e12)))
+        .map(|role| {
+            reader.numbers(
+                &format!("{key}.{}", role.key),
+                MOST_YEARS,
+                Range::closed(-1e12, 1e12),
+            )
+        })
         .collect();
     reader.chance = chance;
     reader.record.truncate(recorded);
     let columns = columns?;
     let present: Vec<bool> = columns.iter().map(Option::is_some).collect();
-    let years = columns[0].as_ref().ok_or_else(|| reader.missing(&format!("{key}.file"), "\"data.csv\""))?;
+    let years = columns[0]
+        .as_ref()
+        .ok_or_else(|| reader.missing(&format!("{key}.file"), "\"data.csv\""))?;
     let is_year = |year: &f64| year.fract() == 0.0 && year.abs() <= 10_000.0;
     if !columns::suffice(roles, &present)
         || !years.iter().all(is_year)
-        || columns.iter().flatten().any(|column| column.len() != years.len())
+        || columns
+            .iter()
+            .flatten()
+            .any(|column| column.len() != years.len())
     {
         return Err(reader.error(
             key,
-            format!("needs lists of equal length for {}, with whole years", columns::wanted(roles)),
+            format!(
+                "needs lists of equal length for {}, with whole years",
+                columns::wanted(roles)
+            ),
         ));
     }
     let value = |column: &Option<Vec<f64>>, index: usize| {
-        column.as_ref().map_or(Value::Blank, |values| Value::Number(values[index]))
+        column
+            .as_ref()
+            .map_or(Value::Blank, |values| Value::Number(values[index]))
     };
     let row = |(index, year): (usize, &f64)| Row {
         line: None,
         year: *year as i32,
         values: columns.iter().map(|column| value(column, index)).collect(),
     };
-    let origin =
-        reader.settings.get(&format!("{key}.year")).map(|entry| entry.place.clone()).unwrap_or_default();
-    Ok(Data { origin, rows: years.iter().enumerate().map(row).collect(), present })
+    let origin = reader
+        .settings
+        .get(&format!("{key}.year"))
+        .map(|entry| entry.place.clone())
+        .unwrap_or_default();
+    Ok(Data {
+        origin,
+        rows: years.iter().enumerate().map(row).collect(),
+        present,
+    })
 }
 
 fn load(reader: &mut Reader, key: &str, roles: &'static [Role]) -> Result<Data> {
@@ -124,13 +175,19 @@ fn load(reader: &mut Reader, key: &str, roles: &'static [Role]) -> Result<Data> 
         _ => from_job(reader, key, roles)?,
     };
     data.rows.sort_by_key(|row| row.year);
-    match data.rows.windows(2).find(|pair| pair[0].year == pair[1].year) {
+    match data
+        .rows
+        .windows(2)
+        .find(|pair| pair[0].year == pair[1].year)
+    {
         Some([first, second]) => {
-            let other = first
-                .line
-                .as_ref()
-                .map_or(String::new(), |line| format!(" (the other is on line {})", line.0));
-            Err(data.fault(second, format!("there are two rows{other}; merge them, or remove one")))
+            let other = first.line.as_ref().map_or(String::new(), |line| {
+                format!(" (the other is on line {})", line.0)
+            });
+            Err(data.fault(
+                second,
+                format!("there are two rows{other}; merge them, or remove one"),
+            ))
         }
         _ => Ok(data),
     }
@@ -138,8 +195,13 @@ fn load(reader: &mut Reader, key: &str, roles: &'static [Role]) -> Result<Data> 
 
 /// Whole numbers are written without a point, as they were read.
 fn keep_column(reader: &mut Reader, key: String, values: impl Iterator<Item = f64>) {
-    let written =
-        |value: f64| if value.fract() == 0.0 { toml::Value::from(value as i64) } else { value.into() };
+    let written = |value: f64| {
+        if value.fract() == 0.0 {
+            toml::Value::from(value as i64)
+        } else {
+            value.into()
+        }
+    };
     reader.keep(&key, values.map(written).collect::<Vec<_>>());
 }
 
@@ -158,7 +220,9 @@ impl CatchRecord {
     pub fn up_to(&self, year: i32, name: &str, warnings: &mut Vec<String>) -> Vec<Take> {
         let last = self.last_year();
         if last >= year {
-            warnings.push(format!("{name}: those of {year} to {last} are not used, as the year is {year}"));
+            warnings.push(format!(
+                "{name}: those of {year} to {last} are not used, as the year is {year}"
+            ));
         } else if last + 1 < year {
             warnings.push(format!(
                 "{name}: they end in {last}, so those of {} to {} are taken as zero",
@@ -176,12 +240,17 @@ pub fn catches(reader: &mut Reader, key: &str) -> Result<CatchRecord> {
     let data = load(reader, key, CATCH_ROLES)?;
     let (first_year, last) = (data.rows[0].year, &data.rows[data.rows.len() - 1]);
     let span = (last.year - first_year + 1) as usize;
-    if let Some(pair) =
-        data.rows.windows(2).find(|pair| pair[1].year - pair[0].year > 500 || span > MOST_YEARS)
+    if let Some(pair) = data
+        .rows
+        .windows(2)
+        .find(|pair| pair[1].year - pair[0].year > 500 || span > MOST_YEARS)
     {
         return Err(data.fault(
             &pair[0],
-            format!("the next row is not until {}; is one of these years mistyped?", pair[1].year),
+            format!(
+                "the next row is not until {}; is one of these years mistyped?",
+                pair[1].year
+            ),
         ));
     }
     let (mut takes, mut blanks, mut unsexed) = (vec![Take::default(); span], 0, 0);
@@ -195,25 +264,45 @@ pub fn catches(reader: &mut Reader, key: &str) -> Result<CatchRecord> {
             };
             blanks += usize::from(row.values[role] == Value::Blank);
         }
-        let [_, female, male, mut unknown, total, mature_female, mature_male] = numbers;
+        let [
+            _,
+            female,
+            male,
+            mut unknown,
+            total,
+            mature_female,
+            mature_male,
+        ] = numbers;
         let rest = total - (female + male + unknown + mature_female + mature_male);
         if rest < -1e-6 * total && row.values[4] != Value::Blank {
             return Err(data.fault(
                 row,
-                format!("the total, {total}, is less than the sum of its parts, {}; mend one", total - rest),
+                format!(
+                    "the total, {total}, is less than the sum of its parts, {}; mend one",
+                    total - rest
+                ),
             ));
         }
         if rest > 1e-6 * total {
             unknown += rest;
             unsexed += usize::from(data.present[1]);
         }
-        takes[(row.year - first_year) as usize] =
-            Take { either_sex: unknown, by_sex: [female, male], mature_by_sex: [mature_female, mature_male] };
+        takes[(row.year - first_year) as usize] = Take {
+            either_sex: unknown,
+            by_sex: [female, male],
+            mature_by_sex: [mature_female, mature_male],
+        };
     }
     let notes = [
-        (span - data.rows.len(), "years with no row, taken to have no catch"),
+        (
+            span - data.rows.len(),
+            "years with no row, taken to have no catch",
+        ),
         (blanks, "blank cells, taken as zero"),
-        (unsexed, "totals above the sum of the sexes, with the rest taken to be of unknown sex"),
+        (
+            unsexed,
+            "totals above the sum of the sexes, with the rest taken to be of unknown sex",
+        ),
     ];
     reader.warnings.extend(
         notes
@@ -222,13 +311,25 @@ pub fn catches(reader: &mut Reader, key: &str) -> Result<CatchRecord> {
             .map(|(count, what)| format!("{}: {what}: {count}", data.origin.name)),
     );
 
-    keep_column(reader, format!("{key}.year"), (first_year..=last.year).map(f64::from));
+    keep_column(
+        reader,
+        format!("{key}.year"),
+        (first_year..=last.year).map(f64::from),
+    );
     let column = |index: usize| {
         takes.iter().map(move |t| {
-            [t.by_sex[0], t.by_sex[1], t.either_sex, t.mature_by_sex[0], t.mature_by_sex[1]][index]
+            [
+                t.by_sex[0],
+                t.by_sex[1],
+                t.either_sex,
+                t.mature_by_sex[0],
+                t.mature_by_sex[1],
+            ][index]
         })
     };
-    for (index, name) in ["female", "male", "unknown", "mature_female", "mature_male"].into_iter().enumerate()
+    for (index, name) in ["female", "male", "unknown", "mature_female", "mature_male"]
+        .into_iter()
+        .enumerate()
     {
         if index < 2 || column(index).any(|number| number > 0.0) {
             keep_column(reader, format!("{key}.{name}"), column(index));
@@ -249,20 +350,25 @@ pub fn surveys(reader: &mut Reader, key: &str) -> Result<Vec<Survey>> {
             }
         };
         let Some(estimate) = given(1) else {
-            reader.warnings.extend(
-                given(2).map(|_| data.fault(row, "there is a CV but no estimate, so no survey").to_string()),
-            );
+            reader.warnings.extend(given(2).map(|_| {
+                data.fault(row, "there is a CV but no estimate, so no survey")
+                    .to_string()
+            }));
             continue;
         };
         let cv = given(2).or(given(3).map(|se| se / estimate));
         let cv = cv.ok_or_else(|| {
-            data.fault(row, "the estimate has no CV or SE; give one, or write NA for the estimate too")
+            data.fault(
+                row,
+                "the estimate has no CV or SE; give one, or write NA for the estimate too",
+            )
         })?;
         let complaint = Range::closed(0.0, 1e12)
             .complaint(estimate)
             .map(|why| format!("the estimate {why}; write NA or -1 for no survey"));
-        if let Some(complaint) =
-            complaint.or(Range::closed(1e-4, 5.0).complaint(cv).map(|why| format!("the CV {why}")))
+        if let Some(complaint) = complaint.or(Range::closed(1e-4, 5.0)
+            .complaint(cv)
+            .map(|why| format!("the CV {why}")))
         {
             return Err(data.fault(row, complaint));
         }
@@ -271,7 +377,10 @@ pub fn surveys(reader: &mut Reader, key: &str) -> Result<Vec<Survey>> {
                 && last.estimate.max(estimate) > 100.0 * last.estimate.min(estimate)
         };
         let doubts = [
-            (cv < 0.01, format!("the CV is read as only {cv}; check its heading and units")),
+            (
+                cv < 0.01,
+                format!("the CV is read as only {cv}; check its heading and units"),
+            ),
             (
                 surveys.last().is_some_and(leaps),
                 format!(
@@ -279,17 +388,34 @@ pub fn surveys(reader: &mut Reader, key: &str) -> Result<Vec<Survey>> {
                 ),
             ),
         ];
-        reader
-            .warnings
-            .extend(doubts.iter().filter(|doubt| doubt.0).map(|doubt| data.fault(row, &doubt.1).to_string()));
+        reader.warnings.extend(
+            doubts
+                .iter()
+                .filter(|doubt| doubt.0)
+                .map(|doubt| data.fault(row, &doubt.1).to_string()),
+        );
         surveys.push(Survey::new(row.year, estimate, cv));
     }
     if surveys.is_empty() {
-        return Err(data.origin.error("no row has an estimate; are the right columns being read?"));
+        return Err(data
+            .origin
+            .error("no row has an estimate; are the right columns being read?"));
     }
-    keep_column(reader, format!("{key}.year"), surveys.iter().map(|survey| survey.year.into()));
-    keep_column(reader, format!("{key}.estimate"), surveys.iter().map(|survey| survey.estimate));
-    keep_column(reader, format!("{key}.cv"), surveys.iter().map(|survey| survey.cv));
+    keep_column(
+        reader,
+        format!("{key}.year"),
+        surveys.iter().map(|survey| survey.year.into()),
+    );
+    keep_column(
+        reader,
+        format!("{key}.estimate"),
+        surveys.iter().map(|survey| survey.estimate),
+    );
+    keep_column(
+        reader,
+        format!("{key}.cv"),
+        surveys.iter().map(|survey| survey.cv),
+    );
     Ok(surveys)
 }
 
@@ -303,10 +429,18 @@ pub struct RealData {
 impl RealData {
     pub fn read(document: &Document, folder: &Path) -> Result<Self> {
         let mut reader = Reader::new(&document.base, folder, Chance::Refuse, String::new());
-        let catches =
-            reader.has("history.catches").then(|| catches(&mut reader, "history.catches")).transpose()?;
-        let surveys =
-            reader.has("history.surveys").then(|| surveys(&mut reader, "history.surveys")).transpose()?;
-        Ok(Self { catches, surveys: surveys.unwrap_or_default(), warnings: reader.warnings })
+        let catches = reader
+            .has("history.catches")
+            .then(|| catches(&mut reader, "history.catches"))
+            .transpose()?;
+        let surveys = reader
+            .has("history.surveys")
+            .then(|| surveys(&mut reader, "history.surveys"))
+            .transpose()?;
+        Ok(Self {
+            catches,
+            surveys: surveys.unwrap_or_default(),
+            warnings: reader.warnings,
+        })
     }
 }

@@ -7,7 +7,10 @@ pub fn is_blank(text: &str) -> bool {
 }
 
 pub fn is_missing(text: &str) -> bool {
-    ["na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "<na>", "."].contains(&text.to_lowercase().as_str())
+    [
+        "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "<na>", ".",
+    ]
+    .contains(&text.to_lowercase().as_str())
 }
 
 fn is_grouped(whole: &str, mark: impl Fn(char) -> bool) -> bool {
@@ -19,23 +22,32 @@ fn is_grouped(whole: &str, mark: impl Fn(char) -> bool) -> bool {
 
 /// The value, given the decimal mark. The other mark, spaces and apostrophes may group thousands.
 pub fn parse(text: &str, decimal: char) -> Option<f64> {
-    let (text, scale) = text.strip_suffix('%').map_or((text, 1.0), |share| (share.trim_end(), 100.0));
+    let (text, scale) = text
+        .strip_suffix('%')
+        .map_or((text, 1.0), |share| (share.trim_end(), 100.0));
     let (text, sign) = text
         .strip_prefix(['-', '−'])
-        .map_or((text.strip_prefix('+').unwrap_or(text), 1.0), |rest| (rest, -1.0));
+        .map_or((text.strip_prefix('+').unwrap_or(text), 1.0), |rest| {
+            (rest, -1.0)
+        });
     let groups = |c: char| GROUPERS.contains(&c) || (c != decimal && (c == '.' || c == ','));
-    let (whole, fraction) =
-        text.split_once(decimal).map_or((text, None), |(whole, fraction)| (whole, Some(fraction)));
+    let (whole, fraction) = text
+        .split_once(decimal)
+        .map_or((text, None), |(whole, fraction)| (whole, Some(fraction)));
     if whole.contains(groups) && !is_grouped(whole, groups)
         || !text.starts_with(|c: char| c.is_ascii_digit() || c == decimal)
     {
         return None;
     }
-    let plain =
-        whole.replace(groups, "") + &fraction.map_or(String::new(), |fraction| format!(".{fraction}"));
+    let plain = whole.replace(groups, "")
+        + &fraction.map_or(String::new(), |fraction| format!(".{fraction}"));
     // Shifting the point, not dividing, gives 9.4% the same bits as 0.094.
     let plain = if scale == 1.0 { plain } else { plain + "e-2" };
-    plain.parse::<f64>().ok().filter(|value| value.is_finite()).map(|value| sign * value + 0.0)
+    plain
+        .parse::<f64>()
+        .ok()
+        .filter(|value| value.is_finite())
+        .map(|value| sign * value + 0.0)
 }
 
 /// The decimal mark, if the text is a number with just one of the two.
@@ -49,5 +61,7 @@ pub fn telling_mark(text: &str) -> Option<char> {
 
 /// Such as 1,250 or 1.250.
 pub fn is_ambiguous(text: &str) -> bool {
-    parse(text, '.').zip(parse(text, ',')).is_some_and(|(a, b)| a != b)
+    parse(text, '.')
+        .zip(parse(text, ','))
+        .is_some_and(|(a, b)| a != b)
 }

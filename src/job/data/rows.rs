@@ -43,7 +43,10 @@ pub fn year_in(cell: Option<&Cell>) -> Option<i32> {
 }
 
 pub fn is_numeric(cell: &Cell) -> bool {
-    cell.number.is_some() || ['.', ','].iter().any(|&mark| number::parse(&cell.text, mark).is_some())
+    cell.number.is_some()
+        || ['.', ',']
+            .iter()
+            .any(|&mark| number::parse(&cell.text, mark).is_some())
 }
 
 pub fn shown(line: &Line) -> Option<(usize, String)> {
@@ -52,7 +55,11 @@ pub fn shown(line: &Line) -> Option<(usize, String)> {
 
 impl Table<'_> {
     pub fn fault(&self, line: Option<&Line>, message: impl AsRef<str>) -> Error {
-        Place { line: line.and_then(shown), ..self.origin.clone() }.error(message)
+        Place {
+            line: line.and_then(shown),
+            ..self.origin.clone()
+        }
+        .error(message)
     }
 
     /// The lines that hold anything, as cells under their headings.
@@ -63,10 +70,18 @@ impl Table<'_> {
                 return line.cells(self.separator);
             }
             let (narrow, wide) = (line.cells(Separator::Space), line.cells(Separator::Gap));
-            if narrow.len() != width && wide.len() == width { wide } else { narrow }
+            if narrow.len() != width && wide.len() == width {
+                wide
+            } else {
+                narrow
+            }
         };
-        let mut lines: Vec<_> =
-            self.body.iter().filter(|line| !line.is_idle()).map(|line| (line, cells_of(line))).collect();
+        let mut lines: Vec<_> = self
+            .body
+            .iter()
+            .filter(|line| !line.is_idle())
+            .map(|line| (line, cells_of(line)))
+            .collect();
         // R's write.table gives row names a column but no heading.
         let is_named = |(index, (line, cells)): (usize, &(&Line, Vec<Cell>))| {
             cells.len() == width + 1
@@ -80,7 +95,9 @@ impl Table<'_> {
     }
 
     fn decimal_mark(&self, layout: &Layout, texts: &[(&Line, &str)]) -> Result<char> {
-        let telling = texts.iter().find_map(|(_, text)| number::telling_mark(text));
+        let telling = texts
+            .iter()
+            .find_map(|(_, text)| number::telling_mark(text));
         if let Some(mark) = layout.decimal.or(telling) {
             return Ok(mark);
         }
@@ -96,15 +113,21 @@ impl Table<'_> {
 
     fn value(&self, line: &Line, cells: &[Cell], columns: &[usize], mark: char) -> Result<Value> {
         let mut sum = Value::Blank;
-        for (column, cell) in columns.iter().filter_map(|&column| Some((column, cells.get(column)?))) {
-            let in_percent =
-                self.headings.get(column).is_some_and(|heading| columns::is_percent(&heading.text))
-                    && !cell.text.ends_with('%');
+        for (column, cell) in columns
+            .iter()
+            .filter_map(|&column| Some((column, cells.get(column)?)))
+        {
+            let in_percent = self
+                .headings
+                .get(column)
+                .is_some_and(|heading| columns::is_percent(&heading.text))
+                && !cell.text.ends_with('%');
             let parsed = match in_percent {
-                true => {
-                    number::parse(&format!("{}%", cell.text), if cell.number.is_some() { '.' } else { mark })
-                        .map(|share| if share == -0.01 { -1.0 } else { share })
-                }
+                true => number::parse(
+                    &format!("{}%", cell.text),
+                    if cell.number.is_some() { '.' } else { mark },
+                )
+                .map(|share| if share == -0.01 { -1.0 } else { share }),
                 false => cell.number.or_else(|| number::parse(&cell.text, mark)),
             };
             sum = match (parsed, sum) {
@@ -121,7 +144,11 @@ impl Table<'_> {
                     };
                     return Err(self.fault(
                         Some(line),
-                        format!("{:?} in column {} is not a number{aside}; mend it", cell.text, column + 1),
+                        format!(
+                            "{:?} in column {} is not a number{aside}; mend it",
+                            cell.text,
+                            column + 1
+                        ),
                     ));
                 }
                 _ => Value::Missing,
@@ -137,19 +164,26 @@ impl Table<'_> {
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Row>> {
         let (lines, year_column, wanted) = (self.split(), columns[0][0], columns[1..].concat());
-        let holds_values =
-            |cells: &[Cell]| wanted.iter().any(|&column| cells.get(column).is_some_and(is_numeric));
-        let is_row = |cells: &[Cell]| year_in(cells.get(year_column)).is_some() && holds_values(cells);
-        let (Some(first), Some(last)) =
-            (lines.iter().position(|line| is_row(&line.1)), lines.iter().rposition(|line| is_row(&line.1)))
-        else {
+        let holds_values = |cells: &[Cell]| {
+            wanted
+                .iter()
+                .any(|&column| cells.get(column).is_some_and(is_numeric))
+        };
+        let is_row =
+            |cells: &[Cell]| year_in(cells.get(year_column)).is_some() && holds_values(cells);
+        let (Some(first), Some(last)) = (
+            lines.iter().position(|line| is_row(&line.1)),
+            lines.iter().rposition(|line| is_row(&line.1)),
+        ) else {
             return Err(self.fault(
                 lines.first().map(|line| line.0),
                 "no row has a whole year and a number beside it; check the separators and the years",
             ));
         };
-        if let Some(stray) =
-            self.preamble.iter().find(|line| !line.is_idle() && is_row(&line.cells(self.separator)))
+        if let Some(stray) = self
+            .preamble
+            .iter()
+            .find(|line| !line.is_idle() && is_row(&line.cells(self.separator)))
         {
             return Err(self.fault(
                 Some(stray),
@@ -157,7 +191,9 @@ impl Table<'_> {
             ));
         }
         let in_rows = lines[first..=last].iter().flat_map(|(line, cells)| {
-            wanted.iter().filter_map(move |&column| Some((*line, cells.get(column)?)))
+            wanted
+                .iter()
+                .filter_map(move |&column| Some((*line, cells.get(column)?)))
         });
         let texts: Vec<_> = in_rows
             .filter(|(_, cell)| cell.number.is_none())
@@ -165,7 +201,10 @@ impl Table<'_> {
             .collect();
         let mark = self.decimal_mark(layout, &texts)?;
         let values = |line: &Line, cells: &[Cell]| {
-            columns.iter().map(|found| self.value(line, cells, found, mark)).collect::<Result<Vec<_>>>()
+            columns
+                .iter()
+                .map(|found| self.value(line, cells, found, mark))
+                .collect::<Result<Vec<_>>>()
         };
         let width = if layout.is_by_position() {
             lines[first].1.len().max(self.headings.len())
@@ -175,7 +214,10 @@ impl Table<'_> {
         if let Some(column) = columns.iter().flatten().find(|&&column| column >= width) {
             return Err(self.fault(
                 Some(lines[first].0),
-                format!("the job names column {}, but there are only {width}", column + 1),
+                format!(
+                    "the job names column {}, but there are only {width}",
+                    column + 1
+                ),
             ));
         }
 
@@ -186,14 +228,20 @@ impl Table<'_> {
                 .map(|cell| cell.text.to_lowercase())
                 .find(|text| !text.is_empty())
                 .unwrap_or_default();
-            let year_text = cells.get(year_column).map_or(String::new(), |cell| cell.text.to_lowercase());
+            let year_text = cells
+                .get(year_column)
+                .map_or(String::new(), |cell| cell.text.to_lowercase());
             let is_total = [&label, &year_text].iter().any(|text| {
-                ["tot", "sum", "all", "grand total", "subtotal"].iter().any(|word| text.starts_with(word))
+                ["tot", "sum", "all", "grand total", "subtotal"]
+                    .iter()
+                    .any(|word| text.starts_with(word))
             });
             let is_wordy = wanted
                 .iter()
                 .filter_map(|&column| cells.get(column))
-                .any(|cell| !number::is_missing(&cell.text) && cell.text.starts_with(char::is_alphabetic));
+                .any(|cell| {
+                    !number::is_missing(&cell.text) && cell.text.starts_with(char::is_alphabetic)
+                });
             let stands_apart = index > last && line.number > lines[index - 1].0.number + 1;
             let is_note = !(first..=last).contains(&index)
                 && ((!holds_values(cells)
@@ -203,8 +251,14 @@ impl Table<'_> {
                         && year_in(cells.get(year_column)).is_none());
             if is_total || (year_text.is_empty() && index > last && holds_values(cells)) {
                 let mut totals = cells.clone();
-                totals.get_mut(year_column).into_iter().for_each(|cell| *cell = Cell::default());
-                match (add_up(&rows, &values(line, &totals).unwrap_or_default()), is_total) {
+                totals
+                    .get_mut(year_column)
+                    .into_iter()
+                    .for_each(|cell| *cell = Cell::default());
+                match (
+                    add_up(&rows, &values(line, &totals).unwrap_or_default()),
+                    is_total,
+                ) {
                     (true, _) => {}
                     (false, true) => warnings.push(
                         self.fault(
@@ -221,8 +275,10 @@ impl Table<'_> {
                     }
                 }
             } else if is_note {
-                warnings
-                    .push(self.fault(Some(line), "this is taken for a note, and is not read").to_string());
+                warnings.push(
+                    self.fault(Some(line), "this is taken for a note, and is not read")
+                        .to_string(),
+                );
             } else if cells.len() > width
                 || (self.separator.is_aligned()
                     && cells.len() < width
@@ -243,7 +299,11 @@ impl Table<'_> {
                     ),
                 ));
             } else if let Some(year) = year_in(cells.get(year_column)) {
-                rows.push(Row { line: shown(line), year, values: values(line, cells)? });
+                rows.push(Row {
+                    line: shown(line),
+                    year,
+                    values: values(line, cells)?,
+                });
             } else {
                 return Err(self.fault(
                     Some(line),
@@ -252,17 +312,25 @@ impl Table<'_> {
             }
         }
         let is_unread = |column: &usize| {
-            !self.headings[*column].text.is_empty() && !columns.iter().flatten().any(|used| used == column)
+            !self.headings[*column].text.is_empty()
+                && !columns.iter().flatten().any(|used| used == column)
         };
-        let has_numbers =
-            |column: &usize| lines.iter().any(|(_, cells)| cells.get(*column).is_some_and(is_numeric));
+        let has_numbers = |column: &usize| {
+            lines
+                .iter()
+                .any(|(_, cells)| cells.get(*column).is_some_and(is_numeric))
+        };
         let unread: Vec<&str> = (0..self.headings.len())
             .filter(is_unread)
             .filter(has_numbers)
             .map(|column| self.headings[column].text.as_str())
             .collect();
         if !unread.is_empty() && layout.columns.iter().all(Vec::is_empty) {
-            warnings.push(format!("{}: these columns are not read: {}", self.origin.name, unread.join(", ")));
+            warnings.push(format!(
+                "{}: these columns are not read: {}",
+                self.origin.name,
+                unread.join(", ")
+            ));
         }
         Ok(rows)
     }
@@ -270,10 +338,22 @@ impl Table<'_> {
 
 /// Whether each number in `totals` is the sum of its role's numbers in `rows`.
 fn add_up(rows: &[Row], totals: &[Value]) -> bool {
-    let number = |value: &Value| if let Value::Number(number) = value { Some(*number) } else { None };
+    let number = |value: &Value| {
+        if let Value::Number(number) = value {
+            Some(*number)
+        } else {
+            None
+        }
+    };
     let agrees = |(role, total): (usize, &Value)| {
         number(total).is_none_or(|total| {
-            (rows.iter().filter_map(|row| number(&row.values[role])).sum::<f64>() - total).abs() < 0.51
+            (rows
+                .iter()
+                .filter_map(|row| number(&row.values[role]))
+                .sum::<f64>()
+                - total)
+                .abs()
+                < 0.51
         })
     };
     !totals.is_empty() && totals.iter().enumerate().all(agrees)

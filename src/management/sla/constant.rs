@@ -7,7 +7,11 @@ struct Constant(f64);
 pub fn rule() -> Rule {
     Rule::new(
         "constant",
-        [Parameter { name: "limit", default: None, range: (0.0, LARGEST_LIMIT) }],
+        [Parameter {
+            name: "limit",
+            default: None,
+            range: (0.0, LARGEST_LIMIT),
+        }],
         |[limit]| Constant(limit),
     )
 }

@@ -66,7 +66,16 @@ impl<'a> Observations<'a> {
     /// Observations for a block of five years with unlimited need, as for testing an SLA.
     pub fn new(year: i32, catches: &'a [f64], surveys: &'a [Survey]) -> Self {
         let previous_limit = catches.last().copied().unwrap_or(0.0);
-        Self { trial: "", replicate: 0, year, block_years: 5, catches, surveys, need: None, previous_limit }
+        Self {
+            trial: "",
+            replicate: 0,
+            year,
+            block_years: 5,
+            catches,
+            surveys,
+            need: None,
+            previous_limit,
+        }
     }
 
     /// The year of `catches[0]`.
@@ -100,8 +109,14 @@ impl Rule {
         parameters: [Parameter; N],
         make: impl Fn([f64; N]) -> S + Send + Sync + 'static,
     ) -> Self {
-        let make: Maker = Arc::new(move |values| Box::new(make(std::array::from_fn(|i| values[i]))));
-        Self { name, parameters: parameters.to_vec(), is_built_in: true, make }
+        let make: Maker =
+            Arc::new(move |values| Box::new(make(std::array::from_fn(|i| values[i]))));
+        Self {
+            name,
+            parameters: parameters.to_vec(),
+            is_built_in: true,
+            make,
+        }
     }
 
     pub fn built_in() -> Vec<Rule> {
@@ -139,11 +154,13 @@ impl Candidate {
     pub fn limit(&self, sla: &mut dyn Sla, seen: &Observations) -> Result<f64, String> {
         let raw = sla.strike_limit(seen)?;
         if !(0.0..=LARGEST_LIMIT).contains(&raw) {
-            return Err(format!("the limit {raw:?} is not a number of animals from 0 to {LARGEST_LIMIT:e}"));
+            return Err(format!(
+                "the limit {raw:?} is not a number of animals from 0 to {LARGEST_LIMIT:e}"
+            ));
         }
-        let capped = self
-            .max_change
-            .map_or(raw, |most| within_change(raw, seen.previous_limit, 1.0 - most, 1.0 + most));
+        let capped = self.max_change.map_or(raw, |most| {
+            within_change(raw, seen.previous_limit, 1.0 - most, 1.0 + most)
+        });
         // Adding zero turns -0 into 0.
         Ok(capped.min(seen.need.unwrap_or(LARGEST_LIMIT)) + 0.0)
     }
@@ -151,5 +168,9 @@ impl Candidate {
 
 /// A previous limit of zero sets no bounds, or the hunt could never start.
 fn within_change(limit: f64, previous: f64, least: f64, most: f64) -> f64 {
-    if previous > 0.0 { limit.max(least * previous).min(most * previous) } else { limit }
+    if previous > 0.0 {
+        limit.max(least * previous).min(most * previous)
+    } else {
+        limit
+    }
 }

@@ -58,7 +58,9 @@ impl Herd {
         self.at_least[1..=age].fill(start + number);
         let words = plane::words_for(start + number);
         if words > self.planes[0].len() {
-            self.planes.iter_mut().for_each(|plane| plane.resize(words + words / 4, 0));
+            self.planes
+                .iter_mut()
+                .for_each(|plane| plane.resize(words + words / 4, 0));
         }
         start..start + number
     }
@@ -82,7 +84,13 @@ impl Herd {
         let mut start = 0;
         for age in (1..=adult_age).rev() {
             if age == 1 || chance(age - 1) != chance(age) {
-                scatter(bits, &mut self.dead, start..self.at_least[age], chance(age), stream);
+                scatter(
+                    bits,
+                    &mut self.dead,
+                    start..self.at_least[age],
+                    chance(age),
+                    stream,
+                );
                 start = self.at_least[age];
             }
         }

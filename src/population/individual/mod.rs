@@ -57,9 +57,18 @@ fn zeroed(plane: &mut Vec<u64>, animals: usize) -> &mut [u64] {
 impl Individual {
     pub fn new(vitals: Vitals) -> Self {
         let life = &vitals.life;
-        let first = life.maturity.iter().position(|share| share[FEMALE] > 0.0).unwrap_or(1);
+        let first = life
+            .maturity
+            .iter()
+            .position(|share| share[FEMALE] > 0.0)
+            .unwrap_or(1);
         let calving_ages = first..life.last_calving_age.map_or(usize::MAX, |age| age + 1);
-        Self { founders: Founders::new(life), calving_ages, vitals, cpu: Cpu::chosen() }
+        Self {
+            founders: Founders::new(life),
+            calving_ages,
+            vitals,
+            cpu: Cpu::chosen(),
+        }
     }
 
     /// Step 2.
@@ -71,18 +80,39 @@ impl Individual {
         Census {
             one_plus: (females.size() + males.size()) as f64,
             recruited: recruited as f64,
-            mature_females: plane::count(&females.planes[MATURE], females.aged(self.calving_ages.clone()))
-                as f64,
+            mature_females: plane::count(
+                &females.planes[MATURE],
+                females.aged(self.calving_ages.clone()),
+            ) as f64,
         }
     }
 
     /// Step 4: marks, among the females who are ready, those who calve.
     #[inline(always)]
-    fn calve(&self, bits: impl Bits, females: &Herd, chance: f64, calves: &mut [u64], stream: &mut Stream) {
-        scatter(bits, calves, females.aged(self.calving_ages.clone()), chance, stream);
-        calves.iter_mut().zip(&females.planes[MATURE]).for_each(|(calf, mature)| *calf &= mature);
+    fn calve(
+        &self,
+        bits: impl Bits,
+        females: &Herd,
+        chance: f64,
+        calves: &mut [u64],
+        stream: &mut Stream,
+    ) {
+        scatter(
+            bits,
+            calves,
+            females.aged(self.calving_ages.clone()),
+            chance,
+            stream,
+        );
+        calves
+            .iter_mut()
+            .zip(&females.planes[MATURE])
+            .for_each(|(calf, mature)| *calf &= mature);
         for resting in &females.planes[RESTING..] {
-            calves.iter_mut().zip(resting).for_each(|(calf, resting)| *calf &= !resting);
+            calves
+                .iter_mut()
+                .zip(resting)
+                .for_each(|(calf, resting)| *calf &= !resting);
         }
     }
 
@@ -93,16 +123,23 @@ impl Individual {
             herd.huntable.clear();
             match component {
                 Component::OnePlus => herd.huntable.resize(words, !0),
-                Component::Recruited => herd.huntable.extend_from_slice(&herd.planes[RECRUITED][..words]),
+                Component::Recruited => herd
+                    .huntable
+                    .extend_from_slice(&herd.planes[RECRUITED][..words]),
                 Component::Mature if sex == MALE => herd.huntable.resize(words, 0),
                 Component::Mature => {
-                    herd.huntable.extend_from_slice(&herd.planes[MATURE][..words]);
+                    herd.huntable
+                        .extend_from_slice(&herd.planes[MATURE][..words]);
                     plane::clear(&mut herd.huntable, 0..calving.start);
                 }
             }
         }
         if self.vitals.life.protect_mothers && component == Component::Recruited {
-            herds[FEMALE].huntable.iter_mut().zip(calves).for_each(|(huntable, calf)| *huntable &= !calf);
+            herds[FEMALE]
+                .huntable
+                .iter_mut()
+                .zip(calves)
+                .for_each(|(huntable, calf)| *huntable &= !calf);
         }
     }
 
@@ -117,11 +154,24 @@ impl Individual {
         stream: &mut Stream,
     ) {
         let life = &self.vitals.life;
-        let adult_age = if selective && life.selectivity.is_some() { life.adult_age() } else { 1 };
+        let adult_age = if selective && life.selectivity.is_some() {
+            life.adult_age()
+        } else {
+            1
+        };
         for (sex, herd) in herds.iter_mut().enumerate() {
-            let chance = |age| if selective { rate * life.selectivity_at(age, sex) } else { rate };
+            let chance = |age| {
+                if selective {
+                    rate * life.selectivity_at(age, sex)
+                } else {
+                    rate
+                }
+            };
             herd.strike(bits, adult_age, chance, stream);
-            herd.dead.iter_mut().zip(&herd.huntable).for_each(|(dead, huntable)| *dead &= huntable);
+            herd.dead
+                .iter_mut()
+                .zip(&herd.huntable)
+                .for_each(|(dead, huntable)| *dead &= huntable);
         }
     }
 
@@ -136,26 +186,38 @@ impl Individual {
         stream: &mut Stream,
     ) {
         let life = &self.vitals.life;
-        let per_sex = if life.selectivity.is_some() { life.adult_age() } else { 1 };
+        let per_sex = if life.selectivity.is_some() {
+            life.adult_age()
+        } else {
+            1
+        };
         let groups = || (0..2 * per_sex).map(|group| (group / per_sex, group % per_sex + 1));
-        let places =
-            |herd: &Herd, age: usize| herd.aged(age..if age == per_sex { usize::MAX } else { age + 1 });
+        let places = |herd: &Herd, age: usize| {
+            herd.aged(age..if age == per_sex { usize::MAX } else { age + 1 })
+        };
         for (wanted, only) in take.draws() {
             room.counts.clear();
             room.weights.clear();
             room.drawn.clear();
             for (sex, age) in groups() {
                 let open = only.is_none_or(|only| only == sex);
-                let huntable =
-                    if open { plane::count(&herds[sex].huntable, places(&herds[sex], age)) } else { 0 };
+                let huntable = if open {
+                    plane::count(&herds[sex].huntable, places(&herds[sex], age))
+                } else {
+                    0
+                };
                 room.counts.push(huntable as u64);
                 room.weights.push(life.selectivity_at(age, sex));
                 room.drawn.push(0);
             }
             match life.selectivity {
-                Some(_) => {
-                    urn::draw_weighted(&mut room.counts, &room.weights, &mut room.drawn, wanted, stream)
-                }
+                Some(_) => urn::draw_weighted(
+                    &mut room.counts,
+                    &room.weights,
+                    &mut room.drawn,
+                    wanted,
+                    stream,
+                ),
                 None => urn::draw(&mut room.counts, &mut room.drawn, wanted, stream),
             }
             for ((sex, age), &number) in groups().zip(&room.drawn).filter(|entry| *entry.1 > 0) {
@@ -175,10 +237,16 @@ impl Individual {
     /// Steps 8 and 9, for animals that have just turned their age.
     #[inline(always)]
     fn grow_up(&self, bits: impl Bits, herd: &mut Herd, sex: usize, stream: &mut Stream) {
-        for (flag, chances) in
-            [&self.vitals.recruiting, &self.vitals.maturing].into_iter().enumerate().take(2 - sex)
+        for (flag, chances) in [&self.vitals.recruiting, &self.vitals.maturing]
+            .into_iter()
+            .enumerate()
+            .take(2 - sex)
         {
-            for (age, chance) in chances.iter().enumerate().filter(|entry| entry.1[sex] > 0.0) {
+            for (age, chance) in chances
+                .iter()
+                .enumerate()
+                .filter(|entry| entry.1[sex] > 0.0)
+            {
                 let places = herd.aged(age..age + 1);
                 scatter(bits, &mut herd.planes[flag], places, chance[sex], stream);
             }
@@ -199,8 +267,20 @@ impl Kernel for OneYear<'_> {
 
     #[inline(always)]
     fn run<B: Bits>(self, bits: B) -> f64 {
-        let OneYear { model, state: State { k, herds, census, survival, scratch }, year, hunt, stream } =
-            self;
+        let OneYear {
+            model,
+            state:
+                State {
+                    k,
+                    herds,
+                    census,
+                    survival,
+                    scratch,
+                },
+            year,
+            hunt,
+            stream,
+        } = self;
         let life = &model.vitals.life;
         let survival = model.vitals.survival.in_year(year, survival); // Step 1
         let birth_chance = model.vitals.birth_chance(census, *k, year); // Step 3
@@ -209,18 +289,35 @@ impl Kernel for OneYear<'_> {
 
         // Unless it shields its mother, a calf that will die changes nothing: one trial decides both.
         let mut calves = std::mem::take(&mut scratch.calves);
-        let chance = if life.protect_mothers { birth_chance } else { birth_chance * calf_survival };
-        model.calve(bits, &herds[FEMALE], chance, zeroed(&mut calves, herds[FEMALE].size()), stream);
+        let chance = if life.protect_mothers {
+            birth_chance
+        } else {
+            birth_chance * calf_survival
+        };
+        model.calve(
+            bits,
+            &herds[FEMALE],
+            chance,
+            zeroed(&mut calves, herds[FEMALE].size()),
+            stream,
+        );
 
         let mut killed = 0;
         if *hunt != Hunt::None {
-            let component =
-                if let Hunt::Rate(_, component) = hunt { *component } else { Component::Recruited };
+            let component = if let Hunt::Rate(_, component) = hunt {
+                *component
+            } else {
+                Component::Recruited
+            };
             model.mark_huntable(herds, component, &calves);
             match hunt {
-                Hunt::Rate(rate, _) => {
-                    model.hunt_by_rate(bits, herds, *rate, component == Component::Recruited, stream)
-                }
+                Hunt::Rate(rate, _) => model.hunt_by_rate(
+                    bits,
+                    herds,
+                    *rate,
+                    component == Component::Recruited,
+                    stream,
+                ),
                 Hunt::Numbers(take) => model.hunt_by_number(bits, herds, take, scratch, stream),
                 Hunt::None => {}
             }
@@ -230,15 +327,32 @@ impl Kernel for OneYear<'_> {
 
         // Step 7.
         for (sex, herd) in herds.iter_mut().enumerate() {
-            herd.strike(bits, life.adult_age(), |age| 1.0 - survival[age][sex], stream);
+            herd.strike(
+                bits,
+                life.adult_age(),
+                |age| 1.0 - survival[age][sex],
+                stream,
+            );
         }
         let females = &mut herds[FEMALE];
         if life.protect_mothers {
             let living = zeroed(&mut scratch.bits, females.size());
-            scatter(bits, living, females.aged(model.calving_ages.clone()), calf_survival, stream);
-            calves.iter_mut().zip(living).for_each(|(calf, living)| *calf &= *living);
+            scatter(
+                bits,
+                living,
+                females.aged(model.calving_ages.clone()),
+                calf_survival,
+                stream,
+            );
+            calves
+                .iter_mut()
+                .zip(living)
+                .for_each(|(calf, living)| *calf &= *living);
         }
-        calves.iter_mut().zip(&females.dead).for_each(|(calf, dead)| *calf &= !dead);
+        calves
+            .iter_mut()
+            .zip(&females.dead)
+            .for_each(|(calf, dead)| *calf &= !dead);
         let weaned = plane::count(&calves, 0..females.size());
         if life.calving_interval > 1 {
             females.planes[RESTING..].rotate_right(1);
@@ -247,10 +361,20 @@ impl Kernel for OneYear<'_> {
         scratch.calves = calves;
 
         // Step 5, for the calves that live.
-        scatter(bits, zeroed(&mut scratch.bits, weaned), 0..weaned, female_share, stream);
+        scatter(
+            bits,
+            zeroed(&mut scratch.bits, weaned),
+            0..weaned,
+            female_share,
+            stream,
+        );
         let daughters = plane::count(&scratch.bits, 0..weaned);
 
-        for (sex, (herd, yearlings)) in herds.iter_mut().zip([daughters, weaned - daughters]).enumerate() {
+        for (sex, (herd, yearlings)) in herds
+            .iter_mut()
+            .zip([daughters, weaned - daughters])
+            .enumerate()
+        {
             herd.bury_and_age(bits); // Step 10
             herd.add(1, yearlings);
             model.grow_up(bits, herd, sex, stream);
@@ -268,16 +392,22 @@ impl OperatingModel for Individual {
         let life = &self.vitals.life;
         // One age more than the schedules need tells new adults from old ones.
         let top_age = |sex| life.top_age(sex).max(life.adult_age() + 1);
-        let mut herds =
-            [Herd::new(top_age(FEMALE), RESTING + life.calving_interval - 1), Herd::new(top_age(MALE), 1)];
+        let mut herds = [
+            Herd::new(top_age(FEMALE), RESTING + life.calving_interval - 1),
+            Herd::new(top_age(MALE), 1),
+        ];
         for (class, number) in self.founders.of(k) {
             let herd = &mut herds[class.sex];
             let places = herd.add(class.age, number as usize);
             let mature = class.stage != IMMATURE;
             let resting = (mature && class.stage != READY).then(|| RESTING + class.stage - 1);
-            for flag in [class.recruited.then_some(RECRUITED), mature.then_some(MATURE), resting]
-                .into_iter()
-                .flatten()
+            for flag in [
+                class.recruited.then_some(RECRUITED),
+                mature.then_some(MATURE),
+                resting,
+            ]
+            .into_iter()
+            .flatten()
             {
                 plane::set(&mut herd.planes[flag], places.clone());
             }
@@ -300,7 +430,13 @@ impl OperatingModel for Individual {
     }
 
     fn advance(&self, state: &mut State, year: &Year, hunt: &Hunt, stream: &mut Stream) -> f64 {
-        self.cpu.run(OneYear { model: self, state, year, hunt, stream })
+        self.cpu.run(OneYear {
+            model: self,
+            state,
+            year,
+            hunt,
+            stream,
+        })
     }
 }
 

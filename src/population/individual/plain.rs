@@ -50,7 +50,10 @@ impl Whale {
 
 impl Plain {
     pub fn new(vitals: Vitals) -> Self {
-        Self { vitals, orphans_survive: false }
+        Self {
+            vitals,
+            orphans_survive: false,
+        }
     }
 
     fn can_calve(&self, whale: &Whale) -> bool {
@@ -62,7 +65,9 @@ impl Plain {
         match component {
             Component::OnePlus => f64::from(whale.age > 0),
             Component::Mature => f64::from(self.can_calve(whale)),
-            Component::Recruited if !whale.recruited || (life.protect_mothers && whale.nursing) => 0.0,
+            Component::Recruited if !whale.recruited || (life.protect_mothers && whale.nursing) => {
+                0.0
+            }
             Component::Recruited => life.selectivity_at(whale.age, whale.sex),
         }
     }
@@ -82,9 +87,11 @@ impl Plain {
             }
             Hunt::Numbers(take) => {
                 for (wanted, sex) in take.draws() {
-                    let vulnerability = |whale: &Whale| self.vulnerability(whale, Component::Recruited);
-                    let open =
-                        |w: &Whale| w.alive && sex.is_none_or(|sex| sex == w.sex) && vulnerability(w) > 0.0;
+                    let vulnerability =
+                        |whale: &Whale| self.vulnerability(whale, Component::Recruited);
+                    let open = |w: &Whale| {
+                        w.alive && sex.is_none_or(|sex| sex == w.sex) && vulnerability(w) > 0.0
+                    };
                     let mut candidates: Vec<usize> =
                         (0..whales.len()).filter(|&i| open(&whales[i])).collect();
                     let mut taken = 0;
@@ -111,8 +118,11 @@ impl OperatingModel for Plain {
         let mut whales = Vec::new();
         for (class, number) in Founders::new(&self.vitals.life).of(k) {
             let mature = class.stage != IMMATURE;
-            let years_of_rest =
-                if mature && class.stage > 0 { self.vitals.life.calving_interval - class.stage } else { 0 };
+            let years_of_rest = if mature && class.stage > 0 {
+                self.vitals.life.calving_interval - class.stage
+            } else {
+                0
+            };
             let whale = Whale {
                 recruited: class.recruited,
                 mature,
@@ -152,7 +162,10 @@ impl OperatingModel for Plain {
             whales[index].nursing = ready && stream.uniform() < birth_chance; // Step 4
             if whales[index].nursing {
                 let sex = if stream.uniform() < 0.5 { FEMALE } else { MALE }; // Step 5
-                whales.push(Whale { mother: Some(index), ..Whale::new(sex, 0) });
+                whales.push(Whale {
+                    mother: Some(index),
+                    ..Whale::new(sex, 0)
+                });
             }
         }
 
@@ -161,8 +174,8 @@ impl OperatingModel for Plain {
         // Step 7. Calves come last, so their mothers' fate is known.
         for index in 0..whales.len() {
             let whale = &mut whales[index];
-            whale.alive =
-                whale.alive && stream.uniform() < survival[whale.age.min(life.adult_age())][whale.sex];
+            whale.alive = whale.alive
+                && stream.uniform() < survival[whale.age.min(life.adult_age())][whale.sex];
             if let Some(mother) = whale.mother.take() {
                 whales[index].alive &= whales[mother].alive || self.orphans_survive;
                 if whales[index].alive {
@@ -175,7 +188,8 @@ impl OperatingModel for Plain {
         for whale in whales {
             let mut joins = |shares: &[[f64; 2]]| {
                 let share = |age: usize| shares[age.min(life.adult_age())][whale.sex];
-                stream.uniform() < (share(whale.age + 1) - share(whale.age)) / (1.0 - share(whale.age))
+                stream.uniform()
+                    < (share(whale.age + 1) - share(whale.age)) / (1.0 - share(whale.age))
             };
             let recruited = whale.recruited || joins(&life.recruitment); // Step 8
             let mature = whale.mature || (whale.sex == FEMALE && joins(&life.maturity)); // Step 9

@@ -19,8 +19,15 @@ fn below(bit: usize) -> u64 {
 fn masks(range: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
     let (first, last) = (range.start / 64, range.end / 64);
     (first..last + 1).map(move |index| {
-        let from = if index == first { !below(range.start) } else { !0 };
-        (index, from & if index == last { below(range.end) } else { !0 })
+        let from = if index == first {
+            !below(range.start)
+        } else {
+            !0
+        };
+        (
+            index,
+            from & if index == last { below(range.end) } else { !0 },
+        )
     })
 }
 
@@ -56,7 +63,11 @@ pub fn compact(bits: impl Bits, plane: &mut [u64], dead: &[u64], before: &[usize
         let (target, shift) = (before[index] / 64, before[index] % 64);
         filling |= packed << shift;
         plane[target] = filling;
-        filling = if before[index + 1] / 64 > target { packed >> 1 >> (63 - shift) } else { filling };
+        filling = if before[index + 1] / 64 > target {
+            packed >> 1 >> (63 - shift)
+        } else {
+            filling
+        };
     }
     plane[before[dead.len()] / 64] = filling;
 }
@@ -77,13 +88,18 @@ pub fn choose(
     // Floyd's algorithm, on the ranks of the set bits.
     for last in available - wanted..available {
         let pick = stream.below(last as u64 + 1) as usize;
-        let pick = if ranks[pick / 64] >> (pick % 64) & 1 == 1 { last } else { pick };
+        let pick = if ranks[pick / 64] >> (pick % 64) & 1 == 1 {
+            last
+        } else {
+            pick
+        };
         ranks[pick / 64] |= 1 << (pick % 64);
     }
     let mut rank = 0;
     for (index, mask) in masks(range) {
         let candidates = pool[index] & mask;
-        let window = ranks[rank / 64] >> (rank % 64) | ranks[rank / 64 + 1] << 1 << (63 - rank % 64);
+        let window =
+            ranks[rank / 64] >> (rank % 64) | ranks[rank / 64 + 1] << 1 << (63 - rank % 64);
         let picked = bits.deposit(window, candidates);
         pool[index] ^= picked;
         chosen[index] |= picked;

@@ -22,7 +22,11 @@ pub const DETAILS: [Detail; 7] = [
     ("recruited_females", "Recruited females", "animals"),
     ("recruited_males", "Recruited males", "animals"),
     ("calves", "Calves born", "animals"),
-    ("replacement_yield", "Catch that would keep the recruited stock level", "animals per year"),
+    (
+        "replacement_yield",
+        "Catch that would keep the recruited stock level",
+        "animals per year",
+    ),
 ];
 
 /// The place of the calves among the details.
@@ -60,7 +64,11 @@ impl Totals {
 
     fn of(cohorts: &[Cohort], maturity: &[[f64; 2]]) -> Self {
         let mut totals = Self::default();
-        cohorts.iter().zip(maturity).skip(1).for_each(|(cohort, maturity)| totals.add(cohort, maturity));
+        cohorts
+            .iter()
+            .zip(maturity)
+            .skip(1)
+            .for_each(|(cohort, maturity)| totals.add(cohort, maturity));
         totals
     }
 
@@ -72,7 +80,11 @@ impl Totals {
     fn census(&self) -> Census {
         let recruited = self.recruited[FEMALE] + self.recruited[MALE];
         let one_plus = recruited + self.unrecruited[FEMALE] + self.unrecruited[MALE];
-        Census { one_plus, recruited, mature_females: self.mature(FEMALE) }
+        Census {
+            one_plus,
+            recruited,
+            mature_females: self.mature(FEMALE),
+        }
     }
 }
 
@@ -95,8 +107,14 @@ pub struct State {
 impl Lumped {
     pub fn new(vitals: Vitals) -> Self {
         let life = &vitals.life;
-        let selectivity = life.selectivity.clone().unwrap_or_else(|| vec![[1.0; 2]; life.survival.len()]);
-        Self { vitals, selectivity }
+        let selectivity = life
+            .selectivity
+            .clone()
+            .unwrap_or_else(|| vec![[1.0; 2]; life.survival.len()]);
+        Self {
+            vitals,
+            selectivity,
+        }
     }
 
     /// Equations 13 and 14.
@@ -117,7 +135,10 @@ impl Lumped {
     #[inline(always)]
     fn calves(&self, state: &State, year: &Year) -> f64 {
         let census = state.totals.census();
-        census.mature_females * self.vitals.birth_rate(&census, state.k, year, MOST_CALVES_PER_FEMALE)
+        census.mature_females
+            * self
+                .vitals
+                .birth_rate(&census, state.k, year, MOST_CALVES_PER_FEMALE)
     }
 
     /// Equation 22.
@@ -126,13 +147,21 @@ impl Lumped {
         for (age, cohort) in state.cohorts.iter().enumerate() {
             for sex in [FEMALE, MALE] {
                 let survival = self.vitals.life.survival[age][sex];
-                let waiting = if age == 0 { calves / 2.0 } else { cohort.unrecruited[sex] };
+                let waiting = if age == 0 {
+                    calves / 2.0
+                } else {
+                    cohort.unrecruited[sex]
+                };
                 surviving += survival * cohort.recruited[sex];
                 joining += survival * waiting * self.vitals.recruiting[age + 1][sex];
             }
         }
         let recruited = state.totals.census().recruited;
-        if surviving > 0.0 { recruited / surviving * (joining + surviving - recruited) } else { 0.0 }
+        if surviving > 0.0 {
+            recruited / surviving * (joining + surviving - recruited)
+        } else {
+            0.0
+        }
     }
 }
 
@@ -153,7 +182,11 @@ impl OperatingModel for Lumped {
 
     fn resize(&self, state: &mut State, factor: f64) {
         for cohort in &mut state.cohorts {
-            cohort.recruited.iter_mut().chain(&mut cohort.unrecruited).for_each(|number| *number *= factor);
+            cohort
+                .recruited
+                .iter_mut()
+                .chain(&mut cohort.unrecruited)
+                .for_each(|number| *number *= factor);
         }
         state.totals = Totals::of(&state.cohorts, &self.vitals.life.maturity);
     }
@@ -173,16 +206,26 @@ impl OperatingModel for Lumped {
         let rates = Exploitation::of(hunt, &state.cohorts, &state.totals, calves, life);
         let survival = self.vitals.survival.in_year(year, &mut state.scratch);
         let top = life.adult_age();
-        let (cohorts, survival, maturity) =
-            (&mut state.cohorts[..=top], &survival[..=top], &life.maturity[..=top]);
-        let (selectivity, recruiting) = (&self.selectivity[..=top], &self.vitals.recruiting[..=top + 1]);
+        let (cohorts, survival, maturity) = (
+            &mut state.cohorts[..=top],
+            &survival[..=top],
+            &life.maturity[..=top],
+        );
+        let (selectivity, recruiting) = (
+            &self.selectivity[..=top],
+            &self.vitals.recruiting[..=top + 1],
+        );
 
         let (mut killed, mut totals) = ([0.0; 2], Totals::default());
         let mut older = |now: Cohort, age: usize| {
             let mut next = Cohort::default();
             for sex in 0..2 {
-                let (on_recruited, on_unrecruited) = rates.at(sex, selectivity[age][sex], maturity[age][sex]);
-                let taken = (now.recruited[sex] * on_recruited, now.unrecruited[sex] * on_unrecruited);
+                let (on_recruited, on_unrecruited) =
+                    rates.at(sex, selectivity[age][sex], maturity[age][sex]);
+                let taken = (
+                    now.recruited[sex] * on_recruited,
+                    now.unrecruited[sex] * on_unrecruited,
+                );
                 killed[sex] += taken.0 + taken.1;
                 let waiting = (now.unrecruited[sex] - taken.1) * survival[age][sex];
                 let joining = waiting * recruiting[age + 1][sex];
@@ -195,7 +238,11 @@ impl OperatingModel for Lumped {
         for age in (1..top + 1).rev() {
             let (next, place) = (older(cohorts[age], age), top.min(age + 1));
             totals.add(&next, &maturity[place]);
-            *(if age == top { &mut staying } else { &mut cohorts[place] }) = next;
+            *(if age == top {
+                &mut staying
+            } else {
+                &mut cohorts[place]
+            }) = next;
         }
         for sex in 0..2 {
             cohorts[top].recruited[sex] += staying.recruited[sex];
@@ -211,7 +258,11 @@ impl OperatingModel for Lumped {
     }
 
     fn details(&self, state: &State, year: &Year) -> Vec<f64> {
-        let (totals, census, calves) = (&state.totals, state.totals.census(), self.calves(state, year));
+        let (totals, census, calves) = (
+            &state.totals,
+            state.totals.census(),
+            self.calves(state, year),
+        );
         vec![
             census.one_plus + calves,
             totals.mature(FEMALE) + totals.mature(MALE),

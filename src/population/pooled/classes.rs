@@ -50,11 +50,29 @@ pub struct Classes {
 
 impl Class {
     /// For `founders`, or for animals who have grown a year older.
-    pub fn of(vitals: &Vitals, expected::Class { sex, age, recruited, stage }: expected::Class) -> Self {
+    pub fn of(
+        vitals: &Vitals,
+        expected::Class {
+            sex,
+            age,
+            recruited,
+            stage,
+        }: expected::Class,
+    ) -> Self {
         let (life, adult) = (&vitals.life, vitals.life.adult_age());
         let breeds = stage != IMMATURE && life.calves_at(age);
-        let age = if breeds && life.last_calving_age.is_some() { age } else { age.min(adult + 1) };
-        Self { sex, age, recruited, pool: None, stage: if breeds { stage } else { IMMATURE } }
+        let age = if breeds && life.last_calving_age.is_some() {
+            age
+        } else {
+            age.min(adult + 1)
+        };
+        Self {
+            sex,
+            age,
+            recruited,
+            pool: None,
+            stage: if breeds { stage } else { IMMATURE },
+        }
     }
 
     /// Whether these are adults who must stop calving one day, and are in no pool yet.
@@ -66,11 +84,19 @@ impl Class {
     }
 
     pub fn pooled(self, vitals: &Vitals, place: usize) -> Self {
-        Self { age: vitals.life.adult_age() + 1, pool: Some((place, self.stage)), ..self }
+        Self {
+            age: vitals.life.adult_age() + 1,
+            pool: Some((place, self.stage)),
+            ..self
+        }
     }
 
     pub fn retired(self) -> Self {
-        Self { pool: None, stage: IMMATURE, ..self }
+        Self {
+            pool: None,
+            stage: IMMATURE,
+            ..self
+        }
     }
 
     /// A year on, when the year leaves a breeder `rested` years past her last calf.
@@ -83,9 +109,15 @@ impl Class {
         let age = (self.age + 1).min(vitals.life.adult_age() + YEARS_PER_POOL - 1);
         match self.pool {
             Some(_) => Self { stage, ..self },
-            None => {
-                Self::of(vitals, expected::Class { sex: self.sex, age, recruited: self.recruited, stage })
-            }
+            None => Self::of(
+                vitals,
+                expected::Class {
+                    sex: self.sex,
+                    age,
+                    recruited: self.recruited,
+                    stage,
+                },
+            ),
         }
     }
 }
@@ -94,13 +126,28 @@ impl Classes {
     /// Every class that animals can reach from birth or from `founders`.
     pub fn new(vitals: &Vitals, founders: impl Iterator<Item = Class>) -> Self {
         let life = &vitals.life;
-        let years_in_pool =
-            life.last_calving_age.map_or(0, |last| (last + 1).saturating_sub(life.adult_age()));
-        let mut classes = Self { pools_at_once: years_in_pool.div_ceil(YEARS_PER_POOL), ..Self::default() };
-        classes.yearlings = [FEMALE, MALE]
-            .map(|sex| classes.list(Class { sex, age: 1, recruited: false, pool: None, stage: IMMATURE }));
+        let years_in_pool = life
+            .last_calving_age
+            .map_or(0, |last| (last + 1).saturating_sub(life.adult_age()));
+        let mut classes = Self {
+            pools_at_once: years_in_pool.div_ceil(YEARS_PER_POOL),
+            ..Self::default()
+        };
+        classes.yearlings = [FEMALE, MALE].map(|sex| {
+            classes.list(Class {
+                sex,
+                age: 1,
+                recruited: false,
+                pool: None,
+                stage: IMMATURE,
+            })
+        });
         for class in founders {
-            classes.list(if class.awaits_pool(vitals) { class.pooled(vitals, 0) } else { class });
+            classes.list(if class.awaits_pool(vitals) {
+                class.pooled(vitals, 0)
+            } else {
+                class
+            });
         }
         while classes.older.len() < classes.all.len() {
             classes.connect(vitals, classes.older.len());
@@ -131,14 +178,23 @@ impl Classes {
         let recruiting = chance(&vitals.recruiting, !class.recruited);
         let maturing = chance(
             &vitals.maturing,
-            class.sex == FEMALE && class.stage == IMMATURE && life.calves_at(class.age) && recruiting < 1.0,
+            class.sex == FEMALE
+                && class.stage == IMMATURE
+                && life.calves_at(class.age)
+                && recruiting < 1.0,
         );
         if recruiting > 0.0 {
-            let to = self.list(Class { recruited: true, ..class });
+            let to = self.list(Class {
+                recruited: true,
+                ..class
+            });
             self.recruiting.push((Move { from, to }, recruiting));
         }
         if maturing > 0.0 {
-            let to = self.list(Class { stage: READY, ..class });
+            let to = self.list(Class {
+                stage: READY,
+                ..class
+            });
             self.maturing.push((Move { from, to }, maturing));
         }
         if recruiting >= 1.0 || maturing >= 1.0 {
@@ -146,14 +202,21 @@ impl Classes {
             return self.older.push(from);
         }
 
-        let rested = if [READY, NURSING].contains(&class.stage) { READY } else { class.stage + 1 };
+        let rested = if [READY, NURSING].contains(&class.stage) {
+            READY
+        } else {
+            class.stage + 1
+        };
         let older = self.list(class.older(vitals, rested));
         self.older.push(older);
         if class.stage == if life.protect_mothers { NURSING } else { READY } {
             let to = self.list(class.older(vitals, 1));
             self.weaning.push(Move { from, to });
         } else if class.stage == READY {
-            let to = self.list(Class { stage: NURSING, ..class });
+            let to = self.list(Class {
+                stage: NURSING,
+                ..class
+            });
             self.calving.push(Move { from, to });
         }
         if class.pool.is_some() {

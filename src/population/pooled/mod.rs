@@ -65,7 +65,12 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     for (a, b) in a.iter().zip(b) {
         (0..8).for_each(|i| sums[i] += a[i] * b[i]);
     }
-    a_rest.iter().zip(b_rest).map(|(a, b)| a * b).chain(sums).sum()
+    a_rest
+        .iter()
+        .zip(b_rest)
+        .map(|(a, b)| a * b)
+        .chain(sums)
+        .sum()
 }
 
 fn is_hunted(class: &Class, component: Component) -> bool {
@@ -79,22 +84,35 @@ fn is_hunted(class: &Class, component: Component) -> bool {
 impl Pooled {
     pub fn new(vitals: Vitals) -> Self {
         let (life, founders) = (&vitals.life, Founders::new(&vitals.life));
-        let classes = Classes::new(&vitals, founders.of(0.0).map(|founder| Class::of(&vitals, founder.0)));
-        let rates = |(age, sex): (usize, usize)| (life.survival[age][sex], life.selectivity_at(age, sex));
+        let classes = Classes::new(
+            &vitals,
+            founders
+                .of(0.0)
+                .map(|founder| Class::of(&vitals, founder.0)),
+        );
+        let rates =
+            |(age, sex): (usize, usize)| (life.survival[age][sex], life.selectivity_at(age, sex));
         let mut risks = Vec::new();
         let exposures = Component::NAMED.map(|(_, component)| {
             let exposure = |class: &Class| {
                 let own = (class.age.min(life.adult_age()), class.sex);
-                let risk = risks.iter().position(|&other| rates(other) == rates(own)).unwrap_or_else(|| {
-                    risks.push(own);
-                    risks.len() - 1
-                });
+                let risk = risks
+                    .iter()
+                    .position(|&other| rates(other) == rates(own))
+                    .unwrap_or_else(|| {
+                        risks.push(own);
+                        risks.len() - 1
+                    });
                 2 * risk + usize::from(is_hunted(class, component))
             };
             classes.all.iter().map(exposure).collect()
         });
         let members = Component::NAMED.map(|(_, component)| {
-            classes.all.iter().map(|class| f64::from(is_hunted(class, component))).collect()
+            classes
+                .all
+                .iter()
+                .map(|class| f64::from(is_hunted(class, component)))
+                .collect()
         });
         Self {
             members,
@@ -112,7 +130,11 @@ impl Pooled {
     fn count(&self, counts: &[f64]) -> Census {
         let [one_plus, recruited, mature_females] =
             self.members.each_ref().map(|members| dot(members, counts));
-        Census { one_plus, recruited, mature_females }
+        Census {
+            one_plus,
+            recruited,
+            mature_females,
+        }
     }
 
     /// Each animal makes its class's move with that move's chance.
@@ -123,8 +145,13 @@ impl Pooled {
         batch: &mut Batch,
         stream: &mut Stream,
     ) {
-        let moved =
-            batch.sample(self.cpu, moves.clone().map(|(way, chance)| (counts[way.from], chance)), stream);
+        let moved = batch.sample(
+            self.cpu,
+            moves
+                .clone()
+                .map(|(way, chance)| (counts[way.from], chance)),
+            stream,
+        );
         for ((Move { from, to }, _), moved) in moves.zip(moved) {
             counts[from] -= moved;
             counts[to] += moved;
@@ -140,35 +167,51 @@ impl Pooled {
         stream: &mut Stream,
     ) -> f64 {
         let (life, all, mut killed) = (&self.vitals.life, &self.classes.all, 0);
-        let Scratch { batch, open, left, taken, weights, .. } = room;
+        let Scratch {
+            batch,
+            open,
+            left,
+            taken,
+            weights,
+            ..
+        } = room;
         for (wanted, only) in take.draws() {
             let is_open = |class: &Class| {
                 is_hunted(class, Component::Recruited) && only.is_none_or(|sex| sex == class.sex)
             };
             open.clear();
-            open.extend((0..all.len()).filter(|&number| counts[number] > 0.0 && is_open(&all[number])));
+            open.extend(
+                (0..all.len()).filter(|&number| counts[number] > 0.0 && is_open(&all[number])),
+            );
             left.clear();
             left.extend(open.iter().map(|&number| counts[number] as u64));
             taken.clear();
             taken.resize(open.len(), 0);
             if life.selectivity.is_some() {
                 weights.clear();
-                weights
-                    .extend(open.iter().map(|&number| life.selectivity_at(all[number].age, all[number].sex)));
+                weights.extend(
+                    open.iter()
+                        .map(|&number| life.selectivity_at(all[number].age, all[number].sex)),
+                );
                 urn::draw_weighted(left, weights, taken, wanted, stream);
             } else {
                 if wanted > urn::MOST_SINGLE_PICKS {
                     // The urn's own first step, in lanes.
                     let share = wanted as f64 / left.iter().sum::<u64>() as f64;
-                    let rough =
-                        batch.sample(self.cpu, open.iter().map(|&number| (counts[number], share)), stream);
+                    let rough = batch.sample(
+                        self.cpu,
+                        open.iter().map(|&number| (counts[number], share)),
+                        stream,
+                    );
                     for ((left, taken), &rough) in left.iter_mut().zip(&mut *taken).zip(rough) {
                         (*left, *taken) = (*left - rough as u64, rough as u64);
                     }
                 }
                 urn::draw(left, taken, wanted, stream);
             }
-            open.iter().zip(&*left).for_each(|(&number, &left)| counts[number] = left as f64);
+            open.iter()
+                .zip(&*left)
+                .for_each(|(&number, &left)| counts[number] = left as f64);
             killed += taken.iter().sum::<u64>();
         }
         killed as f64
@@ -188,16 +231,30 @@ impl Pooled {
         room.killed_if_dead.clear();
         for &(age, sex) in &self.risks {
             let selective = component == Component::Recruited;
-            let rate = if selective { rate * self.vitals.life.selectivity_at(age, sex) } else { rate };
+            let rate = if selective {
+                rate * self.vitals.life.selectivity_at(age, sex)
+            } else {
+                rate
+            };
             let either = 1.0 - survival[age][sex] * (1.0 - rate);
             room.dying.push([1.0 - survival[age][sex], either]);
-            room.killed_if_dead.push(if rate > 0.0 { rate / either } else { 0.0 });
+            room.killed_if_dead
+                .push(if rate > 0.0 { rate / either } else { 0.0 });
         }
         room.dead.clear();
         room.dead.resize(self.risks.len(), [0; 2]);
-        let (exposures, dying) = (&self.exposures[component as usize], room.dying.as_flattened());
-        let draws = counts.iter().zip(exposures).map(|(&count, &exposure)| (count, dying[exposure]));
-        let (deaths, dead) = (room.batch.sample(self.cpu, draws, stream), room.dead.as_flattened_mut());
+        let (exposures, dying) = (
+            &self.exposures[component as usize],
+            room.dying.as_flattened(),
+        );
+        let draws = counts
+            .iter()
+            .zip(exposures)
+            .map(|(&count, &exposure)| (count, dying[exposure]));
+        let (deaths, dead) = (
+            room.batch.sample(self.cpu, draws, stream),
+            room.dead.as_flattened_mut(),
+        );
         for ((count, &exposure), deaths) in counts.iter_mut().zip(exposures).zip(deaths) {
             *count -= deaths;
             dead[exposure] += *deaths as i64;
@@ -214,13 +271,22 @@ impl OperatingModel for Pooled {
         for (class, count) in self.founders.of(k) {
             let (class, count) = (Class::of(&self.vitals, class), count as f64);
             let number = match class.awaits_pool(&self.vitals) {
-                true => self.pools.enrol(&self.vitals, &self.classes, &mut rolls, class, count),
+                true => self
+                    .pools
+                    .enrol(&self.vitals, &self.classes, &mut rolls, class, count),
                 false => self.classes.number(class),
             };
             counts[number] += count;
         }
         let (survival, scratch) = Default::default();
-        State { k, census: self.count(&counts), counts, rolls, survival, scratch }
+        State {
+            k,
+            census: self.count(&counts),
+            counts,
+            rolls,
+            survival,
+            scratch,
+        }
     }
 
     fn census(&self, state: &State) -> Census {
@@ -232,7 +298,17 @@ impl OperatingModel for Pooled {
     }
 
     fn advance(&self, state: &mut State, year: &Year, hunt: &Hunt, stream: &mut Stream) -> f64 {
-        let (State { k, counts, rolls, census, survival, scratch: room }, classes) = (state, &self.classes);
+        let (
+            State {
+                k,
+                counts,
+                rolls,
+                census,
+                survival,
+                scratch: room,
+            },
+            classes,
+        ) = (state, &self.classes);
         let survival = self.vitals.survival.in_year(year, survival); // Step 1
         let birth_chance = self.vitals.birth_chance(census, *k, year); // Step 3
         let (mut weaning, female_share) = calf_fate(survival);
@@ -251,18 +327,30 @@ impl OperatingModel for Pooled {
         let (taken, harvest) = match hunt {
             Hunt::None => (0.0, (0.0, Component::OnePlus)),
             Hunt::Rate(rate, component) => (0.0, (*rate, *component)),
-            Hunt::Numbers(take) => {
-                (self.hunt_by_number(counts, take, room, stream), (0.0, Component::OnePlus))
-            }
+            Hunt::Numbers(take) => (
+                self.hunt_by_number(counts, take, room, stream),
+                (0.0, Component::OnePlus),
+            ),
         };
         self.bury(counts, survival, harvest, room, stream);
 
-        let mothers = classes.weaning.iter().map(|way| (counts[way.from], weaning));
-        let hunted =
-            room.dead.iter().zip(&room.killed_if_dead).map(|(dead, &chance)| (dead[1] as f64, chance));
-        let (weaned, killed) =
-            room.batch.sample(self.cpu, mothers.chain(hunted), stream).split_at(classes.weaning.len());
-        let (yearlings, killed) = (weaned.iter().sum::<f64>(), taken + killed.iter().sum::<f64>());
+        let mothers = classes
+            .weaning
+            .iter()
+            .map(|way| (counts[way.from], weaning));
+        let hunted = room
+            .dead
+            .iter()
+            .zip(&room.killed_if_dead)
+            .map(|(dead, &chance)| (dead[1] as f64, chance));
+        let (weaned, killed) = room
+            .batch
+            .sample(self.cpu, mothers.chain(hunted), stream)
+            .split_at(classes.weaning.len());
+        let (yearlings, killed) = (
+            weaned.iter().sum::<f64>(),
+            taken + killed.iter().sum::<f64>(),
+        );
 
         // Step 10.
         room.next.clear();
@@ -271,7 +359,10 @@ impl OperatingModel for Pooled {
             counts[way.from] -= weaned;
             room.next[way.to] += weaned;
         }
-        counts.iter().zip(&classes.older).for_each(|(count, &older)| room.next[older] += count);
+        counts
+            .iter()
+            .zip(&classes.older)
+            .for_each(|(count, &older)| room.next[older] += count);
         std::mem::swap(counts, &mut room.next);
 
         // Step 5, for the calves that live, and steps 8 and 9.
@@ -281,7 +372,8 @@ impl OperatingModel for Pooled {
         for moves in [&classes.recruiting, &classes.maturing] {
             self.transfer(counts, moves.iter().copied(), &mut room.batch, stream);
         }
-        self.pools.end_year(&self.vitals, classes, rolls, counts, stream);
+        self.pools
+            .end_year(&self.vitals, classes, rolls, counts, stream);
         *census = self.count(counts);
         killed
     }

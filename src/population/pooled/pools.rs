@@ -45,17 +45,28 @@ impl Pools {
         };
         let pool = |&entry: &Class| Pool {
             entry,
-            stages: matching(&|class| (class.pool, class.recruited) == (entry.pool, entry.recruited)),
+            stages: matching(&|class| {
+                (class.pool, class.recruited) == (entry.pool, entry.recruited)
+            }),
             retired: classes.number(entry.retired()),
         };
-        let entries = classes.all.iter().filter(|class| class.pool.is_some_and(|pool| pool.1 == class.stage));
+        let entries = classes
+            .all
+            .iter()
+            .filter(|class| class.pool.is_some_and(|pool| pool.1 == class.stage));
         let mut waiting = matching(&|class| class.awaits_pool(vitals));
         waiting.sort_by_key(|&number| std::cmp::Reverse(classes.all[number].age));
-        Self { pools: entries.map(pool).collect(), waiting }
+        Self {
+            pools: entries.map(pool).collect(),
+            waiting,
+        }
     }
 
     pub fn empty_rolls(&self) -> Rolls {
-        Rolls { year: 0, cohorts: vec![VecDeque::new(); self.pools.len()] }
+        Rolls {
+            year: 0,
+            cohorts: vec![VecDeque::new(); self.pools.len()],
+        }
     }
 
     /// Enrols a cohort in this decade's pool, and gives its new class. The oldest must come first.
@@ -69,7 +80,12 @@ impl Pools {
     ) -> usize {
         let entry = class.pooled(vitals, rolls.year / YEARS_PER_POOL % classes.pools_at_once);
         let retirement = rolls.year + vitals.life.top_age(class.sex) - class.age;
-        for (_, cohorts) in self.pools.iter().zip(&mut rolls.cohorts).filter(|pair| pair.0.entry == entry) {
+        for (_, cohorts) in self
+            .pools
+            .iter()
+            .zip(&mut rolls.cohorts)
+            .filter(|pair| pair.0.entry == entry)
+        {
             cohorts.extend(Some((retirement, count as u64)).filter(|cohort| cohort.1 > 0));
         }
         classes.number(entry)
@@ -101,10 +117,20 @@ impl Pools {
 }
 
 impl Pool {
-    fn retire_eldest(&self, cohorts: &mut VecDeque<(usize, u64)>, counts: &mut [f64], stream: &mut Stream) {
-        let (mut fates, mut leaving, dead) = ([0; IMMATURE + 1], [0; IMMATURE + 1], self.stages.len());
-        fates.iter_mut().zip(&self.stages).for_each(|(fate, &number)| *fate = counts[number] as u64);
-        fates[dead] = cohorts.iter().map(|cohort| cohort.1).sum::<u64>() - fates.iter().sum::<u64>();
+    fn retire_eldest(
+        &self,
+        cohorts: &mut VecDeque<(usize, u64)>,
+        counts: &mut [f64],
+        stream: &mut Stream,
+    ) {
+        let (mut fates, mut leaving, dead) =
+            ([0; IMMATURE + 1], [0; IMMATURE + 1], self.stages.len());
+        fates
+            .iter_mut()
+            .zip(&self.stages)
+            .for_each(|(fate, &number)| *fate = counts[number] as u64);
+        fates[dead] =
+            cohorts.iter().map(|cohort| cohort.1).sum::<u64>() - fates.iter().sum::<u64>();
         let eldest = cohorts.pop_front().map_or(0, |cohort| cohort.1);
         urn::draw(&mut fates[..=dead], &mut leaving[..=dead], eldest, stream);
         for (&number, leaving) in self.stages.iter().zip(leaving) {

@@ -39,17 +39,28 @@ struct Carried {
 }
 
 pub(super) fn plan(scenario: &Scenario) -> (&History, &Management) {
-    let Plan::Trial(plan) = &scenario.plan else { unreachable!("a trial set has only trials") };
+    let Plan::Trial(plan) = &scenario.plan else {
+        unreachable!("a trial set has only trials")
+    };
     (&plan.0, &plan.1)
 }
 
 /// One replicate's conditions: the burn-in, the years of catches, and management with the year after.
 fn environment(scenario: &Scenario, key: Key, with_management: bool) -> [Vec<Year>; 3] {
     let (history, management) = plan(scenario);
-    let lengths =
-        [history.burn_in_years, history.past.years(), if with_management { management.years + 1 } else { 0 }];
-    let mut years =
-        scenario.biology.environment.years(-((lengths[0] + lengths[1]) as i32), key.stream("environment"));
+    let lengths = [
+        history.burn_in_years,
+        history.past.years(),
+        if with_management {
+            management.years + 1
+        } else {
+            0
+        },
+    ];
+    let mut years = scenario.biology.environment.years(
+        -((lengths[0] + lengths[1]) as i32),
+        key.stream("environment"),
+    );
     lengths.map(|length| years.by_ref().take(length).collect())
 }
 
@@ -81,7 +92,10 @@ fn settling<'a>(scenario: &Scenario, burn_in: &'a [Year]) -> &'a [Year] {
 /// K, if it is the same in every replicate and needs no solving.
 fn given_k(scenario: &Scenario) -> f64 {
     match &plan(scenario).0.past {
-        past @ (Past::Rate { .. } | Past::Catches(Catches { size: Size::K(_), .. })) => past.rough_k(),
+        past @ (Past::Rate { .. }
+        | Past::Catches(Catches {
+            size: Size::K(_), ..
+        })) => past.rough_k(),
         Past::Catches(_) => f64::NAN,
     }
 }
@@ -116,13 +130,22 @@ impl Trials {
             start.rate,
             start.tries as f64,
         ];
-        variables::CONDITIONING.iter().zip(values).for_each(|(detail, value)| outcome.put(detail.0, [value]));
-        let (length, before) = (self.layout.history_years, self.layout.history_years - start.catches.len());
+        variables::CONDITIONING
+            .iter()
+            .zip(values)
+            .for_each(|(detail, value)| outcome.put(detail.0, [value]));
+        let (length, before) = (
+            self.layout.history_years,
+            self.layout.history_years - start.catches.len(),
+        );
         if self.layout.keeps_past_catches {
             outcome.put("historical_catch", padded(start.catches, before, length));
         }
         if self.layout.trajectories {
-            outcome.put("historical_abundance_1plus", padded(start.abundance, before, length));
+            outcome.put(
+                "historical_abundance_1plus",
+                padded(start.abundance, before, length),
+            );
         }
         Ok(outcome)
     }
@@ -135,8 +158,13 @@ impl Trials {
             Told::Recorded(catches) => catches.clone(),
             Told::Own => true_catches.iter().zip(years).map(reported).collect(),
             Told::Mean => {
-                let means = &unit.context.means[0][self.layout.history_years - true_catches.len()..];
-                means.iter().zip(years).map(|pair| (reported(pair) + 1e-9).floor()).collect()
+                let means =
+                    &unit.context.means[0][self.layout.history_years - true_catches.len()..];
+                means
+                    .iter()
+                    .zip(years)
+                    .map(|pair| (reported(pair) + 1e-9).floor())
+                    .collect()
             }
         }
     }
@@ -148,7 +176,12 @@ impl Trials {
         unit: Unit,
         carried: &[u8],
     ) -> Result<Outcome> {
-        let Instance { key, scenario, calibrated, .. } = *instance;
+        let Instance {
+            key,
+            scenario,
+            calibrated,
+            ..
+        } = *instance;
         let ((history, management), [burn_in, past_years, years]) =
             (plan(scenario), environment(scenario, key, true));
         let start: Conditioned<M::State> = codec::decode(carried)?;
@@ -228,7 +261,11 @@ impl Study for Trials {
 
     fn averaged(&self, stage: Stage, trial: usize) -> &'static [&'static str] {
         let told_mean = plan(&self.stocks.job.trials[trial].scenario).0.told == Told::Mean;
-        if stage == Stage::Simulate && told_mean { &["historical_catch"] } else { &[] }
+        if stage == Stage::Simulate && told_mean {
+            &["historical_catch"]
+        } else {
+            &[]
+        }
     }
 
     fn cost(&self, trial: usize) -> f64 {
@@ -241,8 +278,12 @@ impl Study for Trials {
     fn check(&self, index: usize) -> Result<Checked> {
         let trial = &self.stocks.job.trials[index];
         let (history, management) = plan(&trial.scenario);
-        let mut checked =
-            Checked::new(trial, &trial.scenario.biology, self.common_k(index)?, history.past.rough_k())?;
+        let mut checked = Checked::new(
+            trial,
+            &trial.scenario.biology,
+            self.common_k(index)?,
+            history.past.rough_k(),
+        )?;
         checked.data = history.outline();
         if management.survey.first_year >= 0 && history.surveys.is_empty() {
             checked.warnings.push(

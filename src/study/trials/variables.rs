@@ -13,15 +13,35 @@ use crate::study::{Outcome, padded};
 
 pub const CONDITIONING: [Detail; 6] = [
     ("conditioned_k_1plus", "K of the replicate, 1+", "animals"),
-    ("conditioned_k_mature_females", "K of the replicate, mature females", "animals"),
-    ("initial_abundance_1plus", "Abundance at the start, 1+", "animals"),
+    (
+        "conditioned_k_mature_females",
+        "K of the replicate, mature females",
+        "animals",
+    ),
+    (
+        "initial_abundance_1plus",
+        "Abundance at the start, 1+",
+        "animals",
+    ),
     ("initial_depletion_1plus", "Depletion at the start, 1+", "1"),
-    ("historical_harvest_rate", "Harvest rate found for the past", "per year"),
-    ("conditioning_tries", "Runs of the past that conditioning took", "1"),
+    (
+        "historical_harvest_rate",
+        "Harvest rate found for the past",
+        "per year",
+    ),
+    (
+        "conditioning_tries",
+        "Runs of the past that conditioning took",
+        "1",
+    ),
 ];
 
-const HEADLINE: [&str; 4] =
-    ["final_depletion_1plus", "lowest_depletion_1plus", "mean_catch", "need_satisfaction"];
+const HEADLINE: [&str; 4] = [
+    "final_depletion_1plus",
+    "lowest_depletion_1plus",
+    "mean_catch",
+    "need_satisfaction",
+];
 
 pub struct Layout {
     statistics: Vec<Statistic>,
@@ -39,8 +59,9 @@ pub struct Layout {
 impl Layout {
     pub fn new(job: &Job) -> Self {
         let plans = || job.trials.iter().map(|trial| plan(&trial.scenario));
-        let longest =
-            |length: fn((&History, &Management)) -> usize| plans().map(length).max().unwrap_or(0).max(1);
+        let longest = |length: fn((&History, &Management)) -> usize| {
+            plans().map(length).max().unwrap_or(0).max(1)
+        };
         let has_need = plans().any(|plan| plan.1.need.is_some());
         let wanted = |s: &Statistic| {
             s.is_basic || s.is_event || (job.options.iwc_statistics && (has_need || !s.needs_need))
@@ -52,18 +73,31 @@ impl Layout {
             history_years: longest(|plan| plan.0.past.years()),
             trajectories: job.options.trajectories,
             components: job.options.components,
-            keeps_past_catches: job.options.trajectories || plans().any(|plan| plan.0.told == Told::Mean),
+            keeps_past_catches: job.options.trajectories
+                || plans().any(|plan| plan.0.told == Told::Mean),
             has_other_deaths: plans().any(|plan| plan.1.hunting.has_other_deaths()),
             has_need,
-            has_change: job.trials.iter().any(|trial| trial.scenario.biology.environment.change.is_some()),
+            has_change: job
+                .trials
+                .iter()
+                .any(|trial| trial.scenario.biology.environment.change.is_some()),
         }
     }
 
     pub fn declare(&self, job: &Job, schema: &mut Schema) {
-        let slas = job.slas.iter().map(|sla| (sla.candidate.name.clone(), sla.description())).collect();
+        let slas = job
+            .slas
+            .iter()
+            .map(|sla| (sla.candidate.name.clone(), sla.description()))
+            .collect();
         schema.axes.extend([
             Axis::new("sla", "Strike Limit Algorithm", "1", Labels::Named(slas)),
-            Axis::counting("year", "Years since management began", "years", 0..self.years as i64),
+            Axis::counting(
+                "year",
+                "Years since management began",
+                "years",
+                0..self.years as i64,
+            ),
             Axis::counting(
                 "history_year",
                 "Years before management began",
@@ -72,26 +106,56 @@ impl Layout {
             ),
             Axis::counting("survey", "Simulated survey", "1", 0..self.surveys as i64),
         ]);
-        for Statistic { name, description, units, is_event, is_basic, .. } in &self.statistics {
+        for Statistic {
+            name,
+            description,
+            units,
+            is_event,
+            is_basic,
+            ..
+        } in &self.statistics
+        {
             let listed = match () {
-                _ if HEADLINE.contains(&name.as_str()) || (*is_event && job.options.iwc_statistics) => {
+                _ if HEADLINE.contains(&name.as_str())
+                    || (*is_event && job.options.iwc_statistics) =>
+                {
                     Listed::Headline
                 }
                 _ if *is_basic || job.options.iwc_statistics => Listed::Always,
                 _ => Listed::OnRequest,
             };
-            let summary = if *is_event { Summary::Probability } else { Summary::Percentiles };
-            schema.add((name, description, units), &["sla", REPLICATE]).list("Performance", summary, listed);
+            let summary = if *is_event {
+                Summary::Probability
+            } else {
+                Summary::Percentiles
+            };
+            schema
+                .add((name, description, units), &["sla", REPLICATE])
+                .list("Performance", summary, listed);
         }
         Derived::declare(schema, Listed::OnRequest);
-        schema
-            .add(("start_year", "The year in which management began, as the SLA was told it", "years"), &[]);
+        schema.add(
+            (
+                "start_year",
+                "The year in which management began, as the SLA was told it",
+                "years",
+            ),
+            &[],
+        );
         for detail in CONDITIONING {
-            schema.add(detail, &[REPLICATE]).list("Conditioning", Summary::Percentiles, Listed::OnRequest);
+            schema.add(detail, &[REPLICATE]).list(
+                "Conditioning",
+                Summary::Percentiles,
+                Listed::OnRequest,
+            );
         }
         if self.keeps_past_catches {
             schema.add(
-                ("historical_catch", "True catch before management", "animals per year"),
+                (
+                    "historical_catch",
+                    "True catch before management",
+                    "animals per year",
+                ),
                 &[REPLICATE, "history_year"],
             );
         }
@@ -99,17 +163,53 @@ impl Layout {
             return;
         }
         schema.add(
-            ("historical_abundance_1plus", "1+ animals before management", "animals"),
+            (
+                "historical_abundance_1plus",
+                "1+ animals before management",
+                "animals",
+            ),
             &[REPLICATE, "history_year"],
         );
         let by_year = [
-            (true, ("abundance_1plus", "1+ animals at the start of the year", "animals")),
-            (true, ("mature_females", "Mature females at the start of the year", "animals")),
-            (true, ("catch", "Catch; NaN in the last year, which is not hunted", "animals per year")),
-            (true, ("strike_limit", "Strike limit; NaN in the last year", "animals per year")),
+            (
+                true,
+                (
+                    "abundance_1plus",
+                    "1+ animals at the start of the year",
+                    "animals",
+                ),
+            ),
+            (
+                true,
+                (
+                    "mature_females",
+                    "Mature females at the start of the year",
+                    "animals",
+                ),
+            ),
+            (
+                true,
+                (
+                    "catch",
+                    "Catch; NaN in the last year, which is not hunted",
+                    "animals per year",
+                ),
+            ),
+            (
+                true,
+                (
+                    "strike_limit",
+                    "Strike limit; NaN in the last year",
+                    "animals per year",
+                ),
+            ),
             (
                 self.has_other_deaths,
-                ("removals", "Catch, lost animals and incidental deaths", "animals per year"),
+                (
+                    "removals",
+                    "Catch, lost animals and incidental deaths",
+                    "animals per year",
+                ),
             ),
         ];
         for (_, detail) in by_year
@@ -120,11 +220,21 @@ impl Layout {
             schema.add(detail, &["sla", REPLICATE, "year"]);
         }
         schema.add(
-            ("survey_year", "Year of the survey, counted from the start of management", "years"),
+            (
+                "survey_year",
+                "Year of the survey, counted from the start of management",
+                "years",
+            ),
             &["survey"],
         );
-        schema.add(("survey_estimate", "Estimate of 1+ abundance", "animals"), &["sla", REPLICATE, "survey"]);
-        schema.add(("survey_cv", "CV reported with the estimate", "1"), &["sla", REPLICATE, "survey"]);
+        schema.add(
+            ("survey_estimate", "Estimate of 1+ abundance", "animals"),
+            &["sla", REPLICATE, "survey"],
+        );
+        schema.add(
+            ("survey_cv", "CV reported with the estimate", "1"),
+            &["sla", REPLICATE, "survey"],
+        );
         if self.has_need {
             schema.add(("need", "Need", "animals per year"), &[REPLICATE, "year"]);
         }
@@ -148,39 +258,86 @@ impl Layout {
         if !self.trajectories {
             return;
         }
-        outcome
-            .put("abundance_1plus", padded(course.stock.iter().map(|stock| stock.one_plus), 0, self.years));
+        outcome.put(
+            "abundance_1plus",
+            padded(
+                course.stock.iter().map(|stock| stock.one_plus),
+                0,
+                self.years,
+            ),
+        );
         outcome.put(
             "mature_females",
-            padded(course.stock.iter().map(|stock| stock.mature_females), 0, self.years),
+            padded(
+                course.stock.iter().map(|stock| stock.mature_females),
+                0,
+                self.years,
+            ),
         );
-        let flows =
-            [("catch", &course.catch), ("strike_limit", &course.limit), ("removals", &course.removals)];
-        for (name, values) in flows.into_iter().take(2 + usize::from(self.has_other_deaths)) {
+        let flows = [
+            ("catch", &course.catch),
+            ("strike_limit", &course.limit),
+            ("removals", &course.removals),
+        ];
+        for (name, values) in flows
+            .into_iter()
+            .take(2 + usize::from(self.has_other_deaths))
+        {
             outcome.put(name, padded(values.iter().copied(), 0, self.years));
         }
-        for (index, detail) in lumped::DETAILS.iter().enumerate().filter(|_| !course.details.is_empty()) {
-            outcome.put(detail.0, padded(course.details.iter().map(|year| year[index]), 0, self.years));
+        for (index, detail) in lumped::DETAILS
+            .iter()
+            .enumerate()
+            .filter(|_| !course.details.is_empty())
+        {
+            outcome.put(
+                detail.0,
+                padded(course.details.iter().map(|year| year[index]), 0, self.years),
+            );
         }
         outcome.put(
             "survey_estimate",
-            padded(course.surveys.iter().map(|survey| survey.estimate), 0, self.surveys),
+            padded(
+                course.surveys.iter().map(|survey| survey.estimate),
+                0,
+                self.surveys,
+            ),
         );
-        outcome.put("survey_cv", padded(course.surveys.iter().map(|survey| survey.cv), 0, self.surveys));
+        outcome.put(
+            "survey_cv",
+            padded(
+                course.surveys.iter().map(|survey| survey.cv),
+                0,
+                self.surveys,
+            ),
+        );
     }
 
     /// What all SLAs of a replicate share.
     pub fn put_shared(&self, outcome: &mut Outcome, against: &Yardsticks) {
-        if let Some(need) = against.management.need.as_ref().filter(|_| self.trajectories) {
+        if let Some(need) = against
+            .management
+            .need
+            .as_ref()
+            .filter(|_| self.trajectories)
+        {
             outcome.put(
                 "need",
-                padded((0..against.management.years as i32).map(|year| need.at(year)), 0, self.years),
+                padded(
+                    (0..against.management.years as i32).map(|year| need.at(year)),
+                    0,
+                    self.years,
+                ),
             );
         }
         if self.trajectories && self.has_change {
             outcome.put(
                 "capacity_1plus",
-                padded(against.capacity.iter().map(|stock| stock.one_plus), 0, self.years),
+                padded(
+                    against.capacity.iter().map(|stock| stock.one_plus),
+                    0,
+                    self.years,
+                ),
             );
         }
     }
@@ -189,7 +346,11 @@ impl Layout {
         outcome.put("start_year", [history.start_year.into()]);
         outcome.put(
             "survey_year",
-            padded(management.survey.years(management.years).map(f64::from), 0, self.surveys),
+            padded(
+                management.survey.years(management.years).map(f64::from),
+                0,
+                self.surveys,
+            ),
         );
     }
 }

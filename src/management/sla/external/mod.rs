@@ -22,8 +22,19 @@ pub struct Program {
 }
 
 impl Program {
-    pub fn new(command: Vec<String>, folder: PathBuf, parameters: Value, timeout: Duration) -> Self {
-        Self { command, folder, parameters, timeout, idle: Mutex::default() }
+    pub fn new(
+        command: Vec<String>,
+        folder: PathBuf,
+        parameters: Value,
+        timeout: Duration,
+    ) -> Self {
+        Self {
+            command,
+            folder,
+            parameters,
+            timeout,
+            idle: Mutex::default(),
+        }
     }
 
     fn request(&self, id: u64, seen: &Observations) -> String {
@@ -49,7 +60,13 @@ impl Program {
 
 /// The limit in one line of a program's output.
 pub fn read_reply(line: &[u8], id: u64) -> Result<f64, String> {
-    let shown = || String::from_utf8_lossy(line).trim_end().chars().take(200).collect::<String>();
+    let shown = || {
+        String::from_utf8_lossy(line)
+            .trim_end()
+            .chars()
+            .take(200)
+            .collect::<String>()
+    };
     let Ok(Value::Object(reply)) = serde_json::from_slice(line) else {
         return Err(format!(
             "it answered {:?}, which is not a JSON object such as {{\"id\": {id}, \"limit\": 5}}; anything else \
@@ -62,15 +79,19 @@ pub fn read_reply(line: &[u8], id: u64) -> Result<f64, String> {
         reply.get("id").and_then(Value::as_f64),
         reply.get("limit").and_then(Value::as_f64),
     ) {
-        (Some(error), ..) if !error.is_null() => {
-            Err(format!("it reported: {}", error.as_str().map_or_else(shown, String::from)))
-        }
+        (Some(error), ..) if !error.is_null() => Err(format!(
+            "it reported: {}",
+            error.as_str().map_or_else(shown, String::from)
+        )),
         (_, answered, _) if answered != Some(id as f64) => Err(format!(
             "it answered {} to request {id}; it must write one line per request, with that request's id",
             shown()
         )),
         (.., Some(limit)) if limit >= 0.0 => Ok(limit),
-        _ => Err(format!("it answered {}, whose \"limit\" is not a number from 0 up", shown())),
+        _ => Err(format!(
+            "it answered {}, whose \"limit\" is not a number from 0 up",
+            shown()
+        )),
     }
 }
 
@@ -87,7 +108,10 @@ impl Sla for Arc<Program> {
         };
         process.asked += 1;
         let id = process.asked;
-        match process.exchange(self.request(id, seen), self.timeout).and_then(|line| read_reply(&line, id)) {
+        match process
+            .exchange(self.request(id, seen), self.timeout)
+            .and_then(|line| read_reply(&line, id))
+        {
             Ok(limit) => {
                 idle().push(process);
                 Ok(limit)

@@ -48,9 +48,15 @@ impl Process {
         };
         let mut builder = Command::new(program);
         // Its own group keeps Ctrl-C from it, and lets us end whatever it starts in turn.
-        builder.args(&command[1..]).current_dir(folder).process_group(0);
-        let mut child =
-            builder.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+        builder
+            .args(&command[1..])
+            .current_dir(folder)
+            .process_group(0);
+        let mut child = builder
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()?;
         lock(&RUNNING).push(child.id());
         let pipes = (child.stdin.take(), child.stdout.take(), child.stderr.take());
         let (Some(mut input), Some(output), Some(mut error_output)) = pipes else {
@@ -64,7 +70,10 @@ impl Process {
                 // A program that has gone may still have left its last line.
                 _ = input.write_all(request.as_bytes());
                 let mut line = Vec::new();
-                let read = output.by_ref().take(LONGEST_REPLY).read_until(b'\n', &mut line);
+                let read = output
+                    .by_ref()
+                    .take(LONGEST_REPLY)
+                    .read_until(b'\n', &mut line);
                 if !matches!(read, Ok(1..)) || answered.send(line).is_err() {
                     return;
                 }
@@ -81,7 +90,14 @@ impl Process {
                 kept.drain(..excess);
             }
         });
-        Ok(Self { child, asked: 0, requests, replies, errors, error_reader })
+        Ok(Self {
+            child,
+            asked: 0,
+            requests,
+            replies,
+            errors,
+            error_reader,
+        })
     }
 
     pub fn exchange(&mut self, request: String, timeout: Duration) -> Result<Vec<u8>, String> {
@@ -112,7 +128,9 @@ impl Process {
             kill_group(running.swap_remove(place));
         }
         drop(running);
-        self.child.wait().map_or_else(|why| why.to_string(), |status| status.to_string())
+        self.child
+            .wait()
+            .map_or_else(|why| why.to_string(), |status| status.to_string())
     }
 
     /// Ends the program, and gives the tail of its error output, ready to append to a message.
@@ -120,9 +138,15 @@ impl Process {
         self.wait_for_error_output();
         self.end();
         let bytes: Vec<u8> = lock(&self.errors).iter().copied().collect();
-        let lines: String =
-            String::from_utf8_lossy(&bytes).lines().map(|line| format!("\n  | {line}")).collect();
-        if lines.is_empty() { lines } else { format!("\nIts error output:{lines}") }
+        let lines: String = String::from_utf8_lossy(&bytes)
+            .lines()
+            .map(|line| format!("\n  | {line}"))
+            .collect();
+        if lines.is_empty() {
+            lines
+        } else {
+            format!("\nIts error output:{lines}")
+        }
     }
 }
 

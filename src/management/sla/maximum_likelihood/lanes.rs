@@ -2,7 +2,10 @@
 //! compiler turns them into vector instructions; each lane's arithmetic is the same at any width.
 //!
 //! The model is kept as depletion, x' = x + r x (1 - x^z) - C / K, with its slopes in ln K.
-#![allow(clippy::needless_range_loop, reason = "plain indexed loops over lanes are what vectorises")]
+#![allow(
+    clippy::needless_range_loop,
+    reason = "plain indexed loops over lanes are what vectorises"
+)]
 
 use super::{Datum, PROJECTED_YEARS, Tuning, VALUES, Verdict, bracket};
 use crate::math::cpu::{Bits, Kernel};
@@ -69,7 +72,8 @@ impl Pass {
                     let gain = (-pressure).mul_add(x, 1.0 + rate);
                     let carried = (-z * pressure).mul_add(x, gain);
                     let curved = (-z * (z + 1.0) * pressure) * self.slope[i];
-                    self.bend[i] = curved.mul_add(self.slope[i], carried.mul_add(self.bend[i], -taken));
+                    self.bend[i] =
+                        curved.mul_add(self.slope[i], carried.mul_add(self.bend[i], -taken));
                     self.slope[i] = carried.mul_add(self.slope[i], taken);
                     self.depletion[i] = above(x.mul_add(gain, -taken), EMPTY);
                 }
@@ -113,7 +117,11 @@ impl Fits<'_> {
             leverage: zero,
         };
         // Until the first catch the stock stays at K.
-        let mut done = self.catches.iter().take_while(|&&catch| catch == 0.0).count();
+        let mut done = self
+            .catches
+            .iter()
+            .take_while(|&&catch| catch == 0.0)
+            .count();
         for datum in self.data {
             pass.advance(
                 &self.catches[done.min(datum.after)..datum.after],
@@ -133,8 +141,9 @@ impl Fits<'_> {
     fn fit(&self, rates: &Lanes) -> [Lanes; 3] {
         let (lowest, highest) = bracket(self.data, self.catches);
         let (mut low, mut high) = ([lowest; LANES], [highest; LANES]);
-        let mut log_k =
-            self.log_k.map_or([highest; LANES], |last| last.map(|value| value.clamp(lowest, highest)));
+        let mut log_k = self.log_k.map_or([highest; LANES], |last| {
+            last.map(|value| value.clamp(lowest, highest))
+        });
         let (mut best, mut settled) = ([[0.0; LANES]; 3], [false; LANES]);
         for round in 0..120 {
             let pass = self.pass(rates, &log_k, &settled);
@@ -157,10 +166,15 @@ impl Fits<'_> {
                 let step = if relative.abs() > 0.05 { bent } else { newton };
                 if alive {
                     let last = if small { newton } else { 0.0 };
-                    let moved = pass.depletion[i] + last * (pass.slope[i] + 0.5 * last * pass.bend[i]);
+                    let moved =
+                        pass.depletion[i] + last * (pass.slope[i] + 0.5 * last * pass.bend[i]);
                     best[0][i] = log_k[i] + last;
                     best[1][i] = pass.misfit[i] + 0.5 * last * pass.gradient[i];
-                    best[2][i] = if pass.depletion[i] > EMPTY { above(moved, EMPTY) } else { EMPTY };
+                    best[2][i] = if pass.depletion[i] > EMPTY {
+                        above(moved, EMPTY)
+                    } else {
+                        EMPTY
+                    };
                 } else if best[2][i] == 0.0 {
                     (best[0][i], best[1][i], best[2][i]) = (highest, f64::MAX, EMPTY);
                 }
@@ -170,8 +184,11 @@ impl Fits<'_> {
                 // Most often the last fit has only just died out, so look close above it first.
                 let halfway = (low[i] + high[i]) / 2.0;
                 let nearby = low[i] + 1e-3 * f64::from(1 << (2 * round).min(30));
-                let fallback =
-                    if !alive && high[i] == highest && nearby < halfway { nearby } else { halfway };
+                let fallback = if !alive && high[i] == highest && nearby < halfway {
+                    nearby
+                } else {
+                    halfway
+                };
                 log_k[i] = if trusted { next } else { fallback };
             }
             if settled.iter().all(|&settled| settled) {
@@ -224,13 +241,19 @@ impl Kernel for Fits<'_> {
         let rates: Lanes = from_fn(|i| self.tuning.intrinsic_rate(i.min(VALUES - 1)));
         let [log_k, misfit, depletion] = self.fit(&rates);
         let to_msyl = self.catch_to_reach(&rates, &depletion, &[self.tuning.msyl; LANES]);
-        let to_grow =
-            self.catch_to_reach(&rates, &depletion, &depletion.map(|x| x * self.tuning.growth_target));
+        let to_grow = self.catch_to_reach(
+            &rates,
+            &depletion,
+            &depletion.map(|x| x * self.tuning.growth_target),
+        );
         *self.log_k = Some(log_k);
         let mut k = log_k;
         for value in &mut k {
             *value = exp2(*value * LOG2_E);
         }
-        from_fn(|i| Verdict { misfit: misfit[i], catches: [to_msyl[i] * k[i], to_grow[i] * k[i]] })
+        from_fn(|i| Verdict {
+            misfit: misfit[i],
+            catches: [to_msyl[i] * k[i], to_grow[i] * k[i]],
+        })
     }
 }

@@ -26,7 +26,11 @@ pub struct Tuning {
 }
 
 const fn parameter(name: &'static str, default: f64, low: f64, high: f64) -> Parameter {
-    Parameter { name, default: Some(default), range: (low, high) }
+    Parameter {
+        name,
+        default: Some(default),
+        range: (low, high),
+    }
 }
 
 const PARAMETERS: [Parameter; 9] = [
@@ -74,12 +78,35 @@ fn msyr(index: usize) -> f64 {
 fn bracket(data: &[Datum], catches: &[f64]) -> (f64, f64) {
     let logs = || data.iter().map(|datum| datum.log_estimate);
     let most = libm::exp(logs().fold(f64::MIN, f64::max)) + catches.iter().sum::<f64>();
-    (logs().fold(f64::MAX, f64::min) - 0.01, libm::log(most) + 0.01)
+    (
+        logs().fold(f64::MAX, f64::min) - 0.01,
+        libm::log(most) + 0.01,
+    )
 }
 
 impl Tuning {
-    fn new([prior_max, additional_cv, msyl, growth_target, q1, q2, beta1, beta2, z]: [f64; 9]) -> Self {
-        Self { prior_max, additional_cv, msyl, growth_target, quantiles: [q1, q2], change: (beta1, beta2), z }
+    fn new(
+        [
+            prior_max,
+            additional_cv,
+            msyl,
+            growth_target,
+            q1,
+            q2,
+            beta1,
+            beta2,
+            z,
+        ]: [f64; 9],
+    ) -> Self {
+        Self {
+            prior_max,
+            additional_cv,
+            msyl,
+            growth_target,
+            quantiles: [q1, q2],
+            change: (beta1, beta2),
+            z,
+        }
     }
 
     #[cfg(feature = "internals")]
@@ -99,7 +126,10 @@ impl Tuning {
 
     /// The steps around the fits, which `fit` does.
     fn limit(&self, seen: &Observations, fit: impl FnOnce(&[Datum]) -> [Verdict; VALUES]) -> f64 {
-        let usable = seen.surveys.iter().filter(|survey| survey.estimate > 0.0 && survey.year <= seen.year);
+        let usable = seen
+            .surveys
+            .iter()
+            .filter(|survey| survey.estimate > 0.0 && survey.year <= seen.year);
         let data: Vec<Datum> = usable
             .map(|survey| {
                 let stale = self.additional_cv * f64::from(seen.year - survey.year) / 10.0; // Equation E.2
@@ -113,11 +143,15 @@ impl Tuning {
         let mut raw = 0.0f64;
         if !data.is_empty() {
             let verdicts = fit(&data);
-            let best = verdicts.iter().map(|verdict| verdict.misfit).fold(f64::INFINITY, f64::min);
+            let best = verdicts
+                .iter()
+                .map(|verdict| verdict.misfit)
+                .fold(f64::INFINITY, f64::min);
             let weights: [f64; VALUES] =
                 std::array::from_fn(|i| libm::exp(best - verdicts[i].misfit) * self.prior(msyr(i)));
             for (step, share) in self.quantiles.into_iter().enumerate() {
-                let mut pairs: [_; VALUES] = std::array::from_fn(|i| (verdicts[i].catches[step], weights[i]));
+                let mut pairs: [_; VALUES] =
+                    std::array::from_fn(|i| (verdicts[i].catches[step], weights[i]));
                 raw = raw.max(quantile::weighted(&mut pairs, share));
             }
         }
@@ -134,13 +168,24 @@ pub struct MaximumLikelihood {
 
 impl MaximumLikelihood {
     pub fn new(tuning: Tuning, cpu: Cpu) -> Self {
-        Self { tuning, cpu, log_k: None }
+        Self {
+            tuning,
+            cpu,
+            log_k: None,
+        }
     }
 }
 
 impl Sla for MaximumLikelihood {
     fn strike_limit(&mut self, seen: &Observations) -> Result<f64, String> {
         let Self { tuning, cpu, log_k } = self;
-        Ok(tuning.limit(seen, |data| cpu.run(lanes::Fits { tuning, data, catches: seen.catches, log_k })))
+        Ok(tuning.limit(seen, |data| {
+            cpu.run(lanes::Fits {
+                tuning,
+                data,
+                catches: seen.catches,
+                log_k,
+            })
+        }))
     }
 }

@@ -9,7 +9,11 @@ pub struct Plain(pub Tuning);
 fn bisect(mut low: f64, mut high: f64, is_too_low: impl Fn(f64) -> bool) -> f64 {
     for _ in 0..45 {
         let middle = (low + high) / 2.0;
-        if is_too_low(middle) { low = middle } else { high = middle }
+        if is_too_low(middle) {
+            low = middle
+        } else {
+            high = middle
+        }
     }
     (low + high) / 2.0
 }
@@ -23,8 +27,8 @@ impl Plain {
             let (stock, slope) = years[years.len() - 1];
             let crowding = (stock / k).powf(z);
             let next = stock + rate * stock * (1.0 - crowding) - catch;
-            let next_slope =
-                slope * (1.0 + rate * (1.0 - (z + 1.0) * crowding)) + rate * z * crowding * stock / k;
+            let next_slope = slope * (1.0 + rate * (1.0 - (z + 1.0) * crowding))
+                + rate * z * crowding * stock / k;
             years.push((next.max(0.0), next_slope));
         }
         years
@@ -38,13 +42,16 @@ impl Plain {
                 let (stock, slope) = years[datum.after];
                 datum.weight * (stock.ln() - datum.log_estimate) * slope / stock
             };
-            data.iter().any(|datum| years[datum.after].0 <= 0.0) || data.iter().map(pull).sum::<f64>() < 0.0
+            data.iter().any(|datum| years[datum.after].0 <= 0.0)
+                || data.iter().map(pull).sum::<f64>() < 0.0
         });
         let k = log_k.exp();
         let years = self.history(rate, k, catches);
         let misfit = data
             .iter()
-            .map(|datum| datum.weight * (years[datum.after].0.ln() - datum.log_estimate).powi(2) / 2.0)
+            .map(|datum| {
+                datum.weight * (years[datum.after].0.ln() - datum.log_estimate).powi(2) / 2.0
+            })
             .sum();
         let now = years[catches.len()].0;
         let after = |catch: f64| {
@@ -53,9 +60,16 @@ impl Plain {
             })
         };
         let catch_to_reach = |target: f64| {
-            if after(0.0) <= target { 0.0 } else { bisect(0.0, now, |catch| after(catch) > target) }
+            if after(0.0) <= target {
+                0.0
+            } else {
+                bisect(0.0, now, |catch| after(catch) > target)
+            }
         };
-        Verdict { misfit, catches: [self.0.msyl * k, self.0.growth_target * now].map(catch_to_reach) }
+        Verdict {
+            misfit,
+            catches: [self.0.msyl * k, self.0.growth_target * now].map(catch_to_reach),
+        }
     }
 }
 
