@@ -27,6 +27,14 @@ pub mod archive;
 mod archive;
 mod cli;
 #[cfg(feature = "internals")]
+pub mod codec;
+#[cfg(not(feature = "internals"))]
+mod codec;
+#[cfg(feature = "internals")]
+pub mod data;
+#[cfg(not(feature = "internals"))]
+mod data;
+#[cfg(feature = "internals")]
 pub mod error;
 #[cfg(not(feature = "internals"))]
 mod error;
@@ -34,6 +42,10 @@ mod error;
 pub mod exec;
 #[cfg(not(feature = "internals"))]
 mod exec;
+#[cfg(feature = "internals")]
+pub mod fitting;
+#[cfg(not(feature = "internals"))]
+mod fitting;
 #[cfg(feature = "internals")]
 pub mod job;
 #[cfg(not(feature = "internals"))]

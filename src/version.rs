@@ -1,11 +1,13 @@
 //! The versions that archives and journals record.
 
+/// The release of this program.
 pub const PROGRAM: &str = env!("CARGO_PKG_VERSION");
 
-/// Of the archive's layout.
+/// The version of the archive's layout.
 pub const FORMAT: u32 = 1;
 
-/// Of the random streams and the models' arithmetic. Any change that moves a seeded result raises it.
+/// The version of the random streams and the models' arithmetic. A change that draws other numbers
+/// for every job raises it.
 pub const STREAMS: u32 = 1;
 
 /// A digest of the source. A journal, or a rank, of another build is refused.

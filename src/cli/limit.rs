@@ -1,8 +1,9 @@
 use super::console;
 use super::options::{self, Format};
+use crate::error::Place;
 use crate::error::{Error, Result, select};
 use crate::job::data::RealData;
-use crate::job::settings::{Document, Place};
+use crate::job::settings::Document;
 use crate::job::{self, Kind, Setting};
 use crate::management::sla::Rule;
 use crate::report::text::counted;

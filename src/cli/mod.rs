@@ -12,7 +12,7 @@ mod table;
 mod tune;
 mod verify;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::management::sla::{Parameter, Rule, Sla, external};
 use clap::{CommandFactory, Parser, Subcommand};
 use std::process::ExitCode;
@@ -115,7 +115,7 @@ impl Program {
         outcome.map_or_else(
             |why| {
                 console::complain(&why);
-                ExitCode::from(why.exit_code())
+                ExitCode::from(exit_code(&why))
             },
             |()| ExitCode::SUCCESS,
         )
@@ -138,5 +138,14 @@ impl Program {
                 console::print(&String::from_utf8_lossy(&script))
             }
         }
+    }
+}
+
+/// The codes that `--help` lists. 75 is `EX_TEMPFAIL`, which tells a batch script to try again.
+fn exit_code(error: &Error) -> u8 {
+    match error {
+        Error::Failed(_) => 1,
+        Error::Input(_) => 2,
+        Error::Interrupted(_) => 75,
     }
 }

@@ -3,8 +3,8 @@
 //! After a line of text that says whose it is come records: length (4 bytes), CRC-32 of the rest (4),
 //! stage (1), tag (8), unit (8), and the result. All are little-endian.
 
-use super::codec::LARGEST_MESSAGE;
 use super::pool::Parcel;
+use crate::codec::LARGEST_MESSAGE;
 use crate::error::{Error, Result};
 use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, BufRead, BufReader, Read};

@@ -24,8 +24,8 @@ pub enum Message {
 #[cfg(feature = "mpi")]
 mod transport {
     use super::Message;
+    use crate::codec;
     use crate::error::{Error, Result};
-    use crate::exec::codec;
     use mpi::environment::Universe;
     use mpi::request::{Request, StaticScope};
     use mpi::topology::SimpleCommunicator;

@@ -1,7 +1,6 @@
 //! Spreads numbered units of work over threads and MPI ranks, and journals their results. It knows
 //! nothing of whales: units, inputs and results are numbers and bytes.
 
-pub mod codec;
 mod crew;
 pub mod journal;
 mod launcher;

@@ -7,9 +7,9 @@ use super::limits::MOST_YEARS;
 use super::range::Range;
 use super::reader::Reader;
 use crate::error::Result;
+use crate::fitting::conditioning::{Catches, Depleted, Past, Size};
 use crate::management::sla::Survey;
 use crate::math::series::Series;
-use crate::population::conditioning::{Catches, Depleted, Past, Size};
 use crate::population::model::{Component, Pattern, Take};
 use crate::population::stock::Stock;
 

@@ -8,16 +8,16 @@ use super::reader::Reader;
 use super::stock::{self, Usage};
 use super::{Kind, Options, environment};
 use crate::error::Result;
+use crate::fitting::conditioning::Past;
+use crate::fitting::hitter_fitter::Estimate;
+use crate::fitting::yield_curve::Start;
 use crate::management::hunt::Hunting;
 use crate::management::projection::Management;
 use crate::management::survey::{Method, SurveyPlan};
 use crate::math::continuous::log_variance;
-use crate::population::conditioning::Past;
-use crate::population::hitter_fitter::Estimate;
 use crate::population::model::Component;
 use crate::population::productivity::AgedStock;
 use crate::population::stock::{Biology, Stock};
-use crate::population::yield_curve::Start;
 
 #[derive(Clone, Debug)]
 pub struct Scenario {

@@ -1,40 +1,10 @@
 //! A job file as flat layers of dotted keys, each knowing where it was written.
 
-use crate::error::{Error, Result};
+use crate::error::{Place, QuotedLine, Result};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
-
-/// Where something was written: `job.toml:12`, and that line; or an option of the command line.
-#[derive(Clone, Debug, Default)]
-pub struct Place {
-    pub name: String,
-    pub line: Option<(usize, String)>,
-}
-
-impl Place {
-    pub fn named(name: impl Into<String>) -> Self {
-        Self {
-            name: name.into(),
-            line: None,
-        }
-    }
-
-    pub fn describe(&self, message: &str) -> String {
-        match &self.line {
-            Some((number, text)) => format!(
-                "{}, line {number}: {message}\n{number:>5} | {text}",
-                self.name
-            ),
-            None => format!("{}: {message}", self.name),
-        }
-    }
-
-    pub fn error(&self, message: impl AsRef<str>) -> Error {
-        Error::Input(self.describe(message.as_ref()))
-    }
-}
 
 #[derive(Debug)]
 pub struct Entry {
@@ -137,8 +107,9 @@ impl Settings {
     /// In the order in which they were written.
     pub fn entries(&self) -> Vec<Arc<Entry>> {
         let mut entries: Vec<_> = self.entries.values().collect();
-        entries
-            .sort_by_key(|(entry, height)| (*height, entry.place.line.as_ref().map(|line| line.0)));
+        entries.sort_by_key(|(entry, height)| {
+            (*height, entry.place.line.as_ref().map(|line| line.number))
+        });
         entries
             .into_iter()
             .map(|entry| Arc::clone(&entry.0))
@@ -170,13 +141,10 @@ struct Source<'a> {
 impl Source<'_> {
     fn place(&self, offset: usize) -> Place {
         let number = self.line_starts.partition_point(|&start| start <= offset);
-        let line = self.text[self.line_starts[number - 1]..]
-            .chars()
-            .take_while(|&c| c != '\n')
-            .take(160);
+        let line = &self.text[self.line_starts[number - 1]..];
         Place {
             name: self.name.into(),
-            line: Some((number, line.collect())),
+            line: Some(QuotedLine::new(number, line)),
         }
     }
 
@@ -231,7 +199,7 @@ impl Document {
             let place = error
                 .span()
                 .map_or(Place::named(name), |span| source.place(span.start));
-            let line = place.line.as_ref().map_or("", |line| &line.1);
+            let line = place.line.as_ref().map_or("", |line| &line.text);
             let mend = match () {
                 _ if line.contains('\u{a0}') => "; replace its no-break spaces with plain ones",
                 _ if line.contains(['“', '”', '‘', '’']) => "; use straight quotes (\")",

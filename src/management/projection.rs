@@ -3,9 +3,9 @@
 use super::hunt::{self, Hunting};
 use super::sla::{Candidate, Observations, Survey};
 use super::survey::{self, SurveyPlan};
+use crate::fitting::conditioning::Conditioned;
 use crate::math::series::Series;
 use crate::math::stream::Key;
-use crate::population::conditioning::Conditioned;
 use crate::population::environment::Year;
 use crate::population::model::{Census, Hunt, OperatingModel};
 

@@ -1,7 +1,6 @@
 //! A stock as a job describes it, and the operating model built from that.
 
 use super::aggregate::{Aggregate, Growth};
-use super::calibration::Calibration;
 use super::energetics::{Energetics, Prey};
 use super::environment::Environment;
 use super::individual::Individual;
@@ -10,6 +9,7 @@ use super::lumped::Lumped;
 use super::model::{Census, Infeasible};
 use super::pooled::Pooled;
 use super::productivity::{AgedStock, Engine, Solved};
+use crate::fitting::calibration::Calibration;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq)]

@@ -3,8 +3,8 @@
 use crate::archive::Archive;
 use crate::archive::schema::{Axis, Listed, Listing, REPLICATE, Summary, TRIAL, Variable};
 use crate::error::{Error, Result, select};
+use crate::fitting::conversion::Conversion;
 use crate::math::quantile::{Sample, share_interval};
-use crate::population::conversion::Conversion;
 
 /// Which rows and columns are wanted.
 #[derive(Clone)]

@@ -8,8 +8,8 @@ use super::text::counted;
 use crate::archive::Archive;
 use crate::archive::schema::{REPLICATE, TRIAL};
 use crate::error::Result;
+use crate::fitting::conversion::Conversion;
 use crate::math::roots::spaced;
-use crate::population::conversion::Conversion;
 
 /// Trials that share a figure; more could not be told apart.
 const TOGETHER: usize = 6;

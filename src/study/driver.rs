@@ -3,11 +3,12 @@
 use super::{Context, Outcome, Stage, Unit, Work};
 use crate::archive::schema::Checksum;
 use crate::archive::{Archive, Slabs};
+use crate::codec;
 use crate::error::{Error, Result};
 use crate::exec::journal::{Journal, Owner, StageShape};
 use crate::exec::pool::{Ledger, Parcel, Pool};
 use crate::exec::progress::Progress;
-use crate::exec::{Computer, Factory, caught, codec};
+use crate::exec::{Computer, Factory, caught};
 use crate::job::{Job, Overrides, Setting};
 use crate::management::sla::Rule;
 use crate::version;

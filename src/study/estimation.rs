@@ -6,10 +6,10 @@ use super::stocks::{Instance, Stocks};
 use super::{Outcome, Stage, Study, Unit};
 use crate::archive::schema::{Axis, Labels, Listed, REPLICATE, Schema, Summary};
 use crate::error::Result;
+use crate::fitting::estimators::{fit_cooke, fit_pella_tomlinson};
 use crate::job::scenario::{EstimationPlan, Plan, Scenario};
 use crate::math::continuous::{log_variance, normal};
 use crate::population::aggregate::Growth;
-use crate::population::estimators::{fit_cooke, fit_pella_tomlinson};
 use crate::population::stock::{Calibrated, Stock};
 
 const TABLE: &str = "Estimates";

@@ -75,7 +75,7 @@ pub struct Outcome {
 impl Outcome {
     fn carrying(value: &impl Serialize) -> Self {
         Self {
-            carry: crate::exec::codec::encode(value),
+            carry: crate::codec::encode(value),
             slabs: Vec::new(),
         }
     }

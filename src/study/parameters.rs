@@ -2,8 +2,8 @@
 
 use super::Outcome;
 use crate::archive::schema::{Listed, Schema, Summary};
+use crate::fitting::conversion::Conversion;
 use crate::population::aggregate::Growth;
-use crate::population::conversion::Conversion;
 use crate::population::equilibrium::Shape;
 use crate::population::model::{Census, Component, Detail, FEMALE, Infeasible};
 use crate::population::productivity::Msy;

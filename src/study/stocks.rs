@@ -1,8 +1,8 @@
 //! Gives each replicate of any kind of job its scenario and its calibrated model.
 
 use super::{Outcome, Unit};
+use crate::codec;
 use crate::error::Result;
-use crate::exec::codec;
 use crate::job::Job;
 use crate::job::scenario::Scenario;
 use crate::math::stream::Key;

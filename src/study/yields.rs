@@ -6,6 +6,7 @@ use super::stocks::{Instance, Stocks};
 use super::{Outcome, Stage, Study, Unit, padded};
 use crate::archive::schema::{Axis, Labels, Listed, REPLICATE, Schema, Summary};
 use crate::error::Result;
+use crate::fitting::yield_curve::{Harvest, Peak, Sustained, fit_pella_tomlinson};
 use crate::job::scenario::{Plan, Scenario, YieldPlan};
 use crate::math::minimise::over_grid;
 use crate::math::moments::Moments;
@@ -15,7 +16,6 @@ use crate::population::environment::Year;
 use crate::population::lumped;
 use crate::population::model::{Component, Detail, OperatingModel};
 use crate::population::stock::{Calibrated, Stock, with_model};
-use crate::population::yield_curve::{Harvest, Peak, Sustained, fit_pella_tomlinson};
 
 /// Means over the second half of the years, but for the last two.
 const CURVES: [Detail; 7] = [

@@ -2,13 +2,13 @@
 
 use crate::support::{assert_close, list, mean_and_variance, number, reference, stream};
 use serde_json::Value;
+use strikelimit::fitting::conversion::Conversion;
+use strikelimit::fitting::estimators::{Habitat, fit_cooke, fit_pella_tomlinson};
+use strikelimit::fitting::yield_curve;
 use strikelimit::math::continuous::{log_variance, normal};
 use strikelimit::population::aggregate::{Aggregate, Growth};
-use strikelimit::population::conversion::Conversion;
 use strikelimit::population::environment::{Environment, Variation};
-use strikelimit::population::estimators::{Habitat, fit_cooke, fit_pella_tomlinson};
 use strikelimit::population::model::{Component, Hunt, OperatingModel, Pattern};
-use strikelimit::population::yield_curve;
 
 fn cooke(case: &Value) -> Growth {
     Growth::Cooke {

@@ -4,9 +4,9 @@ use crate::support::{
     aged, assert_close, between, biology, list, number, reference, stream, vitals,
 };
 use serde_json::Value;
-use strikelimit::population::conditioning::{Catches, Depleted, Size};
+use strikelimit::fitting::conditioning::{Catches, Depleted, Size};
+use strikelimit::fitting::hitter_fitter::{Estimate, HitterFitter};
 use strikelimit::population::environment::Year;
-use strikelimit::population::hitter_fitter::{Estimate, HitterFitter};
 use strikelimit::population::lumped::{Lumped, State};
 use strikelimit::population::model::{Component, Hunt, OperatingModel, Pattern, Take};
 

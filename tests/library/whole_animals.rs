@@ -1,7 +1,7 @@
 //! The fast individual model and the pooled one against the plain one, which follows the paper's words.
 
 use crate::support::{aged, assert_close, biology, mean_and_variance, stream, vitals};
-use strikelimit::exec::codec;
+use strikelimit::codec;
 use strikelimit::math::cpu::Cpu;
 use strikelimit::math::stream::Key;
 use strikelimit::population::environment::Year;

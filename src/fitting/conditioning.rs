@@ -1,9 +1,11 @@
 //! Brings one replicate of any model from its unhunted past to the start of management.
 
-use super::environment::Year;
-use super::model::{Census, Component, Hunt, Infeasible, OperatingModel, Pattern, Take};
 use crate::math::roots::{self, NoisyRoot};
 use crate::math::stream::Stream;
+use crate::population::environment::Year;
+use crate::population::model::{
+    Census, Component, Hunt, Infeasible, OperatingModel, Pattern, Take,
+};
 use libm::{exp, expm1, log};
 use serde::{Deserialize, Serialize};
 

@@ -1,9 +1,9 @@
 //! Cooke's experiment: a recovering stock's yearly estimates, and two models fitted to them by
 //! maximum likelihood. Series are logarithms, for years 0 to T.
 
-use super::aggregate::Growth;
 use crate::math::elementary::{exp, log};
 use crate::math::minimise::{Bounds, Minimum, Squares, least_squares, simplex};
+use crate::population::aggregate::Growth;
 use libm::{expm1, log1p};
 use std::f64::consts::{LN_10, TAU};
 

@@ -3,8 +3,8 @@
 use super::cells::{self, Line, Separator, Sheet};
 use super::columns::{self, Choice, Role};
 use super::rows::{Row, Table, is_numeric, shown, year_in};
+use crate::error::Place;
 use crate::error::{Result, unknown};
-use crate::job::settings::Place;
 
 /// What the job says about a file.
 pub struct Layout<'a> {

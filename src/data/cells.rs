@@ -258,7 +258,7 @@ pub fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
             )
         });
     }
-    let (text, _) = crate::job::text::decode(bytes)
+    let (text, _) = crate::data::text::decode(bytes)
         .ok_or("this is neither text nor an xlsx workbook; save the table as xlsx or CSV")?;
     if text.lines().count() > 100_000 {
         return Err("this has over 100,000 lines; a series has one row for each year".into());

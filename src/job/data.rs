@@ -1,15 +1,11 @@
 //! Catch and abundance series, from a file or written in the job.
 
-mod cells;
-mod columns;
-mod layout;
-mod number;
-mod rows;
-
 use super::limits::MOST_YEARS;
 use super::range::Range;
 use super::reader::{Chance, Reader};
-use super::settings::{Document, Place};
+use super::settings::Document;
+use crate::data::{columns, layout, rows};
+use crate::error::Place;
 use crate::error::{Error, Result};
 use crate::management::sla::Survey;
 use crate::population::model::Take;
@@ -92,7 +88,7 @@ fn from_file(
     };
     // The resolved job holds the numbers in place of all this.
     reader.record.truncate(recorded);
-    let bytes = super::text::read(path).map_err(|why| {
+    let bytes = crate::data::text::read(path).map_err(|why| {
         reader.error(
             file_key,
             format!("leads nowhere: {why}. Paths are relative to the job file"),
@@ -182,7 +178,7 @@ fn load(reader: &mut Reader, key: &str, roles: &'static [Role]) -> Result<Data> 
     {
         Some([first, second]) => {
             let other = first.line.as_ref().map_or(String::new(), |line| {
-                format!(" (the other is on line {})", line.0)
+                format!(" (the other is on line {})", line.number)
             });
             Err(data.fault(
                 second,

@@ -3,8 +3,7 @@
 use super::cells::{Cell, Line, Separator};
 use super::layout::Layout;
 use super::{columns, number};
-use crate::error::{Error, Result};
-use crate::job::settings::Place;
+use crate::error::{Error, Place, QuotedLine, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Value {
@@ -14,7 +13,7 @@ pub enum Value {
 }
 
 pub struct Row {
-    pub line: Option<(usize, String)>,
+    pub line: Option<QuotedLine>,
     pub year: i32,
     /// By role.
     pub values: Vec<Value>,
@@ -49,8 +48,8 @@ pub fn is_numeric(cell: &Cell) -> bool {
             .any(|&mark| number::parse(&cell.text, mark).is_some())
 }
 
-pub fn shown(line: &Line) -> Option<(usize, String)> {
-    Some((line.number, line.text.chars().take(160).collect()))
+pub fn shown(line: &Line) -> Option<QuotedLine> {
+    Some(QuotedLine::new(line.number, &line.text))
 }
 
 impl Table<'_> {

@@ -1,10 +1,10 @@
 //! What a constant harvest rate yields, and the shape of the curve that such yields trace.
 
-use super::aggregate::Growth;
-use super::environment::Year;
-use super::model::{Census, Component, Hunt, OperatingModel, Pattern};
 use crate::math::minimise::{Squares, least_squares};
 use crate::math::stream::Stream;
+use crate::population::aggregate::Growth;
+use crate::population::environment::Year;
+use crate::population::model::{Census, Component, Hunt, OperatingModel, Pattern};
 use libm::{log, pow};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,13 +1,13 @@
 //! Assessment with BALEEN II: the K that hits an abundance, or the K and MSYR that fit estimates.
 
 use super::conditioning::{Catches, Conditioner, Past};
-use super::environment::{Environment, Year};
-use super::lumped::Lumped;
-use super::model::{Component, Hunt, Infeasible, OperatingModel, Take};
-use super::productivity::{AgedStock, Productivity};
 use crate::math::minimise::over_grid;
 use crate::math::roots;
 use crate::math::stream::{Key, Stream};
+use crate::population::environment::{Environment, Year};
+use crate::population::lumped::Lumped;
+use crate::population::model::{Component, Hunt, Infeasible, OperatingModel, Take};
+use crate::population::productivity::{AgedStock, Productivity};
 use libm::{exp, log};
 use serde::{Deserialize, Serialize};
 

@@ -2,17 +2,17 @@
 //! MSYR and MSYL (Punt's note on stochastic MSY; Punt & Breiwick, Appendix C), and the carrying
 //! capacity of the energetics model.
 
-use super::energetics::{Energetics, Prey};
-use super::environment::{Environment, Year};
-use super::equilibrium::Shape;
-use super::expected::Expected;
-use super::lumped::Lumped;
-use super::model::{Census, Component, Infeasible, OperatingModel};
-use super::productivity::{AgedStock, Engine, Productivity, Solved};
-use super::stock::{Biology, Calibrated, Stock, with_model};
 use super::yield_curve::{Harvest, Start};
 use crate::math::minimise::solve_linear;
 use crate::math::stream::Key;
+use crate::population::energetics::{Energetics, Prey};
+use crate::population::environment::{Environment, Year};
+use crate::population::equilibrium::Shape;
+use crate::population::expected::Expected;
+use crate::population::lumped::Lumped;
+use crate::population::model::{Census, Component, Infeasible, OperatingModel};
+use crate::population::productivity::{AgedStock, Engine, Productivity, Solved};
+use crate::population::stock::{Biology, Calibrated, Stock, with_model};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Calibration {

@@ -1,0 +1,29 @@
+//! The binary encoding of messages between ranks and of journal records.
+//!
+//! Only one build ever reads what it wrote, so the encoding may change freely. Archives never hold
+//! it. bincode 2 is no longer maintained, which is why no other file names it.
+
+use crate::error::{Error, Result};
+use serde::{Serialize, de::DeserializeOwned};
+
+/// Bounds what damaged bytes can make the decoder allocate.
+pub const LARGEST_MESSAGE: usize = 1 << 30;
+
+fn config() -> impl bincode::config::Config {
+    bincode::config::standard().with_limit::<LARGEST_MESSAGE>()
+}
+
+/// The bytes from which [`decode`] gives the value back, bit for bit.
+pub fn encode(value: &impl Serialize) -> Vec<u8> {
+    bincode::serde::encode_to_vec(value, config()).expect("plain data always encodes")
+}
+
+/// Fails if the bytes are not an encoded `T`.
+pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    match bincode::serde::decode_from_slice(bytes, config()) {
+        Ok((value, _length)) => Ok(value),
+        Err(why) => Err(Error::Failed(format!(
+            "a message or journal record is damaged: {why}"
+        ))),
+    }
+}
