@@ -7,19 +7,19 @@ use crate::error::{Error, Result};
 use serde::{Serialize, de::DeserializeOwned};
 
 /// Bounds what damaged bytes can make the decoder allocate.
-pub const LARGEST_MESSAGE: usize = 1 << 30;
+pub(crate) const LARGEST_MESSAGE: usize = 1 << 30;
 
 fn config() -> impl bincode::config::Config {
     bincode::config::standard().with_limit::<LARGEST_MESSAGE>()
 }
 
 /// The bytes from which [`decode`] gives the value back, bit for bit.
-pub fn encode(value: &impl Serialize) -> Vec<u8> {
+pub(crate) fn encode(value: &impl Serialize) -> Vec<u8> {
     bincode::serde::encode_to_vec(value, config()).expect("plain data always encodes")
 }
 
 /// Fails if the bytes are not an encoded `T`.
-pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     match bincode::serde::decode_from_slice(bytes, config()) {
         Ok((value, _length)) => Ok(value),
         Err(why) => Err(Error::Failed(format!(

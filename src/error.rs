@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 /// The three ways in which a command can fall short. Each has its own exit code.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, thiserror::Error)]
-pub enum Error {
+pub(crate) enum Error {
     /// Something that the user gave must change.
     #[error("{0}")]
     Input(String),
@@ -20,11 +20,11 @@ pub enum Error {
 }
 
 /// A result whose error is for the user, unless another type is named.
-pub type Result<T, E = Error> = std::result::Result<T, E>;
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     /// The same kind of error in other words.
-    pub fn reworded(self, reword: impl FnOnce(String) -> String) -> Self {
+    pub(crate) fn reworded(self, reword: impl FnOnce(String) -> String) -> Self {
         match self {
             Self::Input(text) => Self::Input(reword(text)),
             Self::Failed(text) => Self::Failed(reword(text)),
@@ -35,7 +35,7 @@ impl Error {
 
 /// A line of a user's file, as a message quotes it.
 #[derive(Clone, Debug, PartialEq)]
-pub struct QuotedLine {
+pub(crate) struct QuotedLine {
     /// Counted from 1.
     pub number: usize,
     /// The start of the line.
@@ -47,7 +47,7 @@ impl QuotedLine {
     const LONGEST: usize = 160;
 
     /// Quotes `text` up to its first line break.
-    pub fn new(number: usize, text: &str) -> Self {
+    pub(crate) fn new(number: usize, text: &str) -> Self {
         let line = text.chars().take_while(|&character| character != '\n');
         Self {
             number,
@@ -58,7 +58,7 @@ impl QuotedLine {
 
 /// Where the user wrote something: a file and perhaps a line of it, or an option of the command.
 #[derive(Clone, Debug, Default)]
-pub struct Place {
+pub(crate) struct Place {
     /// The file, or the option with its value.
     pub name: String,
     /// `None` for a whole file, and for an option.
@@ -67,7 +67,7 @@ pub struct Place {
 
 impl Place {
     /// A whole file, or an option.
-    pub fn named(name: impl Into<String>) -> Self {
+    pub(crate) fn named(name: impl Into<String>) -> Self {
         Self {
             name: name.into(),
             line: None,
@@ -75,7 +75,7 @@ impl Place {
     }
 
     /// The message with this place before it, and the line below it.
-    pub fn describe(&self, message: &str) -> String {
+    pub(crate) fn describe(&self, message: &str) -> String {
         let name = &self.name;
         match &self.line {
             Some(QuotedLine { number, text }) => {
@@ -86,13 +86,16 @@ impl Place {
     }
 
     /// An error in the user's input at this place.
-    pub fn error(&self, message: impl AsRef<str>) -> Error {
+    pub(crate) fn error(&self, message: impl AsRef<str>) -> Error {
         Error::Input(self.describe(message.as_ref()))
     }
 }
 
 /// The choice that is most like a mistyped word. `None` only if there are no choices.
-pub fn nearest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn nearest<'a>(
+    word: &str,
+    choices: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     // The comparison is quadratic, and no name is this long.
     const LONGEST_WORD: usize = 100;
     let word: String = word.to_lowercase().chars().take(LONGEST_WORD).collect();
@@ -107,7 +110,11 @@ pub fn nearest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> Op
 }
 
 /// Says that `word` is no known `thing`, and what would be.
-pub fn unknown<'a>(thing: &str, word: &str, choices: impl IntoIterator<Item = &'a str>) -> String {
+pub(crate) fn unknown<'a>(
+    thing: &str,
+    word: &str,
+    choices: impl IntoIterator<Item = &'a str>,
+) -> String {
     const MOST_LISTED: usize = 16;
     let choices: Vec<&str> = choices.into_iter().collect();
     let Some(nearest) = nearest(word, choices.iter().copied()) else {
@@ -122,7 +129,7 @@ pub fn unknown<'a>(thing: &str, word: &str, choices: impl IntoIterator<Item = &'
 
 /// The places in `names` that a repeatable, comma-separated option picks, in rising order; all of
 /// them if the option is not given. A name that is not there is an error.
-pub fn select(thing: &str, asked: &[String], names: &[&str]) -> Result<Vec<usize>> {
+pub(crate) fn select(thing: &str, asked: &[String], names: &[&str]) -> Result<Vec<usize>> {
     let mut wanted = Vec::new();
     for text in asked {
         // A name may itself hold a comma.

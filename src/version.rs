@@ -1,14 +1,14 @@
 //! The versions that archives and journals record.
 
 /// The release of this program.
-pub const PROGRAM: &str = env!("CARGO_PKG_VERSION");
+pub(crate) const PROGRAM: &str = env!("CARGO_PKG_VERSION");
 
 /// The version of the archive's layout.
-pub const FORMAT: u32 = 1;
+pub(crate) const FORMAT: u32 = 1;
 
 /// The version of the random streams and the models' arithmetic. A change that draws other numbers
 /// for every job raises it.
-pub const STREAMS: u32 = 1;
+pub(crate) const STREAMS: u32 = 1;
 
 /// A digest of the source. A journal, or a rank, of another build is refused.
-pub const BUILD: &str = env!("STRIKELIMIT_BUILD");
+pub(crate) const BUILD: &str = env!("STRIKELIMIT_BUILD");

@@ -2,15 +2,15 @@
 
 mod read;
 mod scales;
-pub mod schema;
+pub(crate) mod schema;
 mod write;
 
-pub use read::{Archive, Values};
-pub use write::{Slabs, write};
+pub(crate) use read::{Archive, Values};
+pub(crate) use write::{Slabs, write};
 
 /// Call before any thread starts. A finished archive never changes, so HDF5's own file locks protect
 /// nothing, and on many cluster file systems they fail.
-pub fn forgo_file_locks() {
+pub(crate) fn forgo_file_locks() {
     if std::env::var_os("HDF5_USE_FILE_LOCKING").is_none() {
         // SAFETY: no other thread exists yet to read the environment.
         unsafe { std::env::set_var("HDF5_USE_FILE_LOCKING", "FALSE") };

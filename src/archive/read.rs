@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 /// No job has a longer axis, or more values in a slab, so more means damage.
 const LONGEST: usize = 4_000_000;
 
-pub struct Archive {
+pub(crate) struct Archive {
     file: File,
     pub path: PathBuf,
     pub provenance: Provenance,
@@ -23,7 +23,7 @@ pub struct Archive {
 }
 
 /// One variable, open for reading.
-pub struct Values<'a> {
+pub(crate) struct Values<'a> {
     archive: &'a Archive,
     pub variable: &'a Variable,
     dataset: Dataset,
@@ -118,7 +118,7 @@ fn read_variable(file: &File, schema: &Schema, name: &str) -> Result<Variable> {
 }
 
 impl Archive {
-    pub fn open(path: &Path) -> Result<Self> {
+    pub(crate) fn open(path: &Path) -> Result<Self> {
         let refuse = |message: String| Error::Input(format!("{} {message}", path.display()));
         if let Err(why) = std::fs::File::open(path) {
             let unfinished = crate::exec::journal::beside(path).exists();
@@ -193,7 +193,7 @@ impl Archive {
         })
     }
 
-    pub fn values(&self, name: &str) -> Result<Values<'_>> {
+    pub(crate) fn values(&self, name: &str) -> Result<Values<'_>> {
         let variable = self
             .schema
             .variable(name)
@@ -208,7 +208,7 @@ impl Archive {
         })
     }
 
-    pub fn job_is_intact(&self) -> bool {
+    pub(crate) fn job_is_intact(&self) -> bool {
         text(&self.file, "job_sha256")
             .is_ok_and(|recorded| recorded == Checksum::of_text(&self.provenance.job))
     }
@@ -220,7 +220,7 @@ fn damaged(path: &Path, why: &Error) -> Error {
 
 impl Values<'_> {
     /// In row-major order. Axes beyond those given are read whole.
-    pub fn read(&self, leading: &[Range<usize>]) -> Result<Vec<f64>> {
+    pub(crate) fn read(&self, leading: &[Range<usize>]) -> Result<Vec<f64>> {
         let whole = self
             .archive
             .schema
@@ -245,7 +245,7 @@ impl Values<'_> {
     }
 
     /// All values at these places on the first axes.
-    pub fn at(&self, leading: &[usize]) -> Result<Vec<f64>> {
+    pub(crate) fn at(&self, leading: &[usize]) -> Result<Vec<f64>> {
         self.read(
             &leading
                 .iter()
@@ -255,7 +255,7 @@ impl Values<'_> {
     }
 
     /// The slab of each of these replicates; the one slab, if the variable has no replicates.
-    pub fn slabs(&self, trial: usize, replicates: &Range<usize>) -> Result<Vec<Vec<f64>>> {
+    pub(crate) fn slabs(&self, trial: usize, replicates: &Range<usize>) -> Result<Vec<Vec<f64>>> {
         let schema = &self.archive.schema;
         let block = self.read(&schema.selection(self.variable, trial, replicates))?;
         let (after, count) = (
@@ -280,7 +280,7 @@ impl Values<'_> {
     }
 
     /// For whatever shows numbers to people.
-    pub fn undamaged(self) -> Result<Self> {
+    pub(crate) fn undamaged(self) -> Result<Self> {
         let fault = format!(
             "{} fails its checksum; `strikelimit verify` says more",
             self.variable.name
@@ -293,7 +293,7 @@ impl Values<'_> {
     }
 
     /// Whether the values are those that were written.
-    pub fn is_intact(&self) -> bool {
+    pub(crate) fn is_intact(&self) -> bool {
         let (schema, mut checksum) = (&self.archive.schema, Checksum::default());
         for trial in 0..schema.size(TRIAL) {
             for block in schema.blocks().take(if self.variable.has_replicates() {

@@ -3,11 +3,11 @@
 use sha2::{Digest, Sha256};
 use std::ops::Range;
 
-pub const TRIAL: &str = "trial";
-pub const REPLICATE: &str = "replicate";
+pub(crate) const TRIAL: &str = "trial";
+pub(crate) const REPLICATE: &str = "replicate";
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Labels {
+pub(crate) enum Labels {
     /// Names, and a description of each.
     Named(Vec<(String, String)>),
     Integers(Vec<i64>),
@@ -15,7 +15,7 @@ pub enum Labels {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Axis {
+pub(crate) struct Axis {
     pub name: String,
     pub description: String,
     pub units: String,
@@ -24,7 +24,7 @@ pub struct Axis {
 
 /// How a table reduces a variable over the replicates.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Summary {
+pub(crate) enum Summary {
     Percentiles,
     Mean,
     /// The mean of zeros and ones.
@@ -34,7 +34,7 @@ pub enum Summary {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub enum Listed {
+pub(crate) enum Listed {
     OnRequest,
     Always,
     /// Also at the end of a run.
@@ -42,7 +42,7 @@ pub enum Listed {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Listing {
+pub(crate) struct Listing {
     pub table: String,
     pub summary: Summary,
     pub listed: Listed,
@@ -62,7 +62,7 @@ pub(super) const LISTINGS: [(&str, Listed); 3] = [
 
 /// Its first axis is the trial. If it is listed and has replicates, they are its last axis.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Variable {
+pub(crate) struct Variable {
     pub name: String,
     pub description: String,
     pub units: String,
@@ -71,14 +71,14 @@ pub struct Variable {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Schema {
+pub(crate) struct Schema {
     pub axes: Vec<Axis>,
     pub variables: Vec<Variable>,
 }
 
 /// The root attributes.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Provenance {
+pub(crate) struct Provenance {
     pub format_version: u32,
     pub program_version: String,
     pub stream_version: u32,
@@ -88,7 +88,7 @@ pub struct Provenance {
 }
 
 impl Axis {
-    pub fn new(name: &str, description: &str, units: &str, labels: Labels) -> Self {
+    pub(crate) fn new(name: &str, description: &str, units: &str, labels: Labels) -> Self {
         Self {
             name: name.into(),
             description: description.into(),
@@ -97,11 +97,11 @@ impl Axis {
         }
     }
 
-    pub fn counting(name: &str, description: &str, units: &str, values: Range<i64>) -> Self {
+    pub(crate) fn counting(name: &str, description: &str, units: &str, values: Range<i64>) -> Self {
         Self::new(name, description, units, Labels::Integers(values.collect()))
     }
 
-    pub fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         match &self.labels {
             Labels::Named(names) => names.len(),
             Labels::Integers(values) => values.len(),
@@ -109,7 +109,7 @@ impl Axis {
         }
     }
 
-    pub fn label(&self, index: usize) -> String {
+    pub(crate) fn label(&self, index: usize) -> String {
         match &self.labels {
             Labels::Named(names) => names[index].0.clone(),
             Labels::Integers(values) => values[index].to_string(),
@@ -117,7 +117,7 @@ impl Axis {
         }
     }
 
-    pub fn names(&self) -> &[(String, String)] {
+    pub(crate) fn names(&self) -> &[(String, String)] {
         if let Labels::Named(names) = &self.labels {
             names
         } else {
@@ -125,7 +125,7 @@ impl Axis {
         }
     }
 
-    pub fn numbers(&self) -> Vec<f64> {
+    pub(crate) fn numbers(&self) -> Vec<f64> {
         match &self.labels {
             Labels::Named(_) => Vec::new(),
             Labels::Integers(values) => values.iter().map(|&value| value as f64).collect(),
@@ -135,11 +135,11 @@ impl Axis {
 }
 
 impl Variable {
-    pub fn has_replicates(&self) -> bool {
+    pub(crate) fn has_replicates(&self) -> bool {
         self.axes.iter().any(|axis| axis == REPLICATE)
     }
 
-    pub fn list(&mut self, table: &str, summary: Summary, listed: Listed) {
+    pub(crate) fn list(&mut self, table: &str, summary: Summary, listed: Listed) {
         self.listing = Some(Listing {
             table: table.into(),
             summary,
@@ -150,7 +150,7 @@ impl Variable {
 
 impl Schema {
     /// Adds a variable over the trials and these axes.
-    pub fn add(
+    pub(crate) fn add(
         &mut self,
         (name, description, units): (&str, &str, &str),
         axes: &[&str],
@@ -170,26 +170,26 @@ impl Schema {
         self.variables.last_mut().expect("one has just been added")
     }
 
-    pub fn axis(&self, name: &str) -> Option<&Axis> {
+    pub(crate) fn axis(&self, name: &str) -> Option<&Axis> {
         self.axes.iter().find(|axis| axis.name == name)
     }
 
-    pub fn variable(&self, name: &str) -> Option<&Variable> {
+    pub(crate) fn variable(&self, name: &str) -> Option<&Variable> {
         self.variables.iter().find(|variable| variable.name == name)
     }
 
     /// Zero if there is no such axis.
-    pub fn size(&self, axis: &str) -> usize {
+    pub(crate) fn size(&self, axis: &str) -> usize {
         self.axis(axis).map_or(0, Axis::size)
     }
 
-    pub fn shape(&self, variable: &Variable) -> Vec<usize> {
+    pub(crate) fn shape(&self, variable: &Variable) -> Vec<usize> {
         variable.axes.iter().map(|axis| self.size(axis)).collect()
     }
 
     /// A slab is a variable's values for one trial and replicate. These are the numbers of its
     /// values over the axes before the replicate's, and over those after.
-    pub fn slab_shape(&self, variable: &Variable) -> (usize, usize) {
+    pub(crate) fn slab_shape(&self, variable: &Variable) -> (usize, usize) {
         let shape = self.shape(variable);
         let place = variable
             .axes
@@ -202,12 +202,12 @@ impl Schema {
         )
     }
 
-    pub fn slab_size(&self, variable: &Variable) -> usize {
+    pub(crate) fn slab_size(&self, variable: &Variable) -> usize {
         let (before, after) = self.slab_shape(variable);
         before * after
     }
 
-    pub fn values_per_replicate(&self) -> usize {
+    pub(crate) fn values_per_replicate(&self) -> usize {
         self.variables
             .iter()
             .filter(|variable| variable.has_replicates())
@@ -216,7 +216,7 @@ impl Schema {
     }
 
     /// Before compression.
-    pub fn bytes(&self) -> u64 {
+    pub(crate) fn bytes(&self) -> u64 {
         self.variables
             .iter()
             .map(|variable| {
@@ -230,7 +230,7 @@ impl Schema {
     }
 
     /// The ranges of replicates in which a trial is written and read, to bound memory.
-    pub fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+    pub(crate) fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
         let (replicates, length) = (
             self.size(REPLICATE),
             (1_000_000 / self.values_per_replicate().max(1)).clamp(1, 1024),
@@ -259,10 +259,10 @@ impl Schema {
 /// SHA-256 of a variable's slabs, by trial and then replicate, as little-endian doubles. Unlike the
 /// file's own checksum it does not depend on the HDF5 or zlib version.
 #[derive(Clone, Default)]
-pub struct Checksum(Sha256);
+pub(crate) struct Checksum(Sha256);
 
 impl Checksum {
-    pub fn add(&mut self, slab: &[f64]) {
+    pub(crate) fn add(&mut self, slab: &[f64]) {
         let mut bytes = [0; 1024];
         for values in slab.chunks(128) {
             bytes
@@ -273,11 +273,11 @@ impl Checksum {
         }
     }
 
-    pub fn hex(self) -> String {
+    pub(crate) fn hex(self) -> String {
         format!("{:x}", self.0.finalize())
     }
 
-    pub fn of_text(text: &str) -> String {
+    pub(crate) fn of_text(text: &str) -> String {
         format!("{:x}", Sha256::digest(text))
     }
 }

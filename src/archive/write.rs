@@ -11,7 +11,7 @@ use std::ops::Range;
 use std::path::Path;
 
 /// Slabs by variable name. A variable that is left out is all NaN.
-pub type Slabs = Vec<(String, Vec<f64>)>;
+pub(crate) type Slabs = Vec<(String, Vec<f64>)>;
 
 /// Below this many values, chunks cost more than compression saves.
 const WORTH_COMPRESSING: usize = 4096;
@@ -195,7 +195,7 @@ impl Column<'_> {
 }
 
 /// `fetch` gives the slabs of a trial's replicate, or with `None` those of the trial itself.
-pub fn write(
+pub(crate) fn write(
     path: &Path,
     provenance: &Provenance,
     schema: &Schema,

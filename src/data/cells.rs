@@ -8,7 +8,7 @@ const MOST_CELLS: usize = 2_000_000;
 const WIDEST_ROW: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Separator {
+pub(crate) enum Separator {
     Tab,
     Semicolon,
     Comma,
@@ -19,7 +19,7 @@ pub enum Separator {
 }
 
 impl Separator {
-    pub const ALL: [Self; 6] = [
+    pub(crate) const ALL: [Self; 6] = [
         Self::Tab,
         Self::Semicolon,
         Self::Comma,
@@ -29,25 +29,25 @@ impl Separator {
     ];
 
     /// Whether an empty cell leaves no trace.
-    pub fn is_aligned(self) -> bool {
+    pub(crate) fn is_aligned(self) -> bool {
         matches!(self, Self::Gap | Self::Space)
     }
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Cell {
+pub(crate) struct Cell {
     pub text: String,
     /// A spreadsheet's number, which needs no guess about its decimal mark.
     pub number: Option<f64>,
 }
 
-pub struct Line {
+pub(crate) struct Line {
     pub number: usize,
     pub text: String,
     cells: Option<Vec<Cell>>,
 }
 
-pub struct Sheet {
+pub(super) struct Sheet {
     /// Empty for a text file.
     pub name: String,
     pub lines: Vec<Line>,
@@ -77,7 +77,7 @@ fn words(text: &str, gap: usize) -> Vec<String> {
 
 impl Line {
     /// Without the empty cells at the end.
-    pub fn cells(&self, separator: Separator) -> Vec<Cell> {
+    pub(crate) fn cells(&self, separator: Separator) -> Vec<Cell> {
         let fields = |delimiter: u8| {
             let mut builder = csv::ReaderBuilder::new();
             builder
@@ -122,7 +122,7 @@ impl Line {
     }
 
     /// Blank, a comment, or a rule of dashes.
-    pub fn is_idle(&self) -> bool {
+    pub(crate) fn is_idle(&self) -> bool {
         let text = self.text.trim_start_matches(['"', ' ', '\t']);
         (text.starts_with('#') && !text.starts_with("#N/A"))
             || text
@@ -248,7 +248,7 @@ fn workbook(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
 }
 
 /// An error is worded to follow the file's name.
-pub fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
+pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
     if bytes.starts_with(b"PK\x03\x04") {
         // The spreadsheet reader can panic on a damaged file.
         let read = crate::exec::caught(|| workbook(bytes)).and_then(|read| read);

@@ -2,7 +2,7 @@
 
 use super::cells::Cell;
 
-pub struct Role {
+pub(crate) struct Role {
     pub key: &'static str,
     /// In lower case, without spaces or punctuation.
     headings: &'static [&'static str],
@@ -29,7 +29,7 @@ const YEAR: Role = Role {
 };
 
 /// The year comes first; `data::catches` and `data::surveys` know the others by their place.
-pub const CATCH_ROLES: &[Role] = &[
+pub(crate) const CATCH_ROLES: &[Role] = &[
     YEAR,
     Role {
         key: "female",
@@ -104,7 +104,7 @@ pub const CATCH_ROLES: &[Role] = &[
     },
 ];
 
-pub const SURVEY_ROLES: &[Role] = &[
+pub(crate) const SURVEY_ROLES: &[Role] = &[
     YEAR,
     Role {
         key: "estimate",
@@ -156,7 +156,7 @@ pub const SURVEY_ROLES: &[Role] = &[
 
 /// A column that the job names.
 #[derive(Clone, Debug)]
-pub enum Choice {
+pub(crate) enum Choice {
     Heading(String),
     Position(usize),
 }
@@ -180,7 +180,7 @@ fn simplified(heading: &str) -> String {
     heading.chars().filter(|c| c.is_alphanumeric()).collect()
 }
 
-pub fn is_percent(heading: &str) -> bool {
+pub(crate) fn is_percent(heading: &str) -> bool {
     heading.contains('%') || simplified(heading).ends_with("percent")
 }
 
@@ -207,7 +207,7 @@ fn matching(role: &Role, choices: &[Choice], headings: &[Cell]) -> Vec<usize> {
 }
 
 /// Whether these cells are the headings of a table by year, of whatever kind.
-pub fn are_headings(cells: &[Cell], chosen_year: &[Choice]) -> bool {
+pub(crate) fn are_headings(cells: &[Cell], chosen_year: &[Choice]) -> bool {
     let named: Vec<_> = chosen_year
         .iter()
         .filter(|choice| matches!(choice, Choice::Heading(_)))
@@ -218,7 +218,7 @@ pub fn are_headings(cells: &[Cell], chosen_year: &[Choice]) -> bool {
         && !matching(&YEAR, &named, cells).is_empty()
 }
 
-pub fn suffice(roles: &[Role], present: &[bool]) -> bool {
+pub(crate) fn suffice(roles: &[Role], present: &[bool]) -> bool {
     present[0]
         && if roles.len() == CATCH_ROLES.len() {
             present[4]
@@ -230,7 +230,7 @@ pub fn suffice(roles: &[Role], present: &[bool]) -> bool {
         }
 }
 
-pub fn wanted(roles: &[Role]) -> &'static str {
+pub(crate) fn wanted(roles: &[Role]) -> &'static str {
     if roles.len() == CATCH_ROLES.len() {
         "year, and either male and female or total"
     } else {
@@ -239,7 +239,7 @@ pub fn wanted(roles: &[Role]) -> &'static str {
 }
 
 /// The columns of each role. An error says what is wrong with the headings.
-pub fn assign(
+pub(crate) fn assign(
     roles: &[Role],
     choices: &[Vec<Choice>],
     headings: &[Cell],

@@ -7,7 +7,7 @@ use crate::error::Place;
 use crate::error::{Result, unknown};
 
 /// What the job says about a file.
-pub struct Layout<'a> {
+pub(crate) struct Layout<'a> {
     pub key: &'a str,
     pub roles: &'static [Role],
     pub sheet: Option<String>,
@@ -120,7 +120,7 @@ impl Layout<'_> {
             .collect()
     }
 
-    pub fn is_by_position(&self) -> bool {
+    pub(crate) fn is_by_position(&self) -> bool {
         let named: Vec<bool> = self
             .columns
             .iter()
@@ -134,7 +134,7 @@ impl Layout<'_> {
                 .all(|choice| matches!(choice, Choice::Position(_)))
     }
 
-    pub fn how_to_name_columns(&self) -> String {
+    pub(crate) fn how_to_name_columns(&self) -> String {
         let example = if self.key.ends_with("catches") {
             "year = 1, male = [2, 4], female = \"Cows\""
         } else {
@@ -147,7 +147,7 @@ impl Layout<'_> {
     }
 
     /// The file's name, the rows, and which roles have columns.
-    pub fn read(
+    pub(crate) fn read(
         &self,
         file: &str,
         bytes: &[u8],

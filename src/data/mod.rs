@@ -1,8 +1,8 @@
 //! Reads users' files: text in any common encoding, and the tables in spreadsheets and text files.
 
 mod cells;
-pub mod columns;
-pub mod layout;
+pub(crate) mod columns;
+pub(crate) mod layout;
 mod number;
-pub mod rows;
-pub mod text;
+pub(crate) mod rows;
+pub(crate) mod text;

@@ -6,20 +6,20 @@ use super::{columns, number};
 use crate::error::{Error, Place, QuotedLine, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Value {
+pub(crate) enum Value {
     Number(f64),
     Blank,
     Missing,
 }
 
-pub struct Row {
+pub(crate) struct Row {
     pub line: Option<QuotedLine>,
     pub year: i32,
     /// By role.
     pub values: Vec<Value>,
 }
 
-pub struct Table<'a> {
+pub(crate) struct Table<'a> {
     pub origin: Place,
     /// Its place among the tables of its sheet, from 1.
     pub number: usize,
@@ -32,7 +32,7 @@ pub struct Table<'a> {
     pub columns: std::result::Result<Vec<Vec<usize>>, String>,
 }
 
-pub fn year_in(cell: Option<&Cell>) -> Option<i32> {
+pub(crate) fn year_in(cell: Option<&Cell>) -> Option<i32> {
     let text = &cell?.text;
     let year = cell?
         .number
@@ -41,19 +41,19 @@ pub fn year_in(cell: Option<&Cell>) -> Option<i32> {
     (year.fract() == 0.0 && year.abs() <= 10_000.0 && !text.ends_with('%')).then_some(year as i32)
 }
 
-pub fn is_numeric(cell: &Cell) -> bool {
+pub(crate) fn is_numeric(cell: &Cell) -> bool {
     cell.number.is_some()
         || ['.', ',']
             .iter()
             .any(|&mark| number::parse(&cell.text, mark).is_some())
 }
 
-pub fn shown(line: &Line) -> Option<QuotedLine> {
+pub(crate) fn shown(line: &Line) -> Option<QuotedLine> {
     Some(QuotedLine::new(line.number, &line.text))
 }
 
 impl Table<'_> {
-    pub fn fault(&self, line: Option<&Line>, message: impl AsRef<str>) -> Error {
+    pub(crate) fn fault(&self, line: Option<&Line>, message: impl AsRef<str>) -> Error {
         Place {
             line: line.and_then(shown),
             ..self.origin.clone()
@@ -156,7 +156,7 @@ impl Table<'_> {
         Ok(sum)
     }
 
-    pub fn rows(
+    pub(crate) fn rows(
         &self,
         layout: &Layout,
         columns: &[Vec<usize>],

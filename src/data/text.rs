@@ -7,7 +7,7 @@ use std::path::Path;
 
 const LARGEST_FILE: u64 = 32 << 20;
 
-pub fn read(path: &Path) -> Result<Vec<u8>> {
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = std::fs::File::open(path)
         .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
@@ -27,7 +27,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
 
 /// By the byte-order mark, else UTF-16 if every other byte is zero, else UTF-8, else Windows-1252.
 /// Lines come back ending in `\n`. `None` if it is not text.
-pub fn decode(bytes: &[u8]) -> Option<(String, &'static Encoding)> {
+pub(crate) fn decode(bytes: &[u8]) -> Option<(String, &'static Encoding)> {
     let mostly_zero = |first: usize| {
         4 * bytes
             .iter()

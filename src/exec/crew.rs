@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 /// A unit with its input, or with its result.
 #[derive(Serialize, Deserialize)]
-pub struct Parcel {
+pub(crate) struct Parcel {
     pub unit: u64,
     #[serde(with = "serde_bytes")]
     pub bytes: Vec<u8>,
@@ -18,7 +18,7 @@ pub struct Parcel {
 
 /// What became of one batch.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Report {
+pub(super) struct Report {
     pub done: Vec<Parcel>,
     pub failure: Option<Error>,
     pub seconds: f64,
@@ -27,7 +27,7 @@ pub struct Report {
 type Order = (Result<Arc<dyn Computer>>, Vec<Parcel>);
 
 /// Its threads are never joined: a stopping run does not wait for a long unit.
-pub struct Crew {
+pub(super) struct Crew {
     factory: Factory,
     computer: Result<Arc<dyn Computer>>,
     orders: Sender<Order>,
@@ -59,7 +59,7 @@ fn work((computer, batch): Order, halted: &AtomicBool) -> Report {
 }
 
 impl Crew {
-    pub fn new(threads: usize, factory: Factory) -> Result<Self> {
+    pub(super) fn new(threads: usize, factory: Factory) -> Result<Self> {
         let ((orders, queue), (finished, reports)) = (channel(), channel());
         let (queue, halted) = (Arc::new(Mutex::new(queue)), Arc::<AtomicBool>::default());
         for _ in 0..threads {
@@ -94,22 +94,22 @@ impl Crew {
     }
 
     /// A brief that cannot be read fails the stage's first batch.
-    pub fn begin(&mut self, brief: &[u8]) {
+    pub(super) fn begin(&mut self, brief: &[u8]) {
         self.computer = (self.factory)(brief);
     }
 
-    pub fn assign(&self, batch: Vec<Parcel>) {
+    pub(super) fn assign(&self, batch: Vec<Parcel>) {
         _ = self.orders.send((self.computer.clone(), batch));
     }
 
     /// Makes the threads skip the units that they have not begun.
-    pub fn halt(&self) {
+    pub(super) fn halt(&self) {
         self.halted.store(true, Ordering::Relaxed);
     }
 
     /// Waits for a report, a little longer each time up to `longest`: MPI cannot wake a sleeper,
     /// and its own waiting would spin a core.
-    pub fn wait(&mut self, longest: Duration) -> Option<Report> {
+    pub(super) fn wait(&mut self, longest: Duration) -> Option<Report> {
         let report = self.reports.recv_timeout(self.nap).ok();
         self.nap = if report.is_some() {
             Duration::ZERO
@@ -119,7 +119,7 @@ impl Crew {
         report
     }
 
-    pub fn stay_alert(&mut self) {
+    pub(super) fn stay_alert(&mut self) {
         self.nap = Duration::ZERO;
     }
 }

@@ -18,19 +18,19 @@ const HEAD: usize = 25;
 const BETWEEN_SYNCS: Duration = Duration::from_secs(10);
 
 /// Whose work a journal holds. Neither may contain white space.
-pub struct Owner<'a> {
+pub(crate) struct Owner<'a> {
     pub build: &'a str,
     pub job: &'a str,
 }
 
 #[derive(Clone, Copy)]
-pub struct StageShape {
+pub(crate) struct StageShape {
     pub units: u64,
     /// Records with another tag are out of date, and are passed over.
     pub tag: u64,
 }
 
-pub struct Journal {
+pub(crate) struct Journal {
     file: File,
     path: PathBuf,
     header: String,
@@ -42,7 +42,7 @@ pub struct Journal {
 }
 
 /// Where the journal of an output is.
-pub fn beside(output: &Path) -> PathBuf {
+pub(crate) fn beside(output: &Path) -> PathBuf {
     let mut path = output.as_os_str().to_owned();
     path.push(".journal");
     path.into()
@@ -81,7 +81,7 @@ fn word(bytes: &[u8]) -> u64 {
 
 impl Journal {
     /// Locks the file, and reads nothing yet.
-    pub fn lock(path: &Path, owner: &Owner, shapes: Vec<StageShape>) -> Result<Self> {
+    pub(crate) fn lock(path: &Path, owner: &Owner, shapes: Vec<StageShape>) -> Result<Self> {
         let locked = lock(path).map_err(|why| {
             let message = format!(
                 "cannot write {}: {why}; choose an output in a folder that exists and is yours",
@@ -122,13 +122,13 @@ impl Journal {
         ))
     }
 
-    pub fn is_blank(&self) -> bool {
+    pub(crate) fn is_blank(&self) -> bool {
         self.file.metadata().is_ok_and(|file| file.len() == 0)
     }
 
     /// Reads what an earlier run left, up to the first record that is not whole, and says how many
     /// units that is. Another job's or build's journal is refused, unless `discard_foreign`.
-    pub fn recover(&mut self, discard_foreign: bool) -> Result<usize> {
+    pub(crate) fn recover(&mut self, discard_foreign: bool) -> Result<usize> {
         let mut first_line = Vec::new();
         let mut reader = BufReader::with_capacity(
             1 << 16,
@@ -177,7 +177,7 @@ impl Journal {
         Ok(self.units())
     }
 
-    pub fn units(&self) -> usize {
+    pub(crate) fn units(&self) -> usize {
         self.offsets
             .iter()
             .flatten()
@@ -235,13 +235,13 @@ impl Journal {
         }
     }
 
-    pub fn sync(&mut self) -> Result<()> {
+    pub(crate) fn sync(&mut self) -> Result<()> {
         let synced = self.file.sync_data().map_err(|why| self.failure(why));
         self.last_sync = Instant::now();
         synced
     }
 
-    pub fn append(&mut self, stage: usize, done: &[Parcel]) -> Result<()> {
+    pub(crate) fn append(&mut self, stage: usize, done: &[Parcel]) -> Result<()> {
         let mut records =
             Vec::with_capacity(done.iter().map(|parcel| HEAD + parcel.bytes.len()).sum());
         for Parcel { unit, bytes } in done {
@@ -271,11 +271,11 @@ impl Journal {
             .filter(|&offset| offset > 0)
     }
 
-    pub fn has(&self, stage: usize, unit: u64) -> bool {
+    pub(crate) fn has(&self, stage: usize, unit: u64) -> bool {
         self.offset(stage, unit).is_some()
     }
 
-    pub fn read(&self, stage: usize, unit: u64) -> Result<Option<Vec<u8>>> {
+    pub(crate) fn read(&self, stage: usize, unit: u64) -> Result<Option<Vec<u8>>> {
         let Some(offset) = self.offset(stage, unit) else {
             return Ok(None);
         };
@@ -299,12 +299,12 @@ impl Journal {
     }
 
     /// Makes a stage's units due again.
-    pub fn forget(&mut self, stage: usize) {
+    pub(crate) fn forget(&mut self, stage: usize) {
         self.offsets[stage].clear();
     }
 
     /// Deletes the file while it is still locked.
-    pub fn remove(self) -> Result<()> {
+    pub(crate) fn remove(self) -> Result<()> {
         fs::remove_file(&self.path).map_err(|why| self.failure(why))
     }
 }

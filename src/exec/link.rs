@@ -2,10 +2,10 @@
 
 use super::crew::{Parcel, Report};
 use serde::{Deserialize, Serialize};
-pub use transport::Link;
+pub(super) use transport::Link;
 
 #[derive(Serialize, Deserialize)]
-pub enum Message {
+pub(super) enum Message {
     // To rank 0.
     Hello {
         build: String,
@@ -35,14 +35,14 @@ mod transport {
     type Sending = (Request<'static, [u8], StaticScope>, *mut [u8]);
 
     /// Only the thread that made it may use it, which its raw pointers enforce.
-    pub struct Link {
+    pub(crate) struct Link {
         world: SimpleCommunicator,
         sending: Vec<Sending>,
         _finalises_when_dropped: Universe,
     }
 
     impl Link {
-        pub fn join() -> Result<Option<Self>> {
+        pub(crate) fn join() -> Result<Option<Self>> {
             let started = mpi::initialize_with_threading(mpi::Threading::Funneled);
             let (universe, granted) =
                 started.ok_or(Error::Failed("MPI has been started already".into()))?;
@@ -56,15 +56,15 @@ mod transport {
             }))
         }
 
-        pub fn rank(&self) -> usize {
+        pub(crate) fn rank(&self) -> usize {
             self.world.rank() as usize
         }
 
-        pub fn ranks(&self) -> usize {
+        pub(crate) fn ranks(&self) -> usize {
             self.world.size() as usize
         }
 
-        pub fn send(&mut self, rank: usize, message: &Message) {
+        pub(crate) fn send(&mut self, rank: usize, message: &Message) {
             let buffer = Box::into_raw(codec::encode(message).into_boxed_slice());
             // SAFETY: the buffer is freed only in `finish_sends`, once this request has completed.
             let bytes: &'static [u8] = unsafe { &*buffer };
@@ -92,7 +92,7 @@ mod transport {
         }
 
         /// A message that has arrived, and its sender.
-        pub fn poll(&mut self) -> Option<(usize, Result<Message>)> {
+        pub(crate) fn poll(&mut self) -> Option<(usize, Result<Message>)> {
             // A probe that finds nothing may still be what moves a message into view.
             let probe = || self.world.any_process().immediate_matched_probe();
             let Some(found) = probe().or_else(probe) else {

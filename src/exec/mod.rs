@@ -2,12 +2,12 @@
 //! nothing of whales: units, inputs and results are numbers and bytes.
 
 mod crew;
-pub mod journal;
+pub(crate) mod journal;
 mod launcher;
 mod link;
-pub mod pool;
-pub mod progress;
-pub mod signals;
+pub(crate) mod pool;
+pub(crate) mod progress;
+pub(crate) mod signals;
 mod worker;
 
 use crate::error::Result;
@@ -16,19 +16,19 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 /// Computes the units of one stage.
-pub trait Computer: Send + Sync {
+pub(crate) trait Computer: Send + Sync {
     fn compute(&self, unit: u64, input: &[u8]) -> Result<Vec<u8>>;
 }
 
 /// Makes a stage's computer from its brief, on every rank.
-pub type Factory = Arc<dyn Fn(&[u8]) -> Result<Arc<dyn Computer>> + Send + Sync>;
+pub(crate) type Factory = Arc<dyn Fn(&[u8]) -> Result<Arc<dyn Computer>> + Send + Sync>;
 
 thread_local! {
     static CATCHING: Cell<bool> = const { Cell::new(false) };
 }
 
 /// Turns a panic into its message.
-pub fn caught<T>(work: impl FnOnce() -> T) -> std::result::Result<T, String> {
+pub(crate) fn caught<T>(work: impl FnOnce() -> T) -> std::result::Result<T, String> {
     let outer = CATCHING.replace(true);
     let result = catch_unwind(AssertUnwindSafe(work));
     CATCHING.set(outer);
@@ -43,7 +43,7 @@ pub fn caught<T>(work: impl FnOnce() -> T) -> std::result::Result<T, String> {
 
 /// Makes any panic outside [`caught`] end the process at once. Unwinding would finalise MPI, and
 /// wait for ever for the other ranks; an exit makes the launcher end them.
-pub fn exit_on_panic() {
+pub(crate) fn exit_on_panic() {
     std::panic::set_hook(Box::new(|panic| {
         if !CATCHING.get() {
             log::error!("internal error, which is a bug in strikelimit: {panic}");
@@ -51,3 +51,6 @@ pub fn exit_on_panic() {
         }
     }));
 }
+
+#[cfg(test)]
+pub(crate) mod journal_tests;

@@ -1,6 +1,6 @@
 //! Rank 0's scheduler: it hands batches of units to whichever thread of whichever rank is free.
 
-pub use super::crew::Parcel;
+pub(crate) use super::crew::Parcel;
 use super::crew::{Crew, Report};
 use super::link::{Link, Message};
 use super::progress::Progress;
@@ -18,12 +18,12 @@ const BATCH_BYTES: f64 = 2e6;
 const GRACE: Duration = Duration::from_millis(400);
 
 /// Where a stage's inputs come from and its results go.
-pub trait Ledger {
+pub(crate) trait Ledger {
     fn input(&mut self, unit: u64) -> Result<Vec<u8>>;
     fn record(&mut self, done: &[Parcel]) -> Result<()>;
 }
 
-pub struct Pool {
+pub(crate) struct Pool {
     crew: Crew,
     link: Option<Link>,
     /// By rank.
@@ -45,7 +45,7 @@ struct Dispatch<'a> {
 impl Pool {
     /// On rank 0, or without a launcher, gives the pool. Other ranks work for it until it is
     /// dropped, and then give `None`.
-    pub fn start(threads: Option<usize>, factory: Factory) -> Result<Option<Self>> {
+    pub(crate) fn start(threads: Option<usize>, factory: Factory) -> Result<Option<Self>> {
         signals::listen();
         let link = if launcher::offers_mpi() {
             Link::join()?
@@ -100,7 +100,7 @@ impl Pool {
     }
 
     /// Ranks, and threads in all.
-    pub fn size(&self) -> (usize, usize) {
+    pub(crate) fn size(&self) -> (usize, usize) {
         (self.threads.len(), self.threads.iter().sum())
     }
 
@@ -166,7 +166,7 @@ impl Pool {
     }
 
     /// Computes the units, about in their order. After an error the pool takes no more work.
-    pub fn run(
+    pub(crate) fn run(
         &mut self,
         brief: &[u8],
         units: &[u64],

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 const BETWEEN_LINES: Duration = Duration::from_secs(20);
 
-pub struct Progress {
+pub(crate) struct Progress {
     label: String,
     total: usize,
     done: usize,
@@ -18,7 +18,7 @@ pub struct Progress {
 }
 
 impl Progress {
-    pub fn new(label: impl Into<String>, total: usize, sums_up: bool) -> Self {
+    pub(crate) fn new(label: impl Into<String>, total: usize, sums_up: bool) -> Self {
         let (label, now) = (label.into(), Instant::now());
         let style =
             ProgressStyle::with_template("{prefix} {wide_bar} {human_pos}/{human_len}, {eta} left")
@@ -41,7 +41,7 @@ impl Progress {
         }
     }
 
-    pub fn advance(&mut self, units: usize) {
+    pub(crate) fn advance(&mut self, units: usize) {
         self.done += units;
         if let Some(bar) = &self.bar {
             bar.inc(units as u64);
@@ -66,7 +66,7 @@ impl Progress {
     }
 
     /// Ends the stage. `busy_seconds` is the time that all threads together spent on units.
-    pub fn finish(&mut self, busy_seconds: f64, threads: usize) {
+    pub(crate) fn finish(&mut self, busy_seconds: f64, threads: usize) {
         self.bar.take().inspect(|bar| bar.finish_and_clear());
         let seconds = self.started.elapsed().as_secs_f64();
         if self.sums_up && self.done == self.total {

@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 
 static ASKED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-pub fn listen() {
+pub(crate) fn listen() {
     for signal in [SIGTERM, SIGINT, SIGUSR1] {
         _ = signal_hook::flag::register(signal, Arc::clone(&ASKED));
     }
@@ -14,10 +14,10 @@ pub fn listen() {
     _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
 }
 
-pub fn ask_to_stop() {
+pub(crate) fn ask_to_stop() {
     ASKED.store(true, Ordering::Relaxed);
 }
 
-pub fn asked_to_stop() -> bool {
+pub(crate) fn asked_to_stop() -> bool {
     ASKED.load(Ordering::Relaxed)
 }

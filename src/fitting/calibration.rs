@@ -15,7 +15,7 @@ use crate::population::productivity::{AgedStock, Engine, Productivity, Solved};
 use crate::population::stock::{Biology, Calibrated, Stock, with_model};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Calibration {
+pub(crate) struct Calibration {
     /// The size of the stock of whole animals to simulate; `None` for the expected dynamics.
     pub animals: Option<f64>,
     pub replicates: usize,
@@ -26,7 +26,7 @@ pub struct Calibration {
 
 impl Biology {
     /// The part of the biology that a calibration depends on. Trials that agree in it share one.
-    pub fn for_calibration(&self) -> Biology {
+    pub(crate) fn for_calibration(&self) -> Biology {
         let mut biology = self.clone();
         biology.environment.change = None;
         if let Stock::Aged(stock) = &mut biology.stock {
@@ -35,7 +35,7 @@ impl Biology {
         biology
     }
 
-    pub fn calibrate(&self, seed: u64) -> Result<Calibrated, Infeasible> {
+    pub(crate) fn calibrate(&self, seed: u64) -> Result<Calibrated, Infeasible> {
         let Biology {
             stock,
             environment,

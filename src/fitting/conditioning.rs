@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 const TRIES: usize = 80;
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Past {
+pub(crate) enum Past {
     /// A constant harvest rate leaves this abundance and depletion. Over no years, a depleted
     /// stock is at its equilibrium under such a rate.
     Rate {
@@ -25,7 +25,7 @@ pub enum Past {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Catches {
+pub(crate) struct Catches {
     pub takes: Vec<Take>,
     pub size: Size,
     /// If the stock was below K when the catches began.
@@ -33,7 +33,7 @@ pub struct Catches {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Size {
+pub(crate) enum Size {
     K(f64),
     /// After the last catch.
     Abundance(f64, Component),
@@ -41,14 +41,14 @@ pub enum Size {
 
 /// An equilibrium below K.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Depleted {
+pub(crate) struct Depleted {
     pub depletion: f64,
     pub component: Component,
     pub pattern: Pattern,
 }
 
 impl Past {
-    pub fn years(&self) -> usize {
+    pub(crate) fn years(&self) -> usize {
         match self {
             Self::Rate { years, .. } => *years,
             Self::Catches(catches) => catches.takes.len(),
@@ -56,7 +56,7 @@ impl Past {
     }
 
     /// K, or an upper guess where it is still to be solved.
-    pub fn rough_k(&self) -> f64 {
+    pub(crate) fn rough_k(&self) -> f64 {
         match self {
             Self::Rate {
                 abundance,
@@ -80,7 +80,11 @@ impl Past {
 
 impl Depleted {
     /// The lowest rate that holds the stock there; numbers need not fall steadily as the rate rises.
-    pub fn rate<M: OperatingModel>(&self, model: &M, key: &'static str) -> Result<f64, Infeasible> {
+    pub(crate) fn rate<M: OperatingModel>(
+        &self,
+        model: &M,
+        key: &'static str,
+    ) -> Result<f64, Infeasible> {
         let level = |rate: f64| {
             let stock = model
                 .hunted_equilibrium(1.0, rate, self.pattern)
@@ -106,7 +110,12 @@ impl Depleted {
 
     /// The rate gives the make-up, but not the size: with a large z, depletions far apart have
     /// rates that differ only past the last digit.
-    pub fn state<M: OperatingModel>(&self, model: &M, k: f64, rate: f64) -> Option<M::State> {
+    pub(crate) fn state<M: OperatingModel>(
+        &self,
+        model: &M,
+        k: f64,
+        rate: f64,
+    ) -> Option<M::State> {
         let mut state = model.hunted_equilibrium(k, rate, self.pattern)?;
         let factor = self.depletion * model.carrying_capacity(k).of(self.component)
             / model.census(&state).of(self.component);
@@ -117,7 +126,7 @@ impl Depleted {
 
 /// A stock's course up to the start of management.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Conditioned<State> {
+pub(crate) struct Conditioned<State> {
     pub state: State,
     pub k: f64,
     /// The harvest rate that was found, if one was sought.
@@ -128,7 +137,7 @@ pub struct Conditioned<State> {
     pub tries: usize,
 }
 
-pub struct Conditioner<'a, M> {
+pub(crate) struct Conditioner<'a, M> {
     pub model: &'a M,
     pub burn_in: &'a [Year],
     /// One for each year of catches.
@@ -139,7 +148,7 @@ pub struct Conditioner<'a, M> {
 }
 
 impl<M: OperatingModel> Conditioner<'_, M> {
-    pub fn condition(
+    pub(crate) fn condition(
         &self,
         past: &Past,
         stream: &mut Stream,
@@ -188,7 +197,12 @@ impl<M: OperatingModel> Conditioner<'_, M> {
     }
 
     /// The stock when catches begin.
-    pub fn begin(&self, k: f64, held: Option<(f64, Depleted)>, stream: &mut Stream) -> M::State {
+    pub(crate) fn begin(
+        &self,
+        k: f64,
+        held: Option<(f64, Depleted)>,
+        stream: &mut Stream,
+    ) -> M::State {
         held.and_then(|(rate, start)| start.state(self.model, k, rate))
             .unwrap_or_else(|| {
                 let mut state = self.model.unexploited(k);
@@ -295,7 +309,7 @@ impl<M: OperatingModel> Conditioner<'_, M> {
         })
     }
 
-    pub fn held(&self, catches: &Catches) -> Result<Option<(f64, Depleted)>, Infeasible> {
+    pub(crate) fn held(&self, catches: &Catches) -> Result<Option<(f64, Depleted)>, Infeasible> {
         catches
             .start
             .map(|start| Ok((start.rate(self.model, "history.start.depletion")?, start)))
@@ -303,7 +317,7 @@ impl<M: OperatingModel> Conditioner<'_, M> {
     }
 
     /// The course from a given K, its last census, and whether every catch could be taken.
-    pub fn project(
+    pub(crate) fn project(
         &self,
         k: f64,
         takes: &[Take],

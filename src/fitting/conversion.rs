@@ -4,28 +4,28 @@ use crate::math::minimise::solve_linear;
 
 /// mature = one_plus x (linear + quadratic x one_plus)
 #[derive(Clone, Copy, Debug)]
-pub struct Conversion {
+pub(crate) struct Conversion {
     pub linear: f64,
     pub quadratic: f64,
 }
 
 impl Conversion {
-    pub const PUBLISHED: Self = Self {
+    pub(crate) const PUBLISHED: Self = Self {
         linear: 1.069,
         quadratic: 3.905,
     };
 
-    pub fn to_mature(self, one_plus: f64) -> f64 {
+    pub(crate) fn to_mature(self, one_plus: f64) -> f64 {
         one_plus * (self.linear + self.quadratic * one_plus)
     }
 
-    pub fn to_one_plus(self, mature: f64) -> f64 {
+    pub(crate) fn to_one_plus(self, mature: f64) -> f64 {
         2.0 * mature
             / (self.linear + (self.linear * self.linear + 4.0 * self.quadratic * mature).sqrt())
     }
 
     /// Unweighted least squares on (1+, mature) pairs, and the coefficients' standard errors.
-    pub fn fit(pairs: &[(f64, f64)]) -> Option<(Self, [f64; 2])> {
+    pub(crate) fn fit(pairs: &[(f64, f64)]) -> Option<(Self, [f64; 2])> {
         let sum =
             |term: &dyn Fn(f64, f64) -> f64| pairs.iter().map(|&(x, y)| term(x, y)).sum::<f64>();
         let cross = sum(&|x, _| x * x * x);

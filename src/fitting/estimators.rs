@@ -14,7 +14,7 @@ const QUALITY: (f64, f64) = (0.001, 0.999);
 const SD: (f64, f64) = (0.0, 3.0);
 
 #[derive(Clone, Copy, Debug)]
-pub struct Fitted {
+pub(crate) struct Fitted {
     pub growth: Growth,
     pub k: f64,
     /// The sum of squares, or the negative log-likelihood.
@@ -63,7 +63,7 @@ fn regress(x: &[f64], y: &[f64]) -> (f64, f64) {
 }
 
 /// The deterministic Pella-Tomlinson model, by least squares: the variance is profiled out.
-pub fn fit_pella_tomlinson(series: &[f64]) -> Fitted {
+pub(crate) fn fit_pella_tomlinson(series: &[f64]) -> Fitted {
     let bounds: Bounds<4> = [FREE, ROOM, (0.0, 0.3), (0.1, 20.0)];
     let residuals = |&[first, room, r0, z]: &[f64; 4], squares: &mut Squares<4>| {
         // The logarithm of depletion, and its slopes in the last three parameters.
@@ -112,7 +112,7 @@ pub fn fit_pella_tomlinson(series: &[f64]) -> Fitted {
 
 /// Cooke's model with r_max known, and its other parameters.
 #[derive(Clone, Copy, Debug)]
-pub struct Habitat {
+pub(crate) struct Habitat {
     pub r_max: f64,
     pub quality: f64,
     pub k: f64,
@@ -121,7 +121,7 @@ pub struct Habitat {
 
 impl Habitat {
     /// Of a series without error: the logarithm of each year's shortfall from r_max is normal.
-    pub fn exact_log_likelihood(&self, series: &[f64]) -> f64 {
+    pub(crate) fn exact_log_likelihood(&self, series: &[f64]) -> f64 {
         let (poverty, sd) = (log1p(-self.quality), self.sd.max(1e-9));
         let year = |pair: &[f64]| {
             let shortfall = log(1.0 - (pair[1] - pair[0]) / self.r_max);
@@ -134,7 +134,12 @@ impl Habitat {
     }
 
     /// Of estimates with this log-variance, by an extended Kalman filter, which is approximate.
-    pub fn filtered_log_likelihood(&self, series: &[f64], first: f64, error_variance: f64) -> f64 {
+    pub(crate) fn filtered_log_likelihood(
+        &self,
+        series: &[f64],
+        first: f64,
+        error_variance: f64,
+    ) -> f64 {
         let (poverty, spread) = (log1p(-self.quality), expm1(self.sd * self.sd));
         let (mut mean, mut variance, mut total) = (first, 0.0, 0.0);
         for observed in series {
@@ -169,7 +174,7 @@ impl Habitat {
 }
 
 /// Cooke's model. `error_variance` is that of the estimates' logarithms, and is known.
-pub fn fit_cooke(series: &[f64], r_max: f64, error_variance: f64) -> Fitted {
+pub(crate) fn fit_cooke(series: &[f64], r_max: f64, error_variance: f64) -> Fitted {
     let (first, rise) = trend(series);
     let rate = rise / (series.len() - 1) as f64;
     let starts = [(1.2, 1.8), (4.0, 1.1)].map(|(room, pace): (f64, f64)| {

@@ -13,14 +13,14 @@ use serde::{Deserialize, Serialize};
 
 /// A lognormal estimate of 1+ abundance at the start of a year, counted from the first catch.
 #[derive(Clone, Copy, Debug)]
-pub struct Estimate {
+pub(crate) struct Estimate {
     pub year: usize,
     pub value: f64,
     pub log_variance: f64,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Fit {
+pub(crate) struct Fit {
     pub k: f64,
     /// If it was estimated.
     pub msyr: Option<f64>,
@@ -29,7 +29,7 @@ pub struct Fit {
     pub on_bound: bool,
 }
 
-pub struct HitterFitter<'a> {
+pub(crate) struct HitterFitter<'a> {
     pub stock: &'a AgedStock,
     pub catches: &'a Catches,
     /// One for each year of catches.
@@ -42,14 +42,14 @@ fn idle_stream() -> Stream {
 }
 
 impl HitterFitter<'_> {
-    pub fn stock_with(&self, msyr: Option<f64>) -> AgedStock {
+    pub(crate) fn stock_with(&self, msyr: Option<f64>) -> AgedStock {
         AgedStock {
             productivity: msyr.map_or(self.stock.productivity, Productivity::Msyr),
             ..self.stock.clone()
         }
     }
 
-    pub fn model(&self, msyr: Option<f64>) -> Result<Lumped, Infeasible> {
+    pub(crate) fn model(&self, msyr: Option<f64>) -> Result<Lumped, Infeasible> {
         let stock = self.stock_with(msyr);
         Ok(Lumped::new(
             stock.vitals(stock.solve()?, &Environment::default())?,
@@ -67,7 +67,7 @@ impl HitterFitter<'_> {
     }
 
     /// The K that the job gives, if the stock bears the catches from there.
-    pub fn given_k(&self) -> Result<f64, Infeasible> {
+    pub(crate) fn given_k(&self) -> Result<f64, Infeasible> {
         let past = Past::Catches(self.catches.clone());
         Ok(self
             .conditioner(&self.model(None)?)
@@ -76,7 +76,7 @@ impl HitterFitter<'_> {
     }
 
     /// Every K that ends at the abundance with all catches taken, largest first.
-    pub fn hit(&self, abundance: f64, component: Component) -> Result<Vec<f64>, Infeasible> {
+    pub(crate) fn hit(&self, abundance: f64, component: Component) -> Result<Vec<f64>, Infeasible> {
         let (model, stream) = (self.model(None)?, &mut idle_stream());
         let conditioner = self.conditioner(&model);
         let first = conditioner
@@ -121,7 +121,7 @@ impl HitterFitter<'_> {
     }
 
     /// The stock at the start of every year, and of the year after the last catch.
-    pub fn course(
+    pub(crate) fn course(
         &self,
         model: &Lumped,
         k: f64,
@@ -172,7 +172,7 @@ impl HitterFitter<'_> {
     }
 
     /// Maximum likelihood, over MSYR too if it is given a range.
-    pub fn fit(
+    pub(crate) fn fit(
         &self,
         estimates: &[Estimate],
         msyr_range: Option<(f64, f64)>,

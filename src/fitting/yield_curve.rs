@@ -8,14 +8,14 @@ use crate::population::model::{Census, Component, Hunt, OperatingModel, Pattern}
 use libm::{log, pow};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Start {
+pub(crate) enum Start {
     K,
     /// The deterministic equilibrium of the rate.
     Equilibrium,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Harvest {
+pub(crate) struct Harvest {
     pub k: f64,
     pub rate: f64,
     pub component: Component,
@@ -24,7 +24,7 @@ pub struct Harvest {
 
 /// Means over the second half of the years, and the stock after the last.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Sustained {
+pub(crate) struct Sustained {
     pub catch: f64,
     pub stock: Census,
     pub last: Census,
@@ -32,7 +32,7 @@ pub struct Sustained {
 
 impl Harvest {
     /// `None` if there is no equilibrium to start from, as the stock dies out.
-    pub fn first_state<M: OperatingModel>(&self, model: &M) -> Option<M::State> {
+    pub(crate) fn first_state<M: OperatingModel>(&self, model: &M) -> Option<M::State> {
         match self.start {
             Start::K => Some(model.unexploited(self.k)),
             Start::Equilibrium => {
@@ -42,7 +42,7 @@ impl Harvest {
     }
 
     /// `watch` sees each year's index, the state after it and its catch.
-    pub fn run<M: OperatingModel>(
+    pub(crate) fn run<M: OperatingModel>(
         &self,
         model: &M,
         mut state: M::State,
@@ -85,14 +85,14 @@ fn parabola(x: &[f64], y: &[f64]) -> (impl Fn(f64) -> f64 + use<>, f64) {
 }
 
 /// The top of a curve that is known at some rates only.
-pub struct Peak {
+pub(crate) struct Peak {
     pub rate: f64,
     first: usize,
 }
 
 impl Peak {
     /// By a parabola through the highest point and its neighbours. `None` if that point is at an end.
-    pub fn of(rates: &[f64], catches: &[f64]) -> Option<Self> {
+    pub(crate) fn of(rates: &[f64], catches: &[f64]) -> Option<Self> {
         let highest = (0..rates.len())
             .rev()
             .max_by(|&a, &b| catches[a].total_cmp(&catches[b]))?;
@@ -106,14 +106,14 @@ impl Peak {
     }
 
     /// Any other curve over the same rates, at the peak.
-    pub fn read(&self, rates: &[f64], curve: &[f64]) -> f64 {
+    pub(crate) fn read(&self, rates: &[f64], curve: &[f64]) -> f64 {
         parabola(&rates[self.first..], &curve[self.first..]).0(self.rate)
     }
 }
 
 /// K and the growth curve from least squares on stock = K (1 - rate / r0)^(1 / z), as de la Mare &
 /// Miller summarise a yield curve. Stocks below 2% of the largest are left out, being all but extinct.
-pub fn fit_pella_tomlinson(rates: &[f64], stocks: &[f64]) -> Option<(f64, Growth)> {
+pub(crate) fn fit_pella_tomlinson(rates: &[f64], stocks: &[f64]) -> Option<(f64, Growth)> {
     let scale = stocks.iter().fold(0.0, |a: f64, &b| a.max(b));
     let points: Vec<_> = rates
         .iter()

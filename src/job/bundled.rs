@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-pub struct Bundle {
+pub(crate) struct Bundle {
     pub name: &'static str,
     pub about: &'static str,
     /// Names and texts. The first is the main file; the others go beside it.
@@ -15,7 +15,7 @@ macro_rules! bundle {
     };
 }
 
-pub const BUNDLES: &[Bundle] = &[
+pub(crate) const BUNDLES: &[Bundle] = &[
     bundle!(
         "type3",
         "Punt & Breiwick's 14 trials of four SLAs on small stocks",
@@ -117,7 +117,7 @@ pub const BUNDLES: &[Bundle] = &[
 ];
 
 /// Adds a way out to the message for a missing file that has a bundled job's name.
-pub fn hint(path: &Path, message: String) -> String {
+pub(crate) fn hint(path: &Path, message: String) -> String {
     let stem = path.file_stem().and_then(|stem| stem.to_str());
     match BUNDLES
         .iter()

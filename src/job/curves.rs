@@ -9,7 +9,7 @@ use crate::math::series::Series;
 use libm::log;
 
 #[derive(Clone, Debug)]
-pub enum Schedule {
+pub(crate) enum Schedule {
     /// From age 0; the last value holds for older ages.
     List(Vec<f64>),
     Ogive {
@@ -21,7 +21,7 @@ pub enum Schedule {
 
 impl Schedule {
     /// The age from which it no longer changes. An ogive counts as complete within 1 in 10,000.
-    pub fn last_age(&self) -> usize {
+    pub(crate) fn last_age(&self) -> usize {
         match *self {
             Self::List(ref values) => values.len() - 1,
             Self::Ogive {
@@ -33,7 +33,7 @@ impl Schedule {
     }
 
     /// BALEEN II, Equations 11 and 12: an ogive is 1 from the age before the plus group.
-    pub fn at(&self, age: usize, plus_group: Option<usize>) -> f64 {
+    pub(crate) fn at(&self, age: usize, plus_group: Option<usize>) -> f64 {
         match *self {
             Self::List(ref values) => values[age.min(values.len() - 1)],
             Self::Ogive { min_age, .. } if age < min_age => 0.0,
@@ -48,7 +48,7 @@ impl Schedule {
 
 /// When year 0 of management is, and how long management lasts.
 #[derive(Clone, Copy)]
-pub struct Calendar {
+pub(crate) struct Calendar {
     pub start_year: i32,
     /// The years, counted from the start, that `start` and `end` stand for.
     pub span: (i32, i32),
@@ -84,7 +84,7 @@ impl Reader<'_> {
     }
 
     /// For females, then males. `min_age` is an ogive's default; `None` allows lists only.
-    pub fn schedule(
+    pub(crate) fn schedule(
         &mut self,
         key: &str,
         range: Range,
@@ -139,7 +139,7 @@ impl Reader<'_> {
         })
     }
 
-    pub fn series(
+    pub(crate) fn series(
         &mut self,
         key: &str,
         range: Range,
@@ -194,7 +194,7 @@ impl Reader<'_> {
         Ok(Some(Series::new(points)))
     }
 
-    pub fn series_or(
+    pub(crate) fn series_or(
         &mut self,
         key: &str,
         default: f64,

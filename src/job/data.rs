@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::management::sla::Survey;
 use crate::population::model::Take;
 use columns::Choice;
-pub use columns::{CATCH_ROLES, Role, SURVEY_ROLES};
+pub(crate) use columns::{CATCH_ROLES, Role, SURVEY_ROLES};
 use layout::Layout;
 use rows::{Row, Value};
 use std::path::Path;
@@ -202,18 +202,18 @@ fn keep_column(reader: &mut Reader, key: String, values: impl Iterator<Item = f6
 }
 
 /// Catches by year, with no gaps.
-pub struct CatchRecord {
+pub(crate) struct CatchRecord {
     pub first_year: i32,
     pub takes: Vec<Take>,
 }
 
 impl CatchRecord {
-    pub fn last_year(&self) -> i32 {
+    pub(crate) fn last_year(&self) -> i32 {
         self.first_year + self.takes.len() as i32 - 1
     }
 
     /// The catches of the years before `year`, with a warning if the record ends elsewhere.
-    pub fn up_to(&self, year: i32, name: &str, warnings: &mut Vec<String>) -> Vec<Take> {
+    pub(crate) fn up_to(&self, year: i32, name: &str, warnings: &mut Vec<String>) -> Vec<Take> {
         let last = self.last_year();
         if last >= year {
             warnings.push(format!(
@@ -232,7 +232,7 @@ impl CatchRecord {
     }
 }
 
-pub fn catches(reader: &mut Reader, key: &str) -> Result<CatchRecord> {
+pub(crate) fn catches(reader: &mut Reader, key: &str) -> Result<CatchRecord> {
     let data = load(reader, key, CATCH_ROLES)?;
     let (first_year, last) = (data.rows[0].year, &data.rows[data.rows.len() - 1]);
     let span = (last.year - first_year + 1) as usize;
@@ -334,7 +334,7 @@ pub fn catches(reader: &mut Reader, key: &str) -> Result<CatchRecord> {
     Ok(CatchRecord { first_year, takes })
 }
 
-pub fn surveys(reader: &mut Reader, key: &str) -> Result<Vec<Survey>> {
+pub(crate) fn surveys(reader: &mut Reader, key: &str) -> Result<Vec<Survey>> {
     let data = load(reader, key, SURVEY_ROLES)?;
     let mut surveys = Vec::new();
     for row in &data.rows {
@@ -416,14 +416,14 @@ pub fn surveys(reader: &mut Reader, key: &str) -> Result<Vec<Survey>> {
 }
 
 /// The real data that a `[history]` section names, without the rest of a job.
-pub struct RealData {
+pub(crate) struct RealData {
     pub catches: Option<CatchRecord>,
     pub surveys: Vec<Survey>,
     pub warnings: Vec<String>,
 }
 
 impl RealData {
-    pub fn read(document: &Document, folder: &Path) -> Result<Self> {
+    pub(crate) fn read(document: &Document, folder: &Path) -> Result<Self> {
         let mut reader = Reader::new(&document.base, folder, Chance::Refuse, String::new());
         let catches = reader
             .has("history.catches")

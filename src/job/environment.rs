@@ -50,7 +50,7 @@ fn variation(reader: &mut Reader, name: &str, sizes: &[&str], largest: f64) -> R
     })
 }
 
-pub fn read(reader: &mut Reader, stock: &mut Stock, kind: Kind) -> Result<Environment> {
+pub(super) fn read(reader: &mut Reader, stock: &mut Stock, kind: Kind) -> Result<Environment> {
     let mut environment = Environment::default();
     if kind == Kind::Assessment {
         return Ok(environment);
@@ -107,7 +107,11 @@ fn catastrophe(reader: &mut Reader, has_births: bool) -> Result<Option<Catastrop
     }))
 }
 
-pub fn change(reader: &mut Reader, stock: &Stock, calendar: Calendar) -> Result<Option<Change>> {
+pub(super) fn change(
+    reader: &mut Reader,
+    stock: &Stock,
+    calendar: Calendar,
+) -> Result<Option<Change>> {
     let mut multiplier = |key: &str, range: Range| {
         reader
             .series(key, range, calendar)
@@ -137,7 +141,7 @@ enum Method {
 }
 
 /// To be read once the stock and the environment have been, as distributions in them change the default.
-pub fn calibration(
+pub(super) fn calibration(
     reader: &mut Reader,
     stock: &Stock,
     environment: &Environment,

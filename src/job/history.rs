@@ -16,7 +16,7 @@ use crate::population::stock::Stock;
 const ANIMALS: Range = Range::closed(1.0, 1e12);
 
 #[derive(Clone, Debug)]
-pub struct History {
+pub(crate) struct History {
     pub past: Past,
     /// What the first year of management is called.
     pub start_year: i32,
@@ -30,7 +30,7 @@ pub struct History {
 
 /// Which past catches the SLA is given.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Told {
+pub(crate) enum Told {
     Own,
     Mean,
     Recorded(Vec<f64>),
@@ -38,7 +38,7 @@ pub enum Told {
 
 impl History {
     /// The real data in a few figures, for users to hold against their files.
-    pub fn outline(&self) -> Vec<String> {
+    pub(crate) fn outline(&self) -> Vec<String> {
         let mut lines = Vec::new();
         if let Told::Recorded(catches) = &self.told {
             let (first, total) = (
@@ -65,7 +65,7 @@ impl History {
 }
 
 /// `fits` is true for an assessment whose K comes from the surveys.
-pub fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Result<History> {
+pub(crate) fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Result<History> {
     let by_catches =
         reader.choose(&["history.catches", "history.depletion"])? == Some("history.catches");
     if kind == Kind::Assessment && !by_catches {

@@ -4,7 +4,7 @@ use super::settings::{Entry, Settings, is_within};
 use crate::error::{Result, nearest};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Form {
+pub(crate) enum Form {
     Plain,
     /// Plain, and the same for all trials.
     WholeJob,
@@ -29,7 +29,7 @@ const ESTIMATION: &str = "to estimation jobs";
 const VARYING: &str = "to the individual, pooled and lumped models, in trial sets and yield jobs";
 const CATASTROPHES: &str = "to trial sets and yield jobs; aggregate models have no births";
 
-pub const KEYS: &[(&str, Form, &str)] = &[
+pub(crate) const KEYS: &[(&str, Form, &str)] = &[
     ("title", WholeJob, ALWAYS),
     ("kind", WholeJob, ALWAYS),
     ("seed", WholeJob, ALWAYS),
@@ -241,7 +241,7 @@ pub const KEYS: &[(&str, Form, &str)] = &[
 
 impl Form {
     /// The keys inside one of this form.
-    pub fn parts(self) -> Vec<String> {
+    pub(crate) fn parts(self) -> Vec<String> {
         let dotted = |outers: &[&str], inners: &[&str]| -> Vec<String> {
             outers
                 .iter()
@@ -268,7 +268,7 @@ impl Form {
     }
 }
 
-pub fn lookup(key: &str) -> Option<&'static (&'static str, Form, &'static str)> {
+pub(crate) fn lookup(key: &str) -> Option<&'static (&'static str, Form, &'static str)> {
     KEYS.iter().find(|(name, form, _)| {
         key == *name
             || (is_within(key, name) && form.parts().iter().any(|part| *part == key[name.len()..]))
@@ -276,14 +276,14 @@ pub fn lookup(key: &str) -> Option<&'static (&'static str, Form, &'static str)> 
 }
 
 /// Whether an entry is just the heading of a section with nothing in it.
-pub fn is_empty_section(entry: &Entry) -> bool {
+pub(crate) fn is_empty_section(entry: &Entry) -> bool {
     entry.value.as_table().is_some_and(|table| table.is_empty())
         && KEYS
             .iter()
             .any(|key| key.0 != entry.key && is_within(key.0, &entry.key))
 }
 
-pub fn check_base(base: &Settings) -> Result<()> {
+pub(crate) fn check_base(base: &Settings) -> Result<()> {
     base.entries()
         .iter()
         .filter(|entry| !is_empty_section(entry))
@@ -291,7 +291,7 @@ pub fn check_base(base: &Settings) -> Result<()> {
 }
 
 /// Refuses an unknown key, naming the nearest known one.
-pub fn check(entry: &Entry, in_trial: bool) -> Result<()> {
+pub(crate) fn check(entry: &Entry, in_trial: bool) -> Result<()> {
     let key = entry.key.as_str();
     let message = match lookup(key) {
         Some((_, WholeJob, _)) if in_trial => {

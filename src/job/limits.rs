@@ -1,14 +1,14 @@
 //! Limits on a job's size. They are far above real use, and turn a slip into a prompt message.
 
-pub const MOST_REPLICATES: usize = 1_000_000;
-pub const MOST_TRIALS: usize = 10_000;
-pub const MOST_SLAS: usize = 100;
+pub(crate) const MOST_REPLICATES: usize = 1_000_000;
+pub(crate) const MOST_TRIALS: usize = 10_000;
+pub(crate) const MOST_SLAS: usize = 100;
 /// Of management, of history, of a burn-in or of a yield run.
-pub const MOST_YEARS: usize = 10_000;
-pub const MOST_RATES: usize = 1000;
-pub const OLDEST_AGE: usize = 200;
+pub(crate) const MOST_YEARS: usize = 10_000;
+pub(crate) const MOST_RATES: usize = 1000;
+pub(crate) const OLDEST_AGE: usize = 200;
 /// Trials times replicates.
-pub const MOST_UNITS: u64 = 20_000_000;
-pub const MOST_VALUES_PER_UNIT: u64 = 4_000_000;
+pub(crate) const MOST_UNITS: u64 = 20_000_000;
+pub(crate) const MOST_VALUES_PER_UNIT: u64 = 4_000_000;
 /// Before compression.
-pub const LARGEST_ARCHIVE_BYTES: u64 = 100_000_000_000;
+pub(crate) const LARGEST_ARCHIVE_BYTES: u64 = 100_000_000_000;

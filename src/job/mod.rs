@@ -1,21 +1,21 @@
 //! From job and data files to one validated, fully resolved [`Job`].
 
-pub mod bundled;
+pub(crate) mod bundled;
 mod curves;
-pub mod data;
+pub(crate) mod data;
 mod distribution;
 mod environment;
 mod grid;
-pub mod history;
-pub mod keys;
-pub mod limits;
+pub(crate) mod history;
+pub(crate) mod keys;
+pub(crate) mod limits;
 mod options;
 mod range;
 mod reader;
 mod resolved;
-pub mod scenario;
-pub mod settings;
-pub mod sla;
+pub(crate) mod scenario;
+pub(crate) mod settings;
+pub(crate) mod sla;
 mod sources;
 mod stock;
 
@@ -25,7 +25,7 @@ use crate::error::{Error, Result, select};
 use crate::management::sla::Rule;
 use crate::math::stream::Key;
 use crate::population::model::Infeasible;
-pub use options::{Kind, Options};
+pub(crate) use options::{Kind, Options};
 use reader::{Chance, Reader, Record};
 use scenario::Scenario;
 use settings::{Document, Entry, Settings};
@@ -34,7 +34,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub struct Job {
+pub(crate) struct Job {
     pub options: Options,
     pub trials: Vec<Trial>,
     pub slas: Vec<JobSla>,
@@ -46,7 +46,7 @@ pub struct Job {
     pub warnings: Vec<String>,
 }
 
-pub struct Trial {
+pub(crate) struct Trial {
     pub name: String,
     pub description: String,
     /// With each distribution at a typical value.
@@ -59,7 +59,7 @@ pub struct Trial {
 
 /// What the command line changes in a job.
 #[derive(Clone, Debug, Default)]
-pub struct Overrides {
+pub(crate) struct Overrides {
     /// Each `KEY=VALUE`, with the option that gave it.
     pub set: Vec<(String, String)>,
     pub trials: Vec<String>,
@@ -68,7 +68,7 @@ pub struct Overrides {
 
 /// What a job's text is read against.
 #[derive(Clone, Copy)]
-pub struct Setting<'a> {
+pub(crate) struct Setting<'a> {
     pub rules: &'a [Rule],
     /// What its paths are relative to.
     pub folder: &'a Path,
@@ -78,7 +78,11 @@ pub struct Setting<'a> {
 
 impl Trial {
     /// The scenario of one replicate, and the values drawn for it.
-    pub fn draw(&self, options: &Options, key: Key) -> Result<(Scenario, Vec<(String, f64)>)> {
+    pub(crate) fn draw(
+        &self,
+        options: &Options,
+        key: Key,
+    ) -> Result<(Scenario, Vec<(String, f64)>)> {
         let place = Place::named("with the values drawn");
         let entries = self.record.iter().map(|(key, value)| Entry {
             key: key.clone(),
@@ -91,7 +95,7 @@ impl Trial {
     }
 
     /// The error, at the line of the key that is at fault.
-    pub fn refuse(&self, infeasible: &Infeasible) -> Error {
+    pub(crate) fn refuse(&self, infeasible: &Infeasible) -> Error {
         self.written
             .place_of(infeasible.key)
             .error(format!("trial {}: {infeasible}", self.name))
@@ -122,7 +126,7 @@ fn keep_only<T>(items: Vec<T>, places: &[usize]) -> Vec<T> {
         .collect()
 }
 
-pub fn read_text(path: &Path) -> Result<String> {
+pub(crate) fn read_text(path: &Path) -> Result<String> {
     let bytes =
         text::read(path).map_err(|error| error.reworded(|text| bundled::hint(path, text)))?;
     let not_text = || {
@@ -141,14 +145,14 @@ pub fn read_text(path: &Path) -> Result<String> {
     Ok(text)
 }
 
-pub fn folder_of(path: &Path) -> &Path {
+pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent()
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."))
 }
 
 impl Job {
-    pub fn load(path: &Path, overrides: &Overrides, rules: &[Rule]) -> Result<Self> {
+    pub(crate) fn load(path: &Path, overrides: &Overrides, rules: &[Rule]) -> Result<Self> {
         let setting = Setting {
             rules,
             folder: folder_of(path),
@@ -163,13 +167,18 @@ impl Job {
     }
 
     /// Whether every trial cuts its yearly limits to whole animals.
-    pub fn has_whole_limits(&self) -> bool {
+    pub(crate) fn has_whole_limits(&self) -> bool {
         self.trials
             .iter()
             .all(|trial| matches!(&trial.scenario.plan, scenario::Plan::Trial(plan) if plan.1.whole_limits && plan.1.need.is_none()))
     }
 
-    pub fn parse(name: &str, text: &str, overrides: &Overrides, setting: Setting) -> Result<Self> {
+    pub(crate) fn parse(
+        name: &str,
+        text: &str,
+        overrides: &Overrides,
+        setting: Setting,
+    ) -> Result<Self> {
         let mut document = Document::parse(name, text)?;
         for (assignment, option) in &overrides.set {
             document.set(assignment, Place::named(option))?;
@@ -287,7 +296,7 @@ impl Job {
 }
 
 /// Of the base case.
-pub fn read_block_years(document: &Document) -> Result<usize> {
+pub(crate) fn read_block_years(document: &Document) -> Result<usize> {
     scenario::block_years(&mut Reader::new(
         &document.base,
         Path::new(""),
@@ -296,7 +305,7 @@ pub fn read_block_years(document: &Document) -> Result<usize> {
     ))
 }
 
-pub fn read_slas(document: &Document, kind: Kind, setting: Setting) -> Result<Vec<JobSla>> {
+pub(crate) fn read_slas(document: &Document, kind: Kind, setting: Setting) -> Result<Vec<JobSla>> {
     match (kind, document.slas.first(), document.slas.get(limits::MOST_SLAS)) {
         (Kind::Trials, None, _) => Err(document.base.place.error(
             "a trial set needs an SLA; add one, such as\n  [[sla]]\n  name = \"pbr\"\n  rule = \"pbr\"",

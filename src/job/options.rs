@@ -12,7 +12,7 @@ use crate::population::stock::Stock;
 const RATE: Range = Range::below(0.0, 1.0);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
+pub(crate) enum Kind {
     Trials,
     Yield,
     Assessment,
@@ -27,13 +27,13 @@ impl Kind {
         ("estimation", Self::Estimation),
     ];
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         Self::NAMED[self as usize].0
     }
 }
 
 #[derive(Clone, Debug)]
-pub struct Options {
+pub(crate) struct Options {
     pub title: String,
     pub kind: Kind,
     pub seed: u64,

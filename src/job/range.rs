@@ -1,16 +1,16 @@
 //! The values that a key may take.
 
 #[derive(Clone, Copy, Debug)]
-pub struct Range {
+pub(crate) struct Range {
     low: f64,
     high: f64,
     excludes: [bool; 2],
 }
 
-pub const SHARE: Range = Range::closed(0.0, 1.0);
+pub(super) const SHARE: Range = Range::closed(0.0, 1.0);
 
 impl Range {
-    pub const fn closed(low: f64, high: f64) -> Self {
+    pub(crate) const fn closed(low: f64, high: f64) -> Self {
         Self {
             low,
             high,
@@ -18,7 +18,7 @@ impl Range {
         }
     }
 
-    pub const fn open(low: f64, high: f64) -> Self {
+    pub(crate) const fn open(low: f64, high: f64) -> Self {
         Self {
             low,
             high,
@@ -26,7 +26,7 @@ impl Range {
         }
     }
 
-    pub const fn above(low: f64, high: f64) -> Self {
+    pub(crate) const fn above(low: f64, high: f64) -> Self {
         Self {
             low,
             high,
@@ -34,7 +34,7 @@ impl Range {
         }
     }
 
-    pub const fn below(low: f64, high: f64) -> Self {
+    pub(crate) const fn below(low: f64, high: f64) -> Self {
         Self {
             low,
             high,
@@ -42,14 +42,14 @@ impl Range {
         }
     }
 
-    pub fn contains(&self, value: f64) -> bool {
+    pub(crate) fn contains(&self, value: f64) -> bool {
         (self.low..=self.high).contains(&value)
             && !(self.excludes[0] && value == self.low)
             && !(self.excludes[1] && value == self.high)
     }
 
     /// What is wrong with a value, to follow the key's name.
-    pub fn complaint(&self, value: f64) -> Option<String> {
+    pub(crate) fn complaint(&self, value: f64) -> Option<String> {
         let low = if self.excludes[0] {
             "above"
         } else {

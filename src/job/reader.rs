@@ -10,17 +10,17 @@ use std::path::Path;
 use std::sync::Arc;
 use toml::Value;
 
-pub type Record = Vec<(String, Value)>;
+pub(super) type Record = Vec<(String, Value)>;
 
 /// What a reader does with a distribution.
 #[derive(Clone, Copy)]
-pub enum Chance<'a> {
+pub(crate) enum Chance<'a> {
     Refuse,
     Typical,
     Draw(Key<'a>),
 }
 
-pub struct Reader<'a> {
+pub(crate) struct Reader<'a> {
     pub settings: &'a Settings,
     /// What paths are relative to.
     pub folder: &'a Path,
@@ -35,7 +35,7 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(
+    pub(crate) fn new(
         settings: &'a Settings,
         folder: &'a Path,
         chance: Chance<'a>,
@@ -54,13 +54,13 @@ impl<'a> Reader<'a> {
     }
 
     /// An error at the line where `key` was written. The message follows the key's name.
-    pub fn error(&self, key: &str, message: impl AsRef<str>) -> Error {
+    pub(crate) fn error(&self, key: &str, message: impl AsRef<str>) -> Error {
         self.settings
             .place_of(key)
             .error(format!("{}{key} {}", self.context, message.as_ref()))
     }
 
-    pub fn missing(&self, key: &str, example: &str) -> Error {
+    pub(crate) fn missing(&self, key: &str, example: &str) -> Error {
         self.error(
             key,
             format!("is missing; give it, such as {key} = {example}"),
@@ -68,12 +68,12 @@ impl<'a> Reader<'a> {
     }
 
     /// Whether `key`, or any key inside it, is given.
-    pub fn has(&self, key: &str) -> bool {
+    pub(crate) fn has(&self, key: &str) -> bool {
         self.settings.within(key).next().is_some()
     }
 
     /// Which of some keys that exclude each other is given. One in a trial displaces another in the base.
-    pub fn choose<'k>(&mut self, keys: &[&'k str]) -> Result<Option<&'k str>> {
+    pub(crate) fn choose<'k>(&mut self, keys: &[&'k str]) -> Result<Option<&'k str>> {
         let mut given: Vec<_> = keys
             .iter()
             .filter_map(|&key| Some((self.settings.height(key)?, key)))
@@ -95,19 +95,19 @@ impl<'a> Reader<'a> {
     }
 
     /// Accepts keys that an alternative has displaced.
-    pub fn pass_over(&mut self, key: &str) {
+    pub(crate) fn pass_over(&mut self, key: &str) {
         self.used
             .extend(self.settings.within(key).map(|entry| Arc::clone(&entry.0)));
     }
 
     /// The value as written, without recording it.
-    pub fn take(&mut self, key: &str) -> Option<&'a Value> {
+    pub(crate) fn take(&mut self, key: &str) -> Option<&'a Value> {
         let entry = self.settings.get(key)?;
         self.used.push(Arc::clone(entry));
         Some(&entry.value)
     }
 
-    pub fn keep(&mut self, key: &str, value: impl Into<Value>) {
+    pub(crate) fn keep(&mut self, key: &str, value: impl Into<Value>) {
         self.record.retain(|kept| kept.0 != key);
         self.record.push((key.into(), value.into()));
     }
@@ -118,7 +118,7 @@ impl<'a> Reader<'a> {
         Some(value)
     }
 
-    pub fn misshapen(&self, key: &str, value: &Value, wanted: &str) -> Error {
+    pub(crate) fn misshapen(&self, key: &str, value: &Value, wanted: &str) -> Error {
         let shown: String = value.to_string().chars().take(60).collect();
         let quoted_number = value
             .as_str()
@@ -170,13 +170,13 @@ impl<'a> Reader<'a> {
         Ok(number)
     }
 
-    pub fn maybe_number(&mut self, key: &str, range: Range) -> Result<Option<f64>> {
+    pub(crate) fn maybe_number(&mut self, key: &str, range: Range) -> Result<Option<f64>> {
         self.value(key, None)
             .map(|value| self.checked(key, "", &value, range))
             .transpose()
     }
 
-    pub fn number(&mut self, key: &str, default: f64, range: Range) -> Result<f64> {
+    pub(crate) fn number(&mut self, key: &str, default: f64, range: Range) -> Result<f64> {
         let number = self.maybe_number(key, range)?;
         Ok(number.unwrap_or_else(|| {
             self.keep(key, default);
@@ -184,13 +184,18 @@ impl<'a> Reader<'a> {
         }))
     }
 
-    pub fn required_number(&mut self, key: &str, example: f64, range: Range) -> Result<f64> {
+    pub(crate) fn required_number(&mut self, key: &str, example: f64, range: Range) -> Result<f64> {
         self.maybe_number(key, range)?
             .ok_or_else(|| self.missing(key, &example.to_string()))
     }
 
     /// A lone number is a list of one.
-    pub fn numbers(&mut self, key: &str, longest: usize, range: Range) -> Result<Option<Vec<f64>>> {
+    pub(crate) fn numbers(
+        &mut self,
+        key: &str,
+        longest: usize,
+        range: Range,
+    ) -> Result<Option<Vec<f64>>> {
         let numbers = match self.value(key, None) {
             None => return Ok(None),
             Some(Value::Array(list)) if list.is_empty() || list.len() > longest => {
@@ -214,7 +219,7 @@ impl<'a> Reader<'a> {
         numbers.map(Some)
     }
 
-    pub fn maybe_integer(&mut self, key: &str, low: i64, high: i64) -> Result<Option<i64>> {
+    pub(crate) fn maybe_integer(&mut self, key: &str, low: i64, high: i64) -> Result<Option<i64>> {
         let Some(value) = self.take(key) else {
             return Ok(None);
         };
@@ -233,17 +238,23 @@ impl<'a> Reader<'a> {
         Ok(Some(whole))
     }
 
-    pub fn integer(&mut self, key: &str, default: i64, low: i64, high: i64) -> Result<i64> {
+    pub(crate) fn integer(&mut self, key: &str, default: i64, low: i64, high: i64) -> Result<i64> {
         let whole = self.maybe_integer(key, low, high)?.unwrap_or(default);
         self.keep(key, whole);
         Ok(whole)
     }
 
-    pub fn count(&mut self, key: &str, default: usize, low: usize, high: usize) -> Result<usize> {
+    pub(crate) fn count(
+        &mut self,
+        key: &str,
+        default: usize,
+        low: usize,
+        high: usize,
+    ) -> Result<usize> {
         Ok(self.integer(key, default as i64, low as i64, high as i64)? as usize)
     }
 
-    pub fn flag(&mut self, key: &str, default: bool) -> Result<bool> {
+    pub(crate) fn flag(&mut self, key: &str, default: bool) -> Result<bool> {
         let value = self
             .value(key, Some(default.into()))
             .unwrap_or(default.into());
@@ -252,7 +263,7 @@ impl<'a> Reader<'a> {
             .ok_or_else(|| self.misshapen(key, &value, "true or false, without quotes"))
     }
 
-    pub fn text(&mut self, key: &str, default: Option<&str>) -> Result<Option<String>> {
+    pub(crate) fn text(&mut self, key: &str, default: Option<&str>) -> Result<Option<String>> {
         let text = |value: Value| {
             value
                 .as_str()
@@ -273,7 +284,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A lone text is a list of one.
-    pub fn texts(&mut self, key: &str) -> Result<Option<Vec<String>>> {
+    pub(crate) fn texts(&mut self, key: &str) -> Result<Option<Vec<String>>> {
         let Some(value) = self.value(key, None) else {
             return Ok(None);
         };
@@ -290,7 +301,7 @@ impl<'a> Reader<'a> {
             .ok_or_else(|| self.misshapen(key, &value, "a list of texts in quotes"))
     }
 
-    pub fn named<T: Copy>(&self, key: &str, name: &str, choices: &[(&str, T)]) -> Result<T> {
+    pub(crate) fn named<T: Copy>(&self, key: &str, name: &str, choices: &[(&str, T)]) -> Result<T> {
         let found = choices
             .iter()
             .find(|choice| choice.0 == name)
@@ -306,7 +317,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    pub fn choice<T: Copy>(
+    pub(crate) fn choice<T: Copy>(
         &mut self,
         key: &str,
         default: &str,
@@ -317,7 +328,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A trial's or an SLA's name.
-    pub fn name(&mut self, default: Option<&str>) -> Result<String> {
+    pub(crate) fn name(&mut self, default: Option<&str>) -> Result<String> {
         let name = self
             .text("name", default)?
             .ok_or_else(|| self.missing("name", "\"base\""))?;

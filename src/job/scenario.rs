@@ -20,13 +20,13 @@ use crate::population::productivity::AgedStock;
 use crate::population::stock::{Biology, Stock};
 
 #[derive(Clone, Debug)]
-pub struct Scenario {
+pub(crate) struct Scenario {
     pub biology: Biology,
     pub plan: Plan,
 }
 
 #[derive(Clone, Debug)]
-pub enum Plan {
+pub(crate) enum Plan {
     Trial(Box<(History, Management)>),
     Yield(YieldPlan),
     Assessment(Box<AssessmentPlan>),
@@ -34,7 +34,7 @@ pub enum Plan {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct YieldPlan {
+pub(crate) struct YieldPlan {
     /// K, or for the energetics model the area.
     pub size: f64,
     pub start: Start,
@@ -43,7 +43,7 @@ pub struct YieldPlan {
 }
 
 #[derive(Clone, Debug)]
-pub struct AssessmentPlan {
+pub(crate) struct AssessmentPlan {
     pub history: History,
     /// Empty unless K is fitted.
     pub estimates: Vec<Estimate>,
@@ -51,13 +51,13 @@ pub struct AssessmentPlan {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct EstimationPlan {
+pub(crate) struct EstimationPlan {
     pub years: usize,
     pub cv: f64,
     pub depletion: f64,
 }
 
-pub fn read(reader: &mut Reader, options: &Options) -> Result<Scenario> {
+pub(crate) fn read(reader: &mut Reader, options: &Options) -> Result<Scenario> {
     let kind = options.kind;
     let fits = kind == Kind::Assessment
         && reader.has("history.surveys")

@@ -7,7 +7,7 @@ use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
 #[derive(Debug)]
-pub struct Entry {
+pub(crate) struct Entry {
     pub key: String,
     pub value: Value,
     pub place: Place,
@@ -15,14 +15,14 @@ pub struct Entry {
 
 /// Entries by key, each with the height of the layer that it came from.
 #[derive(Clone, Debug, Default)]
-pub struct Settings {
+pub(crate) struct Settings {
     entries: BTreeMap<String, (Arc<Entry>, u32)>,
     /// Of the section as a whole.
     pub place: Place,
 }
 
 /// Whether `key` is `outer` or lies inside it.
-pub fn is_within(key: &str, outer: &str) -> bool {
+pub(crate) fn is_within(key: &str, outer: &str) -> bool {
     key.strip_prefix(outer)
         .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
@@ -33,7 +33,7 @@ fn is_opaque(key: &str, table: &Table) -> bool {
 }
 
 /// The leaves of a value. An empty table is a leaf, so that its name is still checked.
-pub fn flatten(key: &str, value: &Value, place: &Place) -> Vec<Entry> {
+pub(crate) fn flatten(key: &str, value: &Value, place: &Place) -> Vec<Entry> {
     match value {
         Value::Table(table) if !table.is_empty() && !is_opaque(key, table) => table
             .iter()
@@ -49,7 +49,7 @@ pub fn flatten(key: &str, value: &Value, place: &Place) -> Vec<Entry> {
 
 impl Settings {
     /// Adds a layer. Its keys replace those below that they equal, contain or lie in.
-    pub fn overlay(&mut self, layer: impl IntoIterator<Item = Arc<Entry>>) {
+    pub(crate) fn overlay(&mut self, layer: impl IntoIterator<Item = Arc<Entry>>) {
         let height = self
             .entries
             .values()
@@ -69,7 +69,7 @@ impl Settings {
         }
     }
 
-    pub fn of(entries: impl IntoIterator<Item = Entry>, place: Place) -> Self {
+    pub(crate) fn of(entries: impl IntoIterator<Item = Entry>, place: Place) -> Self {
         let mut settings = Self {
             entries: BTreeMap::new(),
             place,
@@ -78,12 +78,12 @@ impl Settings {
         settings
     }
 
-    pub fn get(&self, key: &str) -> Option<&Arc<Entry>> {
+    pub(crate) fn get(&self, key: &str) -> Option<&Arc<Entry>> {
         self.entries.get(key).map(|entry| &entry.0)
     }
 
     /// The entries at or inside `key`, with their heights.
-    pub fn within<'a>(&'a self, key: &str) -> impl Iterator<Item = &'a (Arc<Entry>, u32)> {
+    pub(crate) fn within<'a>(&'a self, key: &str) -> impl Iterator<Item = &'a (Arc<Entry>, u32)> {
         let from = self
             .entries
             .range::<str, _>((std::ops::Bound::Included(key), std::ops::Bound::Unbounded));
@@ -93,19 +93,19 @@ impl Settings {
     }
 
     /// Of the highest layer that gives `key`, or any key inside it.
-    pub fn height(&self, key: &str) -> Option<u32> {
+    pub(crate) fn height(&self, key: &str) -> Option<u32> {
         self.within(key).map(|entry| entry.1).max()
     }
 
     /// Where that layer gives it; if none does, the place of the section.
-    pub fn place_of(&self, key: &str) -> &Place {
+    pub(crate) fn place_of(&self, key: &str) -> &Place {
         self.within(key)
             .max_by_key(|entry| entry.1)
             .map_or(&self.place, |entry| &entry.0.place)
     }
 
     /// In the order in which they were written.
-    pub fn entries(&self) -> Vec<Arc<Entry>> {
+    pub(crate) fn entries(&self) -> Vec<Arc<Entry>> {
         let mut entries: Vec<_> = self.entries.values().collect();
         entries.sort_by_key(|(entry, height)| {
             (*height, entry.place.line.as_ref().map(|line| line.number))
@@ -116,14 +116,14 @@ impl Settings {
             .collect()
     }
 
-    pub fn name(&self) -> Option<&str> {
+    pub(crate) fn name(&self) -> Option<&str> {
         self.get("name")?.value.as_str()
     }
 }
 
 /// The sections of a job file.
 #[derive(Debug, Default)]
-pub struct Document {
+pub(crate) struct Document {
     pub base: Settings,
     pub grid: Settings,
     /// The grid's keys as the file has them. Trials are named in this order, whatever `set` changes.
@@ -186,7 +186,7 @@ impl Source<'_> {
 }
 
 impl Document {
-    pub fn parse(name: &str, text: &str) -> Result<Self> {
+    pub(crate) fn parse(name: &str, text: &str) -> Result<Self> {
         let line_starts = std::iter::once(0)
             .chain(text.match_indices('\n').map(|(end, _)| end + 1))
             .collect();
@@ -270,7 +270,7 @@ impl Document {
     }
 
     /// Applies `KEY=VALUE` as if the file had been edited. A value that is not TOML is text.
-    pub fn set(&mut self, assignment: &str, place: Place) -> Result<()> {
+    pub(crate) fn set(&mut self, assignment: &str, place: Place) -> Result<()> {
         // A trial's name may hold = and dots, so names are matched before the key is split off.
         let mut target = (&mut self.base, assignment.trim());
         if let Some(rest) = target.1.strip_prefix("grid.") {

@@ -22,7 +22,7 @@ const EXTERNAL_KEYS: [&str; 6] = [
     "checksums",
 ];
 
-pub struct JobSla {
+pub(crate) struct JobSla {
     pub candidate: Candidate,
     pub record: Record,
     /// Keeps an external program's files in being.
@@ -38,7 +38,7 @@ impl JobSla {
     }
 
     /// The user's, or else the rule with its settings.
-    pub fn description(&self) -> String {
+    pub(crate) fn description(&self) -> String {
         let is_setting = |key: &str| {
             !["name", "rule", "timeout", "files", "sources", "checksums"].contains(&key)
         };
@@ -54,7 +54,7 @@ impl JobSla {
     }
 
     /// Changes whenever an external program does.
-    pub fn program_text(&self) -> String {
+    pub(crate) fn program_text(&self) -> String {
         self.record
             .iter()
             .filter(|kept| PROGRAM_KEYS.contains(&kept.0.as_str()))
@@ -63,7 +63,7 @@ impl JobSla {
     }
 
     /// The settings that cannot be mended without making this another job.
-    pub fn essentials(&self) -> Record {
+    pub(crate) fn essentials(&self) -> Record {
         self.record
             .iter()
             .filter(|kept| kept.0 != "timeout" && !PROGRAM_KEYS.contains(&kept.0.as_str()))
@@ -72,12 +72,12 @@ impl JobSla {
     }
 
     /// Whether its rule was added by a program built on this library.
-    pub fn is_of_own_rule(&self) -> bool {
+    pub(crate) fn is_of_own_rule(&self) -> bool {
         matches!(&self.candidate.source, Source::Rule(rule, _) if !rule.is_built_in)
     }
 
     /// A number among its settings: its full key, its value, and the range that it may take.
-    pub fn parameter(&self, name: &str) -> Result<(String, f64, (f64, f64))> {
+    pub(crate) fn parameter(&self, name: &str) -> Result<(String, f64, (f64, f64))> {
         let numbers = self
             .record
             .iter()
@@ -117,7 +117,12 @@ impl JobSla {
 }
 
 /// `in_place` runs external programs in `folder` even if the job holds their text.
-pub fn read(settings: &Settings, rules: &[Rule], folder: &Path, in_place: bool) -> Result<JobSla> {
+pub(crate) fn read(
+    settings: &Settings,
+    rules: &[Rule],
+    folder: &Path,
+    in_place: bool,
+) -> Result<JobSla> {
     let mut reader = Reader::new(settings, folder, Chance::Refuse, "in [[sla]], ".into());
     let rule_name = reader
         .text("rule", None)?

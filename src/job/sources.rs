@@ -13,7 +13,7 @@ use toml::Value;
 
 const LARGEST_TEXT: u64 = 1 << 20;
 
-pub struct Sources {
+pub(crate) struct Sources {
     folder: PathBuf,
     /// Holds the copies of recorded texts.
     copies: Option<TempDir>,
@@ -62,7 +62,7 @@ fn recorded(reader: &mut Reader, key: &str) -> Result<BTreeMap<String, String>> 
 }
 
 impl Sources {
-    pub fn gather(reader: &mut Reader, command: &[String], in_place: bool) -> Result<Self> {
+    pub(crate) fn gather(reader: &mut Reader, command: &[String], in_place: bool) -> Result<Self> {
         let listed = reader.texts("files")?.unwrap_or_default();
         let (mut texts, mut checksums) =
             (recorded(reader, "sources")?, recorded(reader, "checksums")?);
@@ -171,12 +171,12 @@ impl Sources {
     }
 
     /// Whether the program runs from the user's own files, not from copies.
-    pub fn is_in_place(&self) -> bool {
+    pub(crate) fn is_in_place(&self) -> bool {
         self.copies.is_none()
     }
 
     /// The command to run, and the folder to run it in.
-    pub fn locate(&self, command: Vec<String>) -> (Vec<String>, PathBuf) {
+    pub(crate) fn locate(&self, command: Vec<String>) -> (Vec<String>, PathBuf) {
         let word = |word: String| {
             self.moved
                 .get(&word)

@@ -6,7 +6,7 @@ use crate::math::stream::Stream;
 use crate::population::model::Take;
 
 #[derive(Clone, Debug)]
-pub struct Hunting {
+pub(crate) struct Hunting {
     /// Of the animals killed; `None` takes the sexes as they come.
     pub female_share: Option<f64>,
     /// The share of the hunt's kills that is lost, and counts neither as catch nor against the limit.
@@ -19,18 +19,18 @@ pub struct Hunting {
 
 /// One year's chance, the same for every SLA.
 #[derive(Clone, Copy, Debug)]
-pub struct Luck {
+pub(crate) struct Luck {
     normal: f64,
     rounding: [f64; 4],
 }
 
 impl Luck {
-    pub const NONE: Self = Self {
+    pub(crate) const NONE: Self = Self {
         normal: 0.0,
         rounding: [0.5; 4],
     };
 
-    pub fn draw(stream: &mut Stream) -> Self {
+    pub(crate) fn draw(stream: &mut Stream) -> Self {
         Self {
             normal: normal(stream),
             rounding: std::array::from_fn(|_| stream.uniform()),
@@ -39,17 +39,17 @@ impl Luck {
 }
 
 impl Hunting {
-    pub fn has_other_deaths(&self) -> bool {
+    pub(crate) fn has_other_deaths(&self) -> bool {
         self.struck_and_lost > 0.0 || !self.incidental.is_always(0.0)
     }
 
-    pub fn needs_luck(&self) -> bool {
+    pub(crate) fn needs_luck(&self) -> bool {
         self.has_other_deaths() || self.kill_cv > 0.0 || self.female_share.is_some()
     }
 
     /// The catch aimed at, and all the deaths that go with it. Whole animals are rounded up or
     /// down at random, which keeps the means.
-    pub fn plan(&self, year: i32, limit: f64, whole: bool, luck: &Luck) -> (f64, Take) {
+    pub(crate) fn plan(&self, year: i32, limit: f64, whole: bool, luck: &Luck) -> (f64, Take) {
         let round = |number: f64, which: usize| {
             if whole {
                 (number + luck.rounding[which]).floor()

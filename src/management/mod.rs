@@ -1,7 +1,7 @@
 //! Surveys, strike limits, the hunt, and how well they did. The only I/O is the external SLA's pipe.
 
-pub mod hunt;
-pub mod projection;
-pub mod sla;
-pub mod statistics;
-pub mod survey;
+pub(crate) mod hunt;
+pub(crate) mod projection;
+pub(crate) mod sla;
+pub(crate) mod statistics;
+pub(crate) mod survey;

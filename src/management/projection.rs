@@ -10,7 +10,7 @@ use crate::population::environment::Year;
 use crate::population::model::{Census, Hunt, OperatingModel};
 
 #[derive(Clone, Debug)]
-pub struct Management {
+pub(crate) struct Management {
     pub years: usize,
     pub block_years: usize,
     /// Animals a year.
@@ -22,7 +22,7 @@ pub struct Management {
 }
 
 /// What is on record when management starts.
-pub struct Record<'a> {
+pub(crate) struct Record<'a> {
     /// What the SLA calls the first year of management.
     pub start_year: i32,
     /// Up to the year before.
@@ -32,7 +32,7 @@ pub struct Record<'a> {
 
 /// One replicate under one SLA. `stock` and `details` include the year after the last catch.
 #[derive(Debug, Default)]
-pub struct Course {
+pub(crate) struct Course {
     pub stock: Vec<Census>,
     pub details: Vec<Vec<f64>>,
     pub limit: Vec<f64>,
@@ -43,7 +43,7 @@ pub struct Course {
 }
 
 /// A conditioned replicate, and the luck that all SLAs meet on it.
-pub struct Projection<'a, M: OperatingModel> {
+pub(crate) struct Projection<'a, M: OperatingModel> {
     model: &'a M,
     management: &'a Management,
     start: &'a Conditioned<M::State>,
@@ -56,7 +56,7 @@ pub struct Projection<'a, M: OperatingModel> {
 
 impl Management {
     /// The years of each block.
-    pub fn blocks(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
+    pub(crate) fn blocks(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
         (0..self.years)
             .step_by(self.block_years)
             .map(|first| first..self.years.min(first + self.block_years))
@@ -74,7 +74,7 @@ impl Management {
     }
 
     /// The limits that would meet need in every year; none if need is unlimited.
-    pub fn yearly_need(&self) -> Vec<f64> {
+    pub(crate) fn yearly_need(&self) -> Vec<f64> {
         let with_need = self
             .blocks()
             .filter_map(|block| Some((self.need_in(block.clone())?, block.len())));
@@ -99,7 +99,7 @@ impl Management {
 
 impl<'a, M: OperatingModel> Projection<'a, M> {
     /// `years` runs from the start of management to the horizon, both included.
-    pub fn new(
+    pub(crate) fn new(
         model: &'a M,
         management: &'a Management,
         start: &'a Conditioned<M::State>,
@@ -151,7 +151,11 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
     }
 
     /// With no candidate the limit is always zero. An error names the year.
-    pub fn run(&self, candidate: Option<&Candidate>, record: &Record) -> Result<Course, String> {
+    pub(crate) fn run(
+        &self,
+        candidate: Option<&Candidate>,
+        record: &Record,
+    ) -> Result<Course, String> {
         let (management, mut state, mut course) =
             (self.management, self.start.state.clone(), Course::default());
         let mut demography = self.key.stream("managed demography");

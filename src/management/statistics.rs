@@ -7,7 +7,7 @@ use crate::population::model::{Census, Component};
 const SHORT_TERM: usize = 20;
 
 /// What a course is judged against.
-pub struct Yardsticks<'a> {
+pub(crate) struct Yardsticks<'a> {
     pub management: &'a Management,
     /// By year: K, or the never-hunted stock where conditions change over time.
     pub capacity: &'a [Census],
@@ -42,7 +42,7 @@ enum Measure {
 }
 
 #[derive(Clone)]
-pub struct Statistic {
+pub(crate) struct Statistic {
     pub name: String,
     pub description: String,
     pub units: &'static str,
@@ -194,7 +194,7 @@ impl Statistic {
     }
 
     /// Punt & Breiwick's in the order of their Table 3, then extinction, then the rest.
-    pub fn all() -> Vec<Statistic> {
+    pub(crate) fn all() -> Vec<Statistic> {
         let mut all = Vec::new();
         for (index, (name, description, measure)) in OF_STOCK.into_iter().enumerate() {
             for (component, suffix, who) in [
@@ -258,7 +258,7 @@ impl Statistic {
         ordered.into_iter().chain(others).chain(early).collect()
     }
 
-    pub fn of(&self, course: &Course, against: &Yardsticks) -> f64 {
+    pub(crate) fn of(&self, course: &Course, against: &Yardsticks) -> f64 {
         let management = against.management;
         let end = if self.short_term {
             management.years.min(SHORT_TERM)

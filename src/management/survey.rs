@@ -13,14 +13,14 @@ const LARGEST_POISSON_MEAN: f64 = 70.0;
 const LARGEST_CV: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Method {
+pub(crate) enum Method {
     Iwc,
     /// Unbiased in the mean, with a known CV that does not depend on the stock.
     Lognormal,
 }
 
 #[derive(Clone, Debug)]
-pub struct SurveyPlan {
+pub(crate) struct SurveyPlan {
     pub method: Method,
     /// Counted from the start of management.
     pub first_year: i32,
@@ -33,14 +33,14 @@ pub struct SurveyPlan {
 
 /// All the chance in one survey. Every year has its own, so that SLAs and intervals stay paired.
 #[derive(Clone, Copy, Debug)]
-pub struct Luck {
+pub(crate) struct Luck {
     normal: f64,
     uniform: f64,
     chi_square: f64,
 }
 
 impl Luck {
-    pub fn draw(stream: &mut Stream) -> Self {
+    pub(crate) fn draw(stream: &mut Stream) -> Self {
         Self {
             normal: normal(stream),
             uniform: stream.uniform(),
@@ -51,12 +51,12 @@ impl Luck {
 
 impl SurveyPlan {
     /// The years of the surveys that come before the horizon.
-    pub fn years(&self, horizon: usize) -> impl Iterator<Item = i32> + use<> {
+    pub(crate) fn years(&self, horizon: usize) -> impl Iterator<Item = i32> + use<> {
         (self.first_year..horizon as i32).step_by(self.interval)
     }
 
     /// The estimate and its reported CV.
-    pub fn observe(&self, year: i32, one_plus: f64, k: f64, luck: &Luck) -> (f64, f64) {
+    pub(crate) fn observe(&self, year: i32, one_plus: f64, k: f64, luck: &Luck) -> (f64, f64) {
         let (bias, extra) = (self.bias.at(year), self.additional_cv * self.additional_cv);
         if self.method == Method::Lognormal {
             return (

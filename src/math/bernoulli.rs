@@ -16,7 +16,7 @@ const LONG_RUN: usize = 192;
 /// Sets each bit of `plane` within `range` with the given probability; set bits stay set.
 /// The plane must have a spare word after the range.
 #[inline(always)]
-pub fn scatter(
+pub(crate) fn scatter(
     bits: impl Bits,
     plane: &mut [u64],
     range: Range<usize>,

@@ -21,7 +21,7 @@ pub(super) const fn reciprocals<const N: usize>() -> [f64; N] {
 
 /// A probability, with what every draw at it needs worked out once.
 #[derive(Clone, Copy, Debug)]
-pub struct Binomial {
+pub(crate) struct Binomial {
     chance: f64,
     /// The smaller of the chance and its complement; the samplers count that outcome.
     rarer: f64,
@@ -30,7 +30,7 @@ pub struct Binomial {
 }
 
 impl Binomial {
-    pub fn new(chance: f64) -> Self {
+    pub(crate) fn new(chance: f64) -> Self {
         let rarer = chance.min(1.0 - chance).max(0.0);
         Self {
             chance,
@@ -41,7 +41,7 @@ impl Binomial {
     }
 
     #[inline]
-    pub fn sample(&self, trials: u64, stream: &mut Stream) -> u64 {
+    pub(crate) fn sample(&self, trials: u64, stream: &mut Stream) -> u64 {
         let n = trials as i64 as f64;
         let mean = n * self.rarer;
         let rare = if mean == 0.0 {

@@ -21,7 +21,7 @@ const RECIPROCALS: [f64; 96] = super::binomial::reciprocals();
 
 /// Room for the work, so that drawing does not allocate.
 #[derive(Clone, Debug, Default)]
-pub struct Batch {
+pub(crate) struct Batch {
     chances: Vec<f64>,
     trials: Vec<f64>,
     rarer: Vec<f64>,
@@ -34,7 +34,7 @@ pub struct Batch {
 impl Batch {
     /// The successes for each pair of trials and chance.
     #[inline(always)]
-    pub fn sample(
+    pub(crate) fn sample(
         &mut self,
         cpu: Cpu,
         draws: impl Iterator<Item = (f64, f64)> + Clone,

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 /// The standard normal, by Marsaglia & Tsang's ziggurat of 256 layers.
 #[inline(always)]
-pub fn normal(stream: &mut Stream) -> f64 {
+pub(crate) fn normal(stream: &mut Stream) -> f64 {
     let (edges, word) = (&*NORMAL_EDGES, stream.word());
     let layer = (word & 0xFF) as usize;
     let x = (2.0 * open_unit(word) - 1.0) * edges[layer];
@@ -54,7 +54,7 @@ fn normal_overhang(layer: usize, x: f64, stream: &mut Stream) -> f64 {
 }
 
 /// Gamma with unit scale, after Marsaglia & Tsang.
-pub fn gamma(shape: f64, stream: &mut Stream) -> f64 {
+pub(crate) fn gamma(shape: f64, stream: &mut Stream) -> f64 {
     if shape < 1.0 {
         return gamma(shape + 1.0, stream) * libm::pow(stream.uniform(), 1.0 / shape);
     }
@@ -72,7 +72,7 @@ pub fn gamma(shape: f64, stream: &mut Stream) -> f64 {
 }
 
 /// The Poisson count at cumulative probability `uniform`. For means up to a few hundred.
-pub fn poisson_quantile(mean: f64, uniform: f64) -> f64 {
+pub(crate) fn poisson_quantile(mean: f64, uniform: f64) -> f64 {
     let (mut count, mut mass) = (0.0, exp(-mean));
     let mut left = uniform - mass;
     while left > 0.0 && (count < mean || mass > 1e-18) {
@@ -84,18 +84,18 @@ pub fn poisson_quantile(mean: f64, uniform: f64) -> f64 {
 }
 
 /// The variance of the logarithm of a lognormal with this CV.
-pub fn log_variance(cv: f64) -> f64 {
+pub(crate) fn log_variance(cv: f64) -> f64 {
     libm::log1p(cv * cv)
 }
 
 /// A lognormal with mean 1 and this CV, from a standard normal.
-pub fn unit_lognormal(cv: f64, normal: f64) -> f64 {
+pub(crate) fn unit_lognormal(cv: f64, normal: f64) -> f64 {
     let variance = log_variance(cv);
     exp(variance.sqrt() * normal - variance / 2.0)
 }
 
 /// The standard exponential, by Marsaglia & Tsang's ziggurat of 256 layers.
-pub struct Exponential {
+pub(crate) struct Exponential {
     edges: [f64; 257],
 }
 
@@ -103,7 +103,7 @@ impl Exponential {
     const TAIL: f64 = 7.697_117_470_131_05;
 
     #[inline]
-    pub fn get() -> &'static Self {
+    pub(crate) fn get() -> &'static Self {
         static TABLE: LazyLock<Exponential> = LazyLock::new(|| {
             let layer_area = (Exponential::TAIL + 1.0) * exp(-Exponential::TAIL);
             let mut edges = [0.0; 257];
@@ -117,7 +117,7 @@ impl Exponential {
     }
 
     #[inline(always)]
-    pub fn sample(&self, stream: &mut Stream) -> f64 {
+    pub(crate) fn sample(&self, stream: &mut Stream) -> f64 {
         let word = stream.word();
         let layer = (word & 0xFF) as usize;
         let x = open_unit(word) * self.edges[layer];

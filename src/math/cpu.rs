@@ -4,13 +4,13 @@ use std::sync::LazyLock;
 
 /// Code that is compiled once per instruction set. `run`, and all that it calls in its inner
 /// loops, must be `#[inline(always)]`.
-pub trait Kernel {
+pub(crate) trait Kernel {
     type Output;
     fn run<B: Bits>(self, bits: B) -> Self::Output;
 }
 
 /// Bit moves that x86 does in one instruction.
-pub trait Bits: Copy {
+pub(crate) trait Bits: Copy {
     /// Packs the bits of `word` that `mask` selects into the low end.
     fn extract(self, word: u64, mask: u64) -> u64;
     /// Spreads the low bits of `word` over the places that `mask` selects.
@@ -19,7 +19,7 @@ pub trait Bits: Copy {
 
 /// An instruction set that this CPU is known to have.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Cpu(Level);
+pub(crate) struct Cpu(Level);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Level {
@@ -32,7 +32,7 @@ enum Level {
 
 impl Cpu {
     /// Narrowest first.
-    pub fn available() -> Vec<Cpu> {
+    pub(crate) fn available() -> Vec<Cpu> {
         let wider: &[Level] = {
             #[cfg(target_arch = "x86_64")]
             {
@@ -50,7 +50,7 @@ impl Cpu {
     }
 
     /// The widest, unless `STRIKELIMIT_CPU` names another that is available.
-    pub fn chosen() -> Cpu {
+    pub(crate) fn chosen() -> Cpu {
         static CHOSEN: LazyLock<Cpu> = LazyLock::new(|| {
             let available = Cpu::available();
             let asked = std::env::var("STRIKELIMIT_CPU").unwrap_or_default();
@@ -60,7 +60,7 @@ impl Cpu {
         *CHOSEN
     }
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self.0 {
             Level::Portable => "portable",
             #[cfg(target_arch = "x86_64")]
@@ -71,7 +71,7 @@ impl Cpu {
     }
 
     #[inline]
-    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+    pub(crate) fn run<K: Kernel>(self, kernel: K) -> K::Output {
         match self.0 {
             Level::Portable => kernel.run(Portable),
             #[cfg(target_arch = "x86_64")]
@@ -120,7 +120,7 @@ mod x86 {
     use std::arch::is_x86_feature_detected as has;
     use std::arch::x86_64::{_pdep_u64, _pext_u64};
 
-    pub fn levels() -> &'static [Level] {
+    pub(super) fn levels() -> &'static [Level] {
         let avx2 = has!("avx2") && has!("fma") && has!("bmi1") && has!("bmi2") && has!("popcnt");
         match (
             avx2,
@@ -133,12 +133,12 @@ mod x86 {
     }
 
     #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
-    pub fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
+    pub(super) fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
         kernel.run(Bmi2)
     }
 
     #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt,avx512f,avx512dq,avx512vl")]
-    pub fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
+    pub(super) fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
         kernel.run(Bmi2)
     }
 

@@ -39,7 +39,7 @@ const LOGARITHMS: [(f64, f64); 256] = {
 };
 
 #[inline(always)]
-pub fn exp(x: f64) -> f64 {
+pub(crate) fn exp(x: f64) -> f64 {
     if !(-700.0..700.0).contains(&x) {
         return libm::exp(x);
     }
@@ -60,7 +60,7 @@ pub fn exp(x: f64) -> f64 {
 }
 
 #[inline(always)]
-pub fn log(x: f64) -> f64 {
+pub(crate) fn log(x: f64) -> f64 {
     if !(f64::MIN_POSITIVE..f64::MAX).contains(&x) {
         return libm::log(x);
     }

@@ -4,25 +4,25 @@ use super::elementary::{exp, log};
 use super::roots;
 
 #[inline]
-pub fn logistic(x: f64) -> f64 {
+pub(crate) fn logistic(x: f64) -> f64 {
     1.0 / (1.0 + exp(-x))
 }
 
-pub fn logit(p: f64) -> f64 {
+pub(crate) fn logit(p: f64) -> f64 {
     log(p / (1.0 - p))
 }
 
 /// The largest logit sd that the quadrature resolves.
-pub const LARGEST_SD: f64 = 12.0;
+pub(crate) const LARGEST_SD: f64 = 12.0;
 
 #[derive(Clone, Copy, Debug)]
-pub struct LogitNormal {
+pub(crate) struct LogitNormal {
     pub location: f64,
     pub sd: f64,
 }
 
 impl LogitNormal {
-    pub fn with_sd(mean: f64, sd: f64) -> Self {
+    pub(crate) fn with_sd(mean: f64, sd: f64) -> Self {
         if sd == 0.0 || mean <= 0.0 || mean >= 1.0 {
             return Self {
                 location: logit(mean),
@@ -42,12 +42,12 @@ impl LogitNormal {
     }
 
     /// Punt & Breiwick, Equation A.3. `None` above [`Self::largest_cv`].
-    pub fn with_cv(mean: f64, cv: f64) -> Option<Self> {
+    pub(crate) fn with_cv(mean: f64, cv: f64) -> Option<Self> {
         let sd = roots::bracketed(|sd| Self::with_sd(mean, sd).cv() - cv, 0.0, LARGEST_SD)?;
         Some(Self::with_sd(mean, sd))
     }
 
-    pub fn largest_cv(mean: f64) -> f64 {
+    pub(crate) fn largest_cv(mean: f64) -> f64 {
         Self::with_sd(mean, LARGEST_SD).cv()
     }
 
@@ -60,7 +60,7 @@ impl LogitNormal {
     }
 
     #[inline]
-    pub fn at(&self, standard_normal: f64) -> f64 {
+    pub(crate) fn at(&self, standard_normal: f64) -> f64 {
         logistic(self.location + self.sd * standard_normal)
     }
 
@@ -84,7 +84,7 @@ impl LogitNormal {
 /// median's odds to the mean's is interpolated, which keeps the mean to a few parts in a million.
 /// The table is indexed by the leading bits of the odds, which spares a logarithm.
 #[derive(Clone, Debug)]
-pub struct MovingMean {
+pub(crate) struct MovingMean {
     sd: f64,
     /// The ratio at four even steps across each piece.
     pieces: Vec<[f64; 4]>,
@@ -97,7 +97,7 @@ impl MovingMean {
     /// Four pieces to the octave.
     const PIECE: u64 = 1 << 50;
 
-    pub fn new(sd: f64) -> Self {
+    pub(crate) fn new(sd: f64) -> Self {
         let ratio = |third: u64| {
             let odds = f64::from_bits(Self::LOWEST + third * Self::PIECE / 3);
             exp(LogitNormal::with_sd(odds / (1.0 + odds), sd).location) / odds
@@ -114,7 +114,7 @@ impl MovingMean {
     }
 
     #[inline]
-    pub fn at(&self, mean: f64, standard_normal: f64) -> f64 {
+    pub(crate) fn at(&self, mean: f64, standard_normal: f64) -> f64 {
         if mean <= 0.0 || mean >= 1.0 {
             return mean.clamp(0.0, 1.0);
         }

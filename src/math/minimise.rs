@@ -2,7 +2,7 @@
 
 /// The minimum of `f` over `grid`, refined by golden section between the best point's neighbours.
 /// Returns the place and the value; `f` may be infinite where it is not defined.
-pub fn over_grid(mut f: impl FnMut(f64) -> f64, grid: &[f64], tolerance: f64) -> (f64, f64) {
+pub(crate) fn over_grid(mut f: impl FnMut(f64) -> f64, grid: &[f64], tolerance: f64) -> (f64, f64) {
     const GOLDEN: f64 = 0.381_966_011_250_105;
     let values = grid.iter().map(|&x| f(x)).enumerate();
     let (index, value) = values.fold((0, f64::INFINITY), |best, next| {
@@ -34,10 +34,10 @@ pub fn over_grid(mut f: impl FnMut(f64) -> f64, grid: &[f64], tolerance: f64) ->
 }
 
 /// Lower and upper limits of each parameter.
-pub type Bounds<const N: usize> = [(f64, f64); N];
+pub(crate) type Bounds<const N: usize> = [(f64, f64); N];
 
 #[derive(Clone, Copy, Debug)]
-pub struct Minimum<const N: usize> {
+pub(crate) struct Minimum<const N: usize> {
     pub at: [f64; N],
     pub value: f64,
     pub converged: bool,
@@ -45,7 +45,7 @@ pub struct Minimum<const N: usize> {
 
 /// A sum of squares with its Gauss-Newton model, built up one residual at a time.
 #[derive(Clone, Copy)]
-pub struct Squares<const N: usize> {
+pub(crate) struct Squares<const N: usize> {
     sum: f64,
     gradient: [f64; N],
     curvature: [[f64; N]; N],
@@ -53,7 +53,7 @@ pub struct Squares<const N: usize> {
 
 impl<const N: usize> Squares<N> {
     #[inline]
-    pub fn add(&mut self, residual: f64, slopes: [f64; N]) {
+    pub(crate) fn add(&mut self, residual: f64, slopes: [f64; N]) {
         self.sum += residual * residual;
         for ((gradient, row), slope) in self
             .gradient
@@ -70,7 +70,7 @@ impl<const N: usize> Squares<N> {
 }
 
 /// Levenberg-Marquardt within bounds. `residuals` adds every residual at the given parameters.
-pub fn least_squares<const N: usize>(
+pub(crate) fn least_squares<const N: usize>(
     residuals: impl Fn(&[f64; N], &mut Squares<N>),
     start: [f64; N],
     bounds: &Bounds<N>,
@@ -129,7 +129,10 @@ fn clamped<const N: usize>(at: [f64; N], bounds: &Bounds<N>) -> [f64; N] {
 }
 
 /// Gauss-Jordan elimination with partial pivoting. A singular system gives NaN or infinity.
-pub fn solve_linear<const N: usize>(mut matrix: [[f64; N]; N], mut right: [f64; N]) -> [f64; N] {
+pub(crate) fn solve_linear<const N: usize>(
+    mut matrix: [[f64; N]; N],
+    mut right: [f64; N],
+) -> [f64; N] {
     for column in 0..N {
         let size = |row: &usize| matrix[*row][column].abs();
         let pivot = (column..N)
@@ -151,7 +154,7 @@ pub fn solve_linear<const N: usize>(mut matrix: [[f64; N]; N], mut right: [f64; 
 
 /// Nelder-Mead within bounds. Outside them `f` is taken at the nearest point inside, plus a
 /// penalty, so that the simplex does not collapse onto a bound.
-pub fn simplex<const N: usize>(
+pub(crate) fn simplex<const N: usize>(
     f: impl Fn(&[f64; N]) -> f64,
     start: [f64; N],
     steps: [f64; N],

@@ -3,19 +3,25 @@
 //! Results must not depend on the machine, so everything here uses IEEE arithmetic and the `libm`
 //! crate, never the system's `exp`, `ln` or `powf`.
 
-pub mod bernoulli;
-pub mod binomial;
-pub mod binomial_batch;
-pub mod continuous;
-pub mod cpu;
-pub mod elementary;
-pub mod logit_normal;
-pub mod minimise;
-pub mod moments;
-pub mod quantile;
-pub mod roots;
-pub mod series;
-pub mod stream;
+pub(crate) mod bernoulli;
+pub(crate) mod binomial;
+pub(crate) mod binomial_batch;
+pub(crate) mod continuous;
+pub(crate) mod cpu;
+pub(crate) mod elementary;
+pub(crate) mod logit_normal;
+pub(crate) mod minimise;
+pub(crate) mod moments;
+pub(crate) mod quantile;
+pub(crate) mod roots;
+pub(crate) mod series;
+pub(crate) mod stream;
 
-pub mod urn;
-pub mod vector;
+pub(crate) mod urn;
+pub(crate) mod vector;
+
+#[cfg(test)]
+mod sampler_tests;
+
+#[cfg(test)]
+mod numerics_tests;

@@ -1,7 +1,7 @@
 //! Means, CVs and correlations of quantities that are observed together. NaNs are left out.
 
 #[derive(Default)]
-pub struct Moments(Vec<Vec<f64>>);
+pub(crate) struct Moments(Vec<Vec<f64>>);
 
 impl Extend<Vec<f64>> for Moments {
     fn extend<I: IntoIterator<Item = Vec<f64>>>(&mut self, observations: I) {
@@ -31,16 +31,16 @@ impl Moments {
         ]
     }
 
-    pub fn mean(&self, of: usize) -> f64 {
+    pub(crate) fn mean(&self, of: usize) -> f64 {
         self.sums(of, of)[0]
     }
 
-    pub fn cv(&self, of: usize) -> f64 {
+    pub(crate) fn cv(&self, of: usize) -> f64 {
         let [mean, _, squares, _, _, count] = self.sums(of, of);
         (squares / (count - 1.0)).sqrt() / mean
     }
 
-    pub fn correlation(&self, a: usize, b: usize) -> f64 {
+    pub(crate) fn correlation(&self, a: usize, b: usize) -> f64 {
         let [_, _, xx, yy, xy, _] = self.sums(a, b);
         xy / (xx * yy).sqrt()
     }

@@ -3,25 +3,25 @@
 use libm::{exp, lgamma, log};
 
 /// A sorted sample without NaNs.
-pub struct Sample(Vec<f64>);
+pub(crate) struct Sample(Vec<f64>);
 
 impl Sample {
-    pub fn new(values: impl IntoIterator<Item = f64>) -> Self {
+    pub(crate) fn new(values: impl IntoIterator<Item = f64>) -> Self {
         let mut values: Vec<f64> = values.into_iter().filter(|value| !value.is_nan()).collect();
         values.sort_unstable_by(f64::total_cmp);
         Self(values)
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.0.len()
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     /// Interpolated as R (type 7) and NumPy do by default. NaN for an empty sample.
-    pub fn percentile(&self, percent: f64) -> f64 {
+    pub(crate) fn percentile(&self, percent: f64) -> f64 {
         let Some(last) = self.len().checked_sub(1) else {
             return f64::NAN;
         };
@@ -34,7 +34,7 @@ impl Sample {
     }
 
     /// The IWC's ranks: of `n` values, number floor(n p) from the nearer end, and the usual median.
-    pub fn iwc_percentile(&self, percent: f64) -> f64 {
+    pub(crate) fn iwc_percentile(&self, percent: f64) -> f64 {
         if percent == 50.0 || self.is_empty() {
             return self.percentile(50.0);
         }
@@ -50,7 +50,7 @@ impl Sample {
     /// A distribution-free 95% interval for the true percentile: the order statistics that cut off
     /// at most 2.5% of the binomial on each side. In a sample too small for that it ends at the
     /// extreme value, and covers less.
-    pub fn interval(&self, percent: f64) -> (f64, f64) {
+    pub(crate) fn interval(&self, percent: f64) -> (f64, f64) {
         let Some(last) = self.len().checked_sub(1) else {
             return (f64::NAN, f64::NAN);
         };
@@ -66,7 +66,7 @@ impl Sample {
         )
     }
 
-    pub fn mean(&self) -> f64 {
+    pub(crate) fn mean(&self) -> f64 {
         self.0.iter().sum::<f64>() / self.len() as f64
     }
 }
@@ -90,7 +90,7 @@ fn counts_in_lower_tail(trials: usize, p: f64) -> usize {
 }
 
 /// Wilson's 95% interval for a probability estimated as `share` of `count` replicates.
-pub fn share_interval(share: f64, count: usize) -> (f64, f64) {
+pub(crate) fn share_interval(share: f64, count: usize) -> (f64, f64) {
     let pull = 1.959_963_984_540_054_f64 * 1.959_963_984_540_054 / count as f64;
     let half = (pull * (share * (1.0 - share) + pull / 4.0)).sqrt();
     let end = |sign: f64| (share + pull / 2.0 + sign * half) / (1.0 + pull);
@@ -98,7 +98,7 @@ pub fn share_interval(share: f64, count: usize) -> (f64, f64) {
 }
 
 /// The smallest value with at least `share` of the weight at or below it.
-pub fn weighted(pairs: &mut [(f64, f64)], share: f64) -> f64 {
+pub(crate) fn weighted(pairs: &mut [(f64, f64)], share: f64) -> f64 {
     pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut left = share * pairs.iter().map(|pair| pair.1).sum::<f64>();
     let reached = pairs.iter().find(|pair| {

@@ -2,7 +2,7 @@
 
 /// The root between two points where `f` has opposite signs, to rounding error, by Brent's method.
 /// `None` if the signs agree or `f` gives NaN.
-pub fn bracketed(mut f: impl FnMut(f64) -> f64, low: f64, high: f64) -> Option<f64> {
+pub(crate) fn bracketed(mut f: impl FnMut(f64) -> f64, low: f64, high: f64) -> Option<f64> {
     let (mut previous, mut best) = ((low, f(low)), (high, f(high)));
     if previous.1 == 0.0 {
         return Some(low);
@@ -60,7 +60,10 @@ fn interpolate(a: (f64, f64), b: (f64, f64), c: (f64, f64)) -> f64 {
 
 /// A root in every interval of `grid` over which `f` changes sign. `f` may give NaN where it is
 /// not defined.
-pub fn on_grid(mut f: impl FnMut(f64) -> f64, grid: impl IntoIterator<Item = f64>) -> Vec<f64> {
+pub(crate) fn on_grid(
+    mut f: impl FnMut(f64) -> f64,
+    grid: impl IntoIterator<Item = f64>,
+) -> Vec<f64> {
     let mut roots = Vec::new();
     let mut last = (f64::NAN, f64::NAN);
     for x in grid {
@@ -76,7 +79,11 @@ pub fn on_grid(mut f: impl FnMut(f64) -> f64, grid: impl IntoIterator<Item = f64
 }
 
 /// The last point from `inside` towards `outside` at which `holds` is true, by bisection.
-pub fn boundary(mut holds: impl FnMut(f64) -> bool, mut inside: f64, mut outside: f64) -> f64 {
+pub(crate) fn boundary(
+    mut holds: impl FnMut(f64) -> bool,
+    mut inside: f64,
+    mut outside: f64,
+) -> f64 {
     for _ in 0..60 {
         let middle = (inside + outside) / 2.0;
         *(if holds(middle) {
@@ -89,18 +96,18 @@ pub fn boundary(mut holds: impl FnMut(f64) -> bool, mut inside: f64, mut outside
 }
 
 /// A fourth-order central difference.
-pub fn derivative(f: impl Fn(f64) -> f64, x: f64, step: f64) -> f64 {
+pub(crate) fn derivative(f: impl Fn(f64) -> f64, x: f64, step: f64) -> f64 {
     (8.0 * (f(x + step) - f(x - step)) - (f(x + 2.0 * step) - f(x - 2.0 * step))) / (12.0 * step)
 }
 
 /// `count` points from `low` to `high`, both included.
-pub fn spaced(low: f64, high: f64, count: usize) -> impl Iterator<Item = f64> + Clone {
+pub(crate) fn spaced(low: f64, high: f64, count: usize) -> impl Iterator<Item = f64> + Clone {
     (0..count).map(move |i| low + (high - low) * i as f64 / (count - 1).max(1) as f64)
 }
 
 /// Homes in on the root of a falling function whose values are noisy. Noise can put the root
 /// outside a bracket, so the far end gives way when the values keep falling on one side.
-pub struct NoisyRoot {
+pub(crate) struct NoisyRoot {
     guess: f64,
     /// How steeply the function is thought to fall, until the root is bracketed.
     slope: f64,
@@ -112,7 +119,7 @@ pub struct NoisyRoot {
 }
 
 impl NoisyRoot {
-    pub fn new(guess: f64, slope: f64, bounds: (f64, f64)) -> Self {
+    pub(crate) fn new(guess: f64, slope: f64, bounds: (f64, f64)) -> Self {
         Self {
             guess: guess.clamp(bounds.0, bounds.1),
             slope,
@@ -122,12 +129,12 @@ impl NoisyRoot {
         }
     }
 
-    pub fn guess(&self) -> f64 {
+    pub(crate) fn guess(&self) -> f64 {
         self.guess
     }
 
     /// Takes the value at the guess and moves on. `None` once the root is plainly out of bounds.
-    pub fn learn(&mut self, value: f64) -> Option<()> {
+    pub(crate) fn learn(&mut self, value: f64) -> Option<()> {
         let (side, at) = (usize::from(value < 0.0), self.guess);
         self.streak = (
             side,

@@ -2,24 +2,24 @@
 
 /// Straight lines between (year, value) points, level before the first and after the last.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Series(Vec<(f64, f64)>);
+pub(crate) struct Series(Vec<(f64, f64)>);
 
 impl Series {
     /// The years must increase, and there must be at least one.
-    pub fn new(points: Vec<(f64, f64)>) -> Self {
+    pub(crate) fn new(points: Vec<(f64, f64)>) -> Self {
         Self(points)
     }
 
-    pub fn constant(value: f64) -> Self {
+    pub(crate) fn constant(value: f64) -> Self {
         Self(vec![(0.0, value)])
     }
 
-    pub fn is_always(&self, value: f64) -> bool {
+    pub(crate) fn is_always(&self, value: f64) -> bool {
         self.0.iter().all(|point| point.1 == value)
     }
 
     #[inline]
-    pub fn at(&self, year: i32) -> f64 {
+    pub(crate) fn at(&self, year: i32) -> f64 {
         let year = f64::from(year);
         let next = self.0.partition_point(|point| point.0 <= year);
         match (self.0[..next].last(), self.0.get(next)) {

@@ -9,7 +9,7 @@ const BUFFER_BYTES: usize = 1024;
 /// Whose streams these are. Nothing else enters a key, so a result cannot depend on the schedule
 /// of a run or on the job's other trials.
 #[derive(Clone, Copy, Debug)]
-pub struct Key<'a> {
+pub(crate) struct Key<'a> {
     pub seed: u64,
     pub trial: &'a str,
     pub replicate: u64,
@@ -18,7 +18,7 @@ pub struct Key<'a> {
 }
 
 impl<'a> Key<'a> {
-    pub fn new(seed: u64, trial: &'a str, replicate: u64) -> Self {
+    pub(crate) fn new(seed: u64, trial: &'a str, replicate: u64) -> Self {
         Self {
             seed,
             trial,
@@ -29,7 +29,7 @@ impl<'a> Key<'a> {
 
     /// ChaCha8 keyed by the SHA-256 of seed, replicate and redraw, then of the trial and the
     /// purpose, each after its length. All integers are 64-bit little-endian.
-    pub fn stream(&self, purpose: &str) -> Stream {
+    pub(crate) fn stream(&self, purpose: &str) -> Stream {
         let mut hash = Sha256::new();
         for number in [self.seed, self.replicate, self.redraw] {
             hash.update(number.to_le_bytes());
@@ -48,7 +48,7 @@ impl<'a> Key<'a> {
 }
 
 #[derive(Clone)]
-pub struct Stream {
+pub(crate) struct Stream {
     generator: ChaCha8Rng,
     buffer: [u8; BUFFER_BYTES],
     used: usize,
@@ -57,7 +57,7 @@ pub struct Stream {
 impl Stream {
     /// `N` random words for one bounds check. Fewer than `N` left in the buffer are skipped.
     #[inline(always)]
-    pub fn words<const N: usize>(&mut self) -> [u64; N] {
+    pub(crate) fn words<const N: usize>(&mut self) -> [u64; N] {
         if self.used > BUFFER_BYTES - 8 * N {
             self.refill();
             self.used = 0;
@@ -77,19 +77,19 @@ impl Stream {
     }
 
     #[inline(always)]
-    pub fn word(&mut self) -> u64 {
+    pub(crate) fn word(&mut self) -> u64 {
         self.words::<1>()[0]
     }
 
     /// Uniform on the open interval (0, 1).
     #[inline(always)]
-    pub fn uniform(&mut self) -> f64 {
+    pub(crate) fn uniform(&mut self) -> f64 {
         open_unit(self.word())
     }
 
     /// Exactly uniform on `0..bound`, by Lemire's method.
     #[inline(always)]
-    pub fn below(&mut self, bound: u64) -> u64 {
+    pub(crate) fn below(&mut self, bound: u64) -> u64 {
         loop {
             let product = u128::from(self.word()) * u128::from(bound);
             let low = product as u64;

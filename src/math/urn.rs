@@ -3,14 +3,14 @@
 use super::binomial::Binomial;
 use super::stream::Stream;
 
-pub const MOST_SINGLE_PICKS: u64 = 16;
+pub(crate) const MOST_SINGLE_PICKS: u64 = 16;
 
 /// Leaves `wanted` items, or all that there are, in `drawn` and the rest in `urn`: a multivariate
 /// hypergeometric draw. `drawn` starts empty, or with a uniform subset.
 ///
 /// Taking each item with one probability gives a uniform subset of about the right size, and
 /// moving a uniform few in or out keeps it uniform. So the cost hardly grows with the counts.
-pub fn draw(urn: &mut [u64], drawn: &mut [u64], wanted: u64, stream: &mut Stream) {
+pub(crate) fn draw(urn: &mut [u64], drawn: &mut [u64], wanted: u64, stream: &mut Stream) {
     let mut held: u64 = drawn.iter().sum();
     let total = held + urn.iter().sum::<u64>();
     let wanted = wanted.min(total);
@@ -55,7 +55,7 @@ fn class_at(counts: &[u64], position: u64) -> usize {
 ///
 /// That is the order in which exponential clocks of those rates ring. A large draw lets the clocks
 /// run for a time in which too many would ring less than once in 1e13, and picks the rest singly.
-pub fn draw_weighted(
+pub(crate) fn draw_weighted(
     urn: &mut [u64],
     weights: &[f64],
     drawn: &mut [u64],

@@ -26,7 +26,7 @@ const fn atanh_series<const N: usize>(factor: f64) -> [f64; N] {
 
 /// For positive, normal `x`.
 #[inline(always)]
-pub fn log2(x: f64) -> f64 {
+pub(crate) fn log2(x: f64) -> f64 {
     const SERIES: [f64; 6] = atanh_series(2.0 * LOG2_E);
     let biased = (x.to_bits() + (1f64.to_bits() - FRAC_1_SQRT_2.to_bits())) >> 52;
     let mantissa = f64::from_bits(
@@ -41,7 +41,7 @@ pub fn log2(x: f64) -> f64 {
 
 /// ln(a / b) for positive, normal numbers, to 1 in 1e12 of itself however near they are.
 #[inline(always)]
-pub fn log_ratio(a: f64, b: f64) -> f64 {
+pub(crate) fn log_ratio(a: f64, b: f64) -> f64 {
     const SERIES: [f64; 8] = atanh_series(2.0);
     let biased = a
         .to_bits()
@@ -60,7 +60,7 @@ pub fn log_ratio(a: f64, b: f64) -> f64 {
 
 /// For `x` within about 1000 of zero.
 #[inline(always)]
-pub fn exp2(x: f64) -> f64 {
+pub(crate) fn exp2(x: f64) -> f64 {
     const SERIES: [f64; 10] = {
         let (mut terms, mut n) = ([1.0; 10], 1);
         while n < 10 {

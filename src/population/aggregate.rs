@@ -11,14 +11,14 @@ use serde::{Deserialize, Serialize};
 
 /// The net recruitment rate as a function of depletion.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Growth {
+pub(crate) enum Growth {
     Cooke { r_max: f64, quality: f64 },
     PellaTomlinson { r0: f64, z: f64 },
 }
 
 impl Growth {
     /// Equations 11 and 14.
-    pub fn mean_rate(&self, depletion: f64) -> f64 {
+    pub(crate) fn mean_rate(&self, depletion: f64) -> f64 {
         match *self {
             Self::Cooke { r_max, quality } => -r_max * expm1(log1p(-quality) * (1.0 - depletion)),
             Self::PellaTomlinson { r0, z } => r0 * (1.0 - pow(depletion, z)),
@@ -34,7 +34,7 @@ impl Growth {
         }
     }
 
-    pub fn msyl(&self) -> f64 {
+    pub(crate) fn msyl(&self) -> f64 {
         match *self {
             Self::Cooke { quality, .. } => {
                 // w + 1 is Lambert's W of e / (1 - quality).
@@ -45,12 +45,12 @@ impl Growth {
         }
     }
 
-    pub fn msyr(&self) -> f64 {
+    pub(crate) fn msyr(&self) -> f64 {
         self.mean_rate(self.msyl())
     }
 
     /// The rate in a year whose anomaly is this many `sd` (Equations 3 to 6, for Cooke's model).
-    pub fn rate(&self, depletion: f64, sd: f64, anomaly: f64) -> f64 {
+    pub(crate) fn rate(&self, depletion: f64, sd: f64, anomaly: f64) -> f64 {
         let mean = self.mean_rate(depletion);
         match *self {
             Self::Cooke { r_max, .. } => {
@@ -61,7 +61,7 @@ impl Growth {
     }
 
     /// Equation 12.
-    pub fn rate_sd(&self, depletion: f64, sd: f64) -> f64 {
+    pub(crate) fn rate_sd(&self, depletion: f64, sd: f64) -> f64 {
         match *self {
             Self::Cooke { r_max, .. } => {
                 (r_max - self.mean_rate(depletion)) * expm1(sd * sd).sqrt()
@@ -72,7 +72,7 @@ impl Growth {
 
     /// The CV of a stock held around a depletion by a constant harvest rate: Equation 13, with the
     /// slope taken against the logarithm of the stock. The paper's slope lacks that factor.
-    pub fn stock_cv(&self, depletion: f64, variation: &Variation) -> f64 {
+    pub(crate) fn stock_cv(&self, depletion: f64, variation: &Variation) -> f64 {
         let slope = match *self {
             Self::Cooke { r_max, quality } => {
                 log1p(-quality) * depletion * (r_max - self.mean_rate(depletion))
@@ -86,13 +86,13 @@ impl Growth {
 }
 
 #[derive(Clone, Debug)]
-pub struct Aggregate {
+pub(crate) struct Aggregate {
     pub growth: Growth,
     pub sd: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct State {
+pub(crate) struct State {
     k: f64,
     number: f64,
 }

@@ -12,7 +12,7 @@ use libm::expm1;
 use serde::{Deserialize, Serialize};
 
 /// Of the year that has just ended; the first [`CORRELATED`] are rates.
-pub const DETAILS: [Detail; 10] = [
+pub(crate) const DETAILS: [Detail; 10] = [
     (
         "mortality_mature",
         "Natural mortality of mature animals",
@@ -40,7 +40,7 @@ pub const DETAILS: [Detail; 10] = [
     ("number_juvenile", "Immature 1+ animals", "animals"),
     ("births", "Calves born", "animals"),
 ];
-pub const CORRELATED: usize = 6;
+pub(crate) const CORRELATED: usize = 6;
 
 /// Von Bertalanffy's k of 0.56, as the share of the remaining length gained in a year.
 const MEAN_GROWTH: f64 = 0.429;
@@ -57,14 +57,14 @@ const MOST_CONCEPTION: f64 = 0.6;
 const STEPS: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Prey {
+pub(crate) struct Prey {
     /// Per unit of area. At 1 a lone whale just meets its maintenance.
     pub abundance: f64,
     pub cv: f64,
 }
 
 #[derive(Clone, Debug)]
-pub struct Energetics {
+pub(crate) struct Energetics {
     prey: Prey,
     /// The mean unhunted numbers per unit of area.
     density: Census,
@@ -104,7 +104,7 @@ struct Tally {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct State {
+pub(crate) struct State {
     area: f64,
     whales: Vec<Whale>,
     last_year: Tally,
@@ -134,7 +134,7 @@ impl Whale {
 }
 
 impl Energetics {
-    pub fn new(prey: Prey, density: Census) -> Self {
+    pub(crate) fn new(prey: Prey, density: Census) -> Self {
         let chances = |step: usize| {
             let reserve = step as f64 / STEPS as f64;
             let hazard = BASE_HAZARD + STARVING_HAZARD * exp(-6.0 * reserve);

@@ -8,7 +8,7 @@ use crate::math::stream::Stream;
 
 /// A first-order autoregressive anomaly.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Variation {
+pub(crate) struct Variation {
     /// The stationary sd, on the scale on which the model applies it.
     pub sd: f64,
     /// In place of `sd`: the CV of the varying quantity itself.
@@ -17,13 +17,13 @@ pub struct Variation {
 }
 
 impl Variation {
-    pub fn is_zero(&self) -> bool {
+    pub(crate) fn is_zero(&self) -> bool {
         self.sd == 0.0 && self.cv == 0.0
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Catastrophe {
+pub(crate) struct Catastrophe {
     pub probability: f64,
     /// What survival and the birth rate are multiplied by.
     pub survival: f64,
@@ -31,7 +31,7 @@ pub struct Catastrophe {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Environment {
+pub(crate) struct Environment {
     /// Acts on survival, or in models without a survival schedule on habitat or prey.
     pub condition: Variation,
     pub births: Variation,
@@ -43,7 +43,7 @@ pub struct Environment {
 
 /// Multipliers by year.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Change {
+pub(crate) struct Change {
     pub k: Series,
     pub productivity: Series,
     pub mortality: Series,
@@ -51,7 +51,7 @@ pub struct Change {
 
 /// One year's conditions: two standard normal anomalies, and multipliers.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Year {
+pub(crate) struct Year {
     pub condition_anomaly: f64,
     pub birth_anomaly: f64,
     pub survival: f64,
@@ -62,7 +62,7 @@ pub struct Year {
 }
 
 impl Year {
-    pub const AVERAGE: Year = Year {
+    pub(crate) const AVERAGE: Year = Year {
         condition_anomaly: 0.0,
         birth_anomaly: 0.0,
         survival: 1.0,
@@ -74,13 +74,13 @@ impl Year {
 }
 
 impl Environment {
-    pub fn is_random(&self) -> bool {
+    pub(crate) fn is_random(&self) -> bool {
         !self.condition.is_zero() || !self.births.is_zero() || self.catastrophe.is_some()
     }
 
     /// Conditions from year `first` on. Every year takes the same draws whichever parts are in use,
     /// and the anomalies start from their stationary distribution.
-    pub fn years(&self, first: i32, mut stream: Stream) -> impl Iterator<Item = Year> {
+    pub(crate) fn years(&self, first: i32, mut stream: Stream) -> impl Iterator<Item = Year> {
         let random = self.is_random();
         let (rho, birth_rho) = (self.condition.rho, self.births.rho);
         let fresh = [
@@ -135,7 +135,7 @@ impl Environment {
 
 /// Survival by age and sex in a given year (Punt & Breiwick, Appendix A).
 #[derive(Clone, Debug)]
-pub struct Survival {
+pub(crate) struct Survival {
     means: Vec<[f64; 2]>,
     /// Ages that share a mean share the yearly arithmetic.
     levels: Vec<(f64, Option<LogitNormal>)>,
@@ -145,13 +145,13 @@ pub struct Survival {
 
 /// Room for one year's survival, so that the yearly loop does not allocate.
 #[derive(Clone, Debug, Default)]
-pub struct SurvivalScratch {
+pub(crate) struct SurvivalScratch {
     levels: Vec<f64>,
     by_age: Vec<[f64; 2]>,
 }
 
 impl Survival {
-    pub fn new(means: &[[f64; 2]], variation: &Variation) -> Result<Self, Infeasible> {
+    pub(crate) fn new(means: &[[f64; 2]], variation: &Variation) -> Result<Self, Infeasible> {
         let mut distinct: Vec<f64> = means.as_flattened().to_vec();
         distinct.sort_by(|a, b| b.total_cmp(a));
         distinct.dedup();
@@ -180,7 +180,11 @@ impl Survival {
     }
 
     #[inline(always)]
-    pub fn in_year<'a>(&'a self, year: &Year, scratch: &'a mut SurvivalScratch) -> &'a [[f64; 2]] {
+    pub(crate) fn in_year<'a>(
+        &'a self,
+        year: &Year,
+        scratch: &'a mut SurvivalScratch,
+    ) -> &'a [[f64; 2]] {
         if !self.varies && year.survival == 1.0 && year.mortality == 1.0 {
             return &self.means;
         }

@@ -8,18 +8,18 @@ use libm::{expm1, log, pow};
 
 /// The stock that just replaces itself under a constant rate, on any fixed scale.
 #[derive(Clone, Copy, Debug)]
-pub struct Replacement {
+pub(crate) struct Replacement {
     pub birth_rate: f64,
     pub numbers: Census,
 }
 
 /// A life history's equilibria, before density dependence sets their size.
-pub trait PerRecruit {
+pub(crate) trait PerRecruit {
     /// `None` if no birth rate can make up for the losses.
     fn replacement(&self, rate: f64, pattern: Pattern) -> Option<Replacement>;
 }
 
-pub struct Equilibria<'a> {
+pub(crate) struct Equilibria<'a> {
     model: &'a dyn PerRecruit,
     pub unhunted: Replacement,
     /// The component that density dependence acts on.
@@ -29,14 +29,14 @@ pub struct Equilibria<'a> {
 
 /// What is held fixed besides productivity.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Shape {
+pub(crate) enum Shape {
     Z(f64),
     Msyl(f64, Component),
 }
 
 impl<'a> Equilibria<'a> {
     /// `f0` is the birth rate at K, if it is not to be the one that balances deaths there.
-    pub fn new(
+    pub(crate) fn new(
         model: &'a dyn PerRecruit,
         component: Component,
         f0: Option<f64>,
@@ -59,7 +59,7 @@ impl<'a> Equilibria<'a> {
         })
     }
 
-    pub fn compensation(&self, resilience: f64, z: f64) -> Compensation {
+    pub(crate) fn compensation(&self, resilience: f64, z: f64) -> Compensation {
         Compensation {
             component: self.component,
             f0: self.f0,
@@ -69,7 +69,12 @@ impl<'a> Equilibria<'a> {
     }
 
     /// Equilibrium numbers when the 1+ carrying capacity is 1 (Equation 16). Zero if the stock dies out.
-    pub fn numbers(&self, compensation: &Compensation, rate: f64, pattern: Pattern) -> Census {
+    pub(crate) fn numbers(
+        &self,
+        compensation: &Compensation,
+        rate: f64,
+        pattern: Pattern,
+    ) -> Census {
         let Some(Replacement {
             birth_rate,
             numbers,
@@ -81,7 +86,7 @@ impl<'a> Equilibria<'a> {
         numbers.times(compensation.depletion_at(birth_rate) * at_k / numbers.of(self.component))
     }
 
-    pub fn depletion(
+    pub(crate) fn depletion(
         &self,
         compensation: &Compensation,
         rate: f64,
@@ -107,7 +112,7 @@ impl<'a> Equilibria<'a> {
     }
 
     /// The density dependence under which yield peaks at `msyr`.
-    pub fn solve(
+    pub(crate) fn solve(
         &self,
         msyr: f64,
         harvested: Component,
@@ -167,7 +172,7 @@ impl<'a> Equilibria<'a> {
     }
 
     /// The harvest rate on a component that gives the largest equilibrium catch.
-    pub fn msyr(&self, compensation: &Compensation, harvested: Component) -> Option<f64> {
+    pub(crate) fn msyr(&self, compensation: &Compensation, harvested: Component) -> Option<f64> {
         let marginal = |rate: f64| {
             let Some((at, birth_slope, catch_slope)) = self.slopes(rate, harvested) else {
                 return -1.0;
@@ -179,7 +184,7 @@ impl<'a> Equilibria<'a> {
     }
 
     /// The yearly growth factor at a fixed birth rate (Equation 23, corrected).
-    pub fn growth(&self, birth_rate: f64) -> f64 {
+    pub(crate) fn growth(&self, birth_rate: f64) -> f64 {
         let bears = |rate| {
             self.model
                 .replacement(rate, Pattern::AllAges)
@@ -189,7 +194,7 @@ impl<'a> Equilibria<'a> {
     }
 
     /// The inverse of [`Self::growth`].
-    pub fn birth_rate_for(&self, growth: f64) -> Option<f64> {
+    pub(crate) fn birth_rate_for(&self, growth: f64) -> Option<f64> {
         Some(
             self.model
                 .replacement(1.0 - 1.0 / growth, Pattern::AllAges)?

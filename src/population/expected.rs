@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 
 /// Where an animal is in the breeding cycle: 0 is mature and ready to calve, 1 and up count the
 /// years since a surviving calf was born. Males stay immature.
-pub const READY: usize = 0;
-pub const IMMATURE: usize = LONGEST_CALVING_INTERVAL;
+pub(crate) const READY: usize = 0;
+pub(crate) const IMMATURE: usize = LONGEST_CALVING_INTERVAL;
 
 /// One age of one sex, by recruitment and then by place in the cycle.
 type Cohort = [[f64; IMMATURE + 1]; 2];
@@ -20,7 +20,7 @@ const EMPTY: Cohort = [[0.0; IMMATURE + 1]; 2];
 
 /// Animals that are exchangeable.
 #[derive(Clone, Copy, Debug)]
-pub struct Class {
+pub(crate) struct Class {
     pub sex: usize,
     pub age: usize,
     pub recruited: bool,
@@ -231,7 +231,7 @@ impl Numbers {
 }
 
 /// The equilibria of a life history with mothers and calves.
-pub struct Breeders<'a>(pub &'a LifeHistory);
+pub(crate) struct Breeders<'a>(pub &'a LifeHistory);
 
 impl Breeders<'_> {
     fn steady(&self, rate: f64, pattern: Pattern) -> Option<(f64, Numbers)> {
@@ -263,7 +263,7 @@ impl Breeders<'_> {
     }
 
     /// Punt & Breiwick's Equation B.2, in which a female rests even if her calf dies.
-    pub fn published_f0(&self) -> Option<f64> {
+    pub(crate) fn published_f0(&self) -> Option<f64> {
         let life = self.0;
         let (birth_rate, numbers) = self.steady(0.0, Pattern::AllAges)?;
         let calving = numbers.0[FEMALE]
@@ -294,10 +294,10 @@ impl PerRecruit for Breeders<'_> {
 
 /// The make-up of an unhunted stock, from which the models of whole animals start.
 #[derive(Clone, Debug)]
-pub struct Founders(Vec<(Class, f64)>);
+pub(crate) struct Founders(Vec<(Class, f64)>);
 
 impl Founders {
-    pub fn new(life: &LifeHistory) -> Self {
+    pub(crate) fn new(life: &LifeHistory) -> Self {
         let mut shares = Vec::new();
         if let Some((_, numbers)) = Breeders(life).steady(0.0, Pattern::AllAges) {
             let total = numbers.census(life).one_plus;
@@ -324,7 +324,7 @@ impl Founders {
     }
 
     /// Whole numbers that add up to `k`: females and then males, oldest first.
-    pub fn of(&self, k: f64) -> impl Iterator<Item = (Class, u64)> {
+    pub(crate) fn of(&self, k: f64) -> impl Iterator<Item = (Class, u64)> {
         let (mut exact, mut whole) = (0.0, 0);
         self.0.iter().map(move |&(class, share)| {
             exact += share * k;
@@ -335,10 +335,10 @@ impl Founders {
 }
 
 /// The expected dynamics under a uniform harvest rate. It does not take hunts by number.
-pub struct Expected(pub Vitals);
+pub(crate) struct Expected(pub Vitals);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct State {
+pub(crate) struct State {
     k: f64,
     numbers: Numbers,
     census: Census,

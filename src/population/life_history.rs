@@ -5,12 +5,12 @@ use super::model::{Census, Component, FEMALE, Infeasible, MALE};
 use crate::math::elementary::{exp, log};
 use crate::math::logit_normal::MovingMean;
 
-pub const LONGEST_CALVING_INTERVAL: usize = 7;
+pub(crate) const LONGEST_CALVING_INTERVAL: usize = 7;
 
 /// Each schedule is indexed by age, then sex. All have the same length, at least 2, and their
 /// last row holds for older animals. Calves are neither recruited nor mature.
 #[derive(Clone, Debug, PartialEq)]
-pub struct LifeHistory {
+pub(crate) struct LifeHistory {
     pub survival: Vec<[f64; 2]>,
     /// Shares of an unhunted cohort.
     pub maturity: Vec<[f64; 2]>,
@@ -24,12 +24,12 @@ pub struct LifeHistory {
 
 impl LifeHistory {
     /// The age from which no schedule changes.
-    pub fn adult_age(&self) -> usize {
+    pub(crate) fn adult_age(&self) -> usize {
         self.survival.len() - 1
     }
 
     /// The age from which all animals of a sex behave alike.
-    pub fn top_age(&self, sex: usize) -> usize {
+    pub(crate) fn top_age(&self, sex: usize) -> usize {
         let retirement = self
             .last_calving_age
             .filter(|_| sex == FEMALE)
@@ -37,18 +37,18 @@ impl LifeHistory {
         self.adult_age().max(retirement)
     }
 
-    pub fn calves_at(&self, age: usize) -> bool {
+    pub(crate) fn calves_at(&self, age: usize) -> bool {
         self.last_calving_age.is_none_or(|last| age <= last)
     }
 
-    pub fn selectivity_at(&self, age: usize, sex: usize) -> f64 {
+    pub(crate) fn selectivity_at(&self, age: usize, sex: usize) -> f64 {
         self.selectivity
             .as_ref()
             .map_or(1.0, |by_age| by_age[age.min(self.adult_age())][sex])
     }
 
     /// The life history as MSYR is defined on it: every animal of a component is hunted alike.
-    pub fn with_uniform_hunt(&self) -> Self {
+    pub(crate) fn with_uniform_hunt(&self) -> Self {
         Self {
             selectivity: None,
             protect_mothers: false,
@@ -57,7 +57,7 @@ impl LifeHistory {
     }
 
     /// Both sexes on the female schedules.
-    pub fn as_females(&self) -> Self {
+    pub(crate) fn as_females(&self) -> Self {
         let female =
             |schedule: &[[f64; 2]]| schedule.iter().map(|pair| [pair[FEMALE]; 2]).collect();
         Self {
@@ -71,7 +71,7 @@ impl LifeHistory {
 
 /// By age: the chance of joining on reaching that age, for an animal that has not yet
 /// (Punt & Breiwick, steps 8 and 9; BALEEN II, Equation 10). Zero where nobody is left to join.
-pub fn transitions(shares: &[[f64; 2]]) -> Vec<[f64; 2]> {
+pub(crate) fn transitions(shares: &[[f64; 2]]) -> Vec<[f64; 2]> {
     let chance = |before: f64, now: f64| {
         if before < 1.0 {
             (now - before) / (1.0 - before)
@@ -90,7 +90,7 @@ pub fn transitions(shares: &[[f64; 2]]) -> Vec<[f64; 2]> {
 
 /// Pella-Tomlinson density dependence of the birth rate.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Compensation {
+pub(crate) struct Compensation {
     pub component: Component,
     pub f0: f64,
     pub resilience: f64,
@@ -100,13 +100,13 @@ pub struct Compensation {
 impl Compensation {
     /// Punt & Breiwick, Equation B.1; BALEEN II, Equation 3.
     #[inline]
-    pub fn birth_rate(&self, depletion: f64, productivity: f64) -> f64 {
+    pub(crate) fn birth_rate(&self, depletion: f64, productivity: f64) -> f64 {
         let crowding = exp(self.z * log(depletion));
         (self.f0 * (1.0 + productivity * self.resilience * (1.0 - crowding))).max(0.0)
     }
 
     /// The depletion at which the birth rate is as given; zero if there is none.
-    pub fn depletion_at(&self, birth_rate: f64) -> f64 {
+    pub(crate) fn depletion_at(&self, birth_rate: f64) -> f64 {
         let crowding = 1.0 - (birth_rate / self.f0 - 1.0) / self.resilience;
         if crowding > 0.0 {
             libm::pow(crowding, 1.0 / self.z)
@@ -118,7 +118,7 @@ impl Compensation {
 
 /// The rates of an age-structured stock in any year.
 #[derive(Clone, Debug)]
-pub struct Vitals {
+pub(crate) struct Vitals {
     pub life: LifeHistory,
     pub compensation: Compensation,
     /// The 1+ depletion at which scarcity of mates about halves the birth rate; 0 for no Allee effect.
@@ -132,7 +132,7 @@ pub struct Vitals {
 }
 
 impl Vitals {
-    pub fn new(
+    pub(crate) fn new(
         life: LifeHistory,
         compensation: Compensation,
         allee: f64,
@@ -153,7 +153,7 @@ impl Vitals {
 
     /// This year's birth rate. It varies on the logit scale, between 0 and `ceiling`.
     #[inline(always)]
-    pub fn birth_rate(&self, census: &Census, k: f64, year: &Year, ceiling: f64) -> f64 {
+    pub(crate) fn birth_rate(&self, census: &Census, k: f64, year: &Year, ceiling: f64) -> f64 {
         let (k, component) = (k * year.k, self.compensation.component);
         if census.mature_females <= 0.0 {
             return 0.0;
@@ -172,13 +172,13 @@ impl Vitals {
 
     /// The chance that a female who is ready gives birth.
     #[inline]
-    pub fn birth_chance(&self, census: &Census, k: f64, year: &Year) -> f64 {
+    pub(crate) fn birth_chance(&self, census: &Census, k: f64, year: &Year) -> f64 {
         self.birth_rate(census, k, year, 1.0).min(1.0)
     }
 }
 
 /// A calf's chance of surviving, and that of a survivor's being female.
-pub fn calf_fate(survival: &[[f64; 2]]) -> (f64, f64) {
+pub(crate) fn calf_fate(survival: &[[f64; 2]]) -> (f64, f64) {
     let both = survival[0][FEMALE] + survival[0][MALE];
     (
         both / 2.0,

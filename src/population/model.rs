@@ -5,7 +5,7 @@ use crate::math::stream::Stream;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 /// A calibrated population model. Conditioning, management and yield curves are written over this.
-pub trait OperatingModel {
+pub(crate) trait OperatingModel {
     type State: Clone + Serialize + DeserializeOwned;
 
     /// Whether animals are counted whole, and their births and deaths drawn at random.
@@ -45,44 +45,44 @@ pub trait OperatingModel {
 }
 
 /// A name, a description and units, for something that a model reports beyond its census.
-pub type Detail = (&'static str, &'static str, &'static str);
+pub(crate) type Detail = (&'static str, &'static str, &'static str);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Component {
+pub(crate) enum Component {
     OnePlus,
     Recruited,
     Mature,
 }
 
 impl Component {
-    pub const NAMED: [(&str, Component); 3] = [
+    pub(crate) const NAMED: [(&str, Component); 3] = [
         ("1+", Self::OnePlus),
         ("recruited", Self::Recruited),
         ("mature", Self::Mature),
     ];
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         Self::NAMED[self as usize].0
     }
 }
 
 /// Whom a constant rate falls on in an equilibrium.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Pattern {
+pub(crate) enum Pattern {
     Harvest(Component),
     /// Calves too, which gives the stable age structure of a stock growing by 1 / (1 - rate).
     AllAges,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Census {
+pub(crate) struct Census {
     pub one_plus: f64,
     pub recruited: f64,
     pub mature_females: f64,
 }
 
 impl Census {
-    pub fn of(&self, component: Component) -> f64 {
+    pub(crate) fn of(&self, component: Component) -> f64 {
         match component {
             Component::OnePlus => self.one_plus,
             Component::Recruited => self.recruited,
@@ -90,7 +90,7 @@ impl Census {
         }
     }
 
-    pub fn times(&self, factor: f64) -> Self {
+    pub(crate) fn times(&self, factor: f64) -> Self {
         Self {
             one_plus: self.one_plus * factor,
             recruited: self.recruited * factor,
@@ -98,7 +98,7 @@ impl Census {
         }
     }
 
-    pub fn plus(&self, other: &Self) -> Self {
+    pub(crate) fn plus(&self, other: &Self) -> Self {
         Self {
             one_plus: self.one_plus + other.one_plus,
             recruited: self.recruited + other.recruited,
@@ -107,7 +107,7 @@ impl Census {
     }
 
     /// The same make-up with this many 1+ animals.
-    pub fn scaled_to(&self, one_plus: f64) -> Self {
+    pub(crate) fn scaled_to(&self, one_plus: f64) -> Self {
         Self {
             one_plus,
             ..self.times(one_plus / self.one_plus)
@@ -116,11 +116,11 @@ impl Census {
 }
 
 /// Indices of everything that is kept by sex.
-pub const FEMALE: usize = 0;
-pub const MALE: usize = 1;
+pub(crate) const FEMALE: usize = 0;
+pub(crate) const MALE: usize = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Hunt {
+pub(crate) enum Hunt {
     None,
     /// Each animal of the component is killed with this probability. Selectivity and the
     /// protection of mothers apply to the recruited component, which is the real hunt.
@@ -130,7 +130,7 @@ pub enum Hunt {
 
 /// Numbers to kill in one year. Models of whole animals round them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Take {
+pub(crate) struct Take {
     /// Recruited animals, whichever sex comes.
     pub either_sex: f64,
     pub by_sex: [f64; 2],
@@ -139,14 +139,14 @@ pub struct Take {
 }
 
 impl Take {
-    pub fn of_either_sex(number: f64) -> Self {
+    pub(crate) fn of_either_sex(number: f64) -> Self {
         Self {
             either_sex: number,
             ..Self::default()
         }
     }
 
-    pub fn times(&self, factor: f64) -> Self {
+    pub(crate) fn times(&self, factor: f64) -> Self {
         let scaled = |pair: [f64; 2]| pair.map(|number| number * factor);
         Self {
             either_sex: self.either_sex * factor,
@@ -155,12 +155,12 @@ impl Take {
         }
     }
 
-    pub fn total(&self) -> f64 {
+    pub(crate) fn total(&self) -> f64 {
         self.either_sex + self.by_sex.iter().chain(&self.mature_by_sex).sum::<f64>()
     }
 
     /// The draws that take it from whole animals, in order: how many, and of which sex.
-    pub fn draws(&self) -> impl Iterator<Item = (u64, Option<usize>)> {
+    pub(crate) fn draws(&self) -> impl Iterator<Item = (u64, Option<usize>)> {
         let numbers = [
             (self.by_sex[FEMALE], Some(FEMALE)),
             (self.by_sex[MALE], Some(MALE)),
@@ -175,14 +175,14 @@ impl Take {
 
 /// Why a stock cannot be as the job says.
 #[derive(Clone, Debug)]
-pub struct Infeasible {
+pub(crate) struct Infeasible {
     /// The job key that is most likely at fault.
     pub key: &'static str,
     pub reason: String,
 }
 
 impl Infeasible {
-    pub fn new(key: &'static str, reason: impl Into<String>) -> Self {
+    pub(crate) fn new(key: &'static str, reason: impl Into<String>) -> Self {
         Self {
             key,
             reason: reason.into(),

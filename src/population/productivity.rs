@@ -12,14 +12,14 @@ use crate::math::roots;
 use crate::math::stream::Key;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Engine {
+pub(crate) enum Engine {
     Individual,
     Pooled,
     Lumped,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Productivity {
+pub(crate) enum Productivity {
     Msyr(f64),
     Resilience(f64),
     FMax(f64),
@@ -28,13 +28,13 @@ pub enum Productivity {
 
 /// Survival up to `last_age` is whatever makes the largest birth rate `f_max`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Juveniles {
+pub(crate) struct Juveniles {
     pub last_age: usize,
     pub f_max: f64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct AgedStock {
+pub(crate) struct AgedStock {
     pub engine: Engine,
     pub life: LifeHistory,
     pub density_dependence: Component,
@@ -47,14 +47,14 @@ pub struct AgedStock {
 }
 
 #[derive(Clone, Debug)]
-pub struct Solved {
+pub(crate) struct Solved {
     pub life: LifeHistory,
     pub compensation: Compensation,
     pub unhunted: Census,
 }
 
 impl Solved {
-    pub fn with(mut self, calibrated: Calibrated) -> Self {
+    pub(crate) fn with(mut self, calibrated: Calibrated) -> Self {
         if let Calibrated::Compensation { resilience, z } = calibrated {
             (self.compensation.resilience, self.compensation.z) = (resilience, z);
         }
@@ -62,7 +62,7 @@ impl Solved {
     }
 
     /// NaN where z is negative, as the birth rate then has no limit.
-    pub fn f_max(&self) -> f64 {
+    pub(crate) fn f_max(&self) -> f64 {
         let Compensation {
             f0, resilience, z, ..
         } = self.compensation;
@@ -76,7 +76,7 @@ impl Solved {
 
 /// The peak of a yield curve.
 #[derive(Clone, Copy, Debug)]
-pub struct Msy {
+pub(crate) struct Msy {
     pub rate: f64,
     pub level: Census,
     /// Per 1+ animal at K.
@@ -85,7 +85,7 @@ pub struct Msy {
 
 impl AgedStock {
     /// The life history on which MSYR and MSYL are defined. BALEEN II leaves the sexes out of it.
-    pub fn defining(&self, life: &LifeHistory) -> LifeHistory {
+    pub(crate) fn defining(&self, life: &LifeHistory) -> LifeHistory {
         let uniform = life.with_uniform_hunt();
         if self.engine == Engine::Lumped {
             uniform.as_females()
@@ -119,7 +119,7 @@ impl AgedStock {
         Ok(work(&equilibria))
     }
 
-    pub fn solve(&self) -> Result<Solved, Infeasible> {
+    pub(crate) fn solve(&self) -> Result<Solved, Infeasible> {
         let life = match self.juveniles {
             Some(juveniles) => self.solve_juveniles(juveniles)?,
             None => self.life.clone(),
@@ -232,7 +232,7 @@ impl AgedStock {
     }
 
     /// The deterministic MSY when the hunt falls on a component.
-    pub fn msy(&self, solved: &Solved, harvested: Component) -> Option<Msy> {
+    pub(crate) fn msy(&self, solved: &Solved, harvested: Component) -> Option<Msy> {
         let compensation = &solved.compensation;
         let peak = |equilibria: &Equilibria| {
             let rate = equilibria.msyr(compensation, harvested)?;
@@ -259,7 +259,7 @@ impl AgedStock {
         self.on_equilibria(&solved.life, peak).ok()?
     }
 
-    pub fn lambda_max(&self, solved: &Solved) -> f64 {
+    pub(crate) fn lambda_max(&self, solved: &Solved) -> f64 {
         let f_max = solved.f_max();
         if f_max.is_nan() {
             f_max
@@ -270,7 +270,7 @@ impl AgedStock {
     }
 
     /// Whether a small disturbance of the unhunted stock fails to die away.
-    pub fn is_unstable_at_k(&self, solved: &Solved) -> bool {
+    pub(crate) fn is_unstable_at_k(&self, solved: &Solved) -> bool {
         fn rings(model: impl OperatingModel) -> bool {
             let mut stream = Key::new(0, "", 0).stream("unused");
             let mut state = model

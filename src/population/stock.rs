@@ -13,7 +13,7 @@ use crate::fitting::calibration::Calibration;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Stock {
+pub(crate) enum Stock {
     Aged(AgedStock),
     Aggregate(Growth),
     Energetics(Prey),
@@ -21,7 +21,7 @@ pub enum Stock {
 
 /// All that sets a stock's dynamics, apart from its size.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Biology {
+pub(crate) struct Biology {
     pub stock: Stock,
     pub environment: Environment,
     /// How to simulate for what has no closed form; `None` if nothing needs it.
@@ -30,7 +30,7 @@ pub struct Biology {
 
 /// What a calibration found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub enum Calibrated {
+pub(crate) enum Calibrated {
     #[default]
     Nothing,
     Compensation {
@@ -46,7 +46,7 @@ pub enum Calibrated {
     clippy::large_enum_variant,
     reason = "a unit of work makes one, and uses it in place"
 )]
-pub enum Model {
+pub(crate) enum Model {
     Individual(Individual),
     Pooled(Pooled),
     Lumped(Lumped),
@@ -70,7 +70,7 @@ macro_rules! with_model {
 pub(crate) use with_model;
 
 impl Stock {
-    pub fn has_whole_animals(&self) -> bool {
+    pub(crate) fn has_whole_animals(&self) -> bool {
         matches!(
             self,
             Self::Energetics(_)
@@ -81,7 +81,7 @@ impl Stock {
         )
     }
 
-    pub fn is_lumped(&self) -> bool {
+    pub(crate) fn is_lumped(&self) -> bool {
         matches!(
             self,
             Self::Aged(AgedStock {
@@ -92,7 +92,7 @@ impl Stock {
     }
 
     /// The most animals that the model takes; above that a replicate would need gigabytes or hours.
-    pub fn largest_k(&self) -> f64 {
+    pub(crate) fn largest_k(&self) -> f64 {
         match self {
             Self::Energetics(_) => 2e6,
             Self::Aged(AgedStock {
@@ -104,7 +104,7 @@ impl Stock {
     }
 
     /// Rough nanoseconds per simulated year, to hand out the dearest work first.
-    pub fn year_cost(&self, k: f64) -> f64 {
+    pub(crate) fn year_cost(&self, k: f64) -> f64 {
         match self {
             Self::Aged(AgedStock {
                 engine: Engine::Individual,
@@ -121,11 +121,11 @@ impl Stock {
 }
 
 impl Biology {
-    pub fn is_random(&self) -> bool {
+    pub(crate) fn is_random(&self) -> bool {
         self.stock.has_whole_animals() || self.environment.is_random()
     }
 
-    pub fn model(&self, calibrated: Calibrated) -> Result<Model, Infeasible> {
+    pub(crate) fn model(&self, calibrated: Calibrated) -> Result<Model, Infeasible> {
         Ok(match (&self.stock, calibrated) {
             (Stock::Aged(stock), _) => {
                 stock.model(stock.solve()?.with(calibrated), &self.environment)?
@@ -148,7 +148,11 @@ impl Biology {
 }
 
 impl AgedStock {
-    pub fn vitals(&self, solved: Solved, environment: &Environment) -> Result<Vitals, Infeasible> {
+    pub(crate) fn vitals(
+        &self,
+        solved: Solved,
+        environment: &Environment,
+    ) -> Result<Vitals, Infeasible> {
         Vitals::new(
             solved.life,
             solved.compensation,
@@ -158,7 +162,11 @@ impl AgedStock {
         )
     }
 
-    pub fn model(&self, solved: Solved, environment: &Environment) -> Result<Model, Infeasible> {
+    pub(crate) fn model(
+        &self,
+        solved: Solved,
+        environment: &Environment,
+    ) -> Result<Model, Infeasible> {
         let vitals = self.vitals(solved, environment)?;
         Ok(match self.engine {
             Engine::Individual => Model::Individual(Individual::new(vitals)),

@@ -68,13 +68,13 @@ fn entries<'a>(tables: &'a [Table], axes: &'a [&str]) -> impl Iterator<Item = En
 }
 
 /// A spreadsheet would take such a text for a formula; an apostrophe in front keeps it text.
-pub fn spreadsheet_safe(text: &str) -> String {
+pub(crate) fn spreadsheet_safe(text: &str) -> String {
     let is_formula =
         text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     format!("{}{text}", if is_formula { "'" } else { "" })
 }
 
-pub fn csv(archive: &Archive, tables: &[Table]) -> String {
+pub(crate) fn csv(archive: &Archive, tables: &[Table]) -> String {
     let axes = axes(archive);
     let line = |fields: Vec<String>| {
         // Where a spreadsheet splits at semicolons, one could start a formula in mid-field.
@@ -122,7 +122,7 @@ pub fn csv(archive: &Archive, tables: &[Table]) -> String {
 }
 
 /// The CSV's rows as a list of objects, which R and pandas read as a data frame.
-pub fn json(archive: &Archive, tables: &[Table]) -> String {
+pub(crate) fn json(archive: &Archive, tables: &[Table]) -> String {
     let axes = axes(archive);
     let object = |Entry {
                       labels,
@@ -184,7 +184,7 @@ fn markdown_safe(text: &str) -> String {
     super::text::printable(text).chars().map(escaped).collect()
 }
 
-pub fn markdown(tables: &[Table]) -> String {
+pub(crate) fn markdown(tables: &[Table]) -> String {
     let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
     let part = |table: Table| {
         let headings = table.columns.iter().flat_map(|column| {

@@ -4,20 +4,20 @@ mod assessment;
 mod bands;
 mod estimation;
 mod figure;
-pub mod formats;
+pub(crate) mod formats;
 mod page;
-pub mod tables;
-pub mod text;
+pub(crate) mod tables;
+pub(crate) mod text;
 mod trials;
 mod yields;
 
 use crate::archive::Archive;
 use crate::archive::schema::Listed;
 use crate::error::{Error, Result};
-pub use page::Page;
+pub(crate) use page::Page;
 use tables::Query;
 
-pub fn report(archive: &Archive) -> Result<Page> {
+pub(crate) fn report(archive: &Archive) -> Result<Page> {
     let tables = tables::tables(archive, &Query::of(Listed::OnRequest))?;
     // The tables have checked the others.
     for variable in archive

@@ -13,7 +13,7 @@ use std::fmt::Write;
 const CELLS_ACROSS: usize = 15;
 const CELL_CHARACTERS: usize = 9;
 
-pub struct Page {
+pub(crate) struct Page {
     title: String,
     sections: Vec<String>,
     body: String,
@@ -30,7 +30,7 @@ fn escaped(text: &str) -> String {
 }
 
 /// A row of words, perhaps after a colour key.
-pub type Words = (Option<RGBColor>, Vec<String>);
+pub(super) type Words = (Option<RGBColor>, Vec<String>);
 
 impl Page {
     pub(super) fn new(archive: &Archive) -> Self {
@@ -344,7 +344,7 @@ impl Page {
         });
     }
 
-    pub fn html(&self) -> String {
+    pub(crate) fn html(&self) -> String {
         let links: String = self
             .sections
             .iter()

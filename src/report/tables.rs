@@ -8,7 +8,7 @@ use crate::math::quantile::{Sample, share_interval};
 
 /// Which rows and columns are wanted.
 #[derive(Clone)]
-pub struct Query {
+pub(crate) struct Query {
     pub trials: Vec<String>,
     pub slas: Vec<String>,
     /// If any are named, `least_listed` does not apply.
@@ -19,7 +19,7 @@ pub struct Query {
 }
 
 impl Query {
-    pub fn of(least_listed: Listed) -> Self {
+    pub(crate) fn of(least_listed: Listed) -> Self {
         Self {
             trials: vec![],
             slas: vec![],
@@ -33,14 +33,14 @@ impl Query {
 
 /// A value with its 95% Monte Carlo interval. Any of them may be NaN.
 #[derive(Clone, Copy, Debug)]
-pub struct Cell {
+pub(crate) struct Cell {
     pub value: f64,
     pub lower: f64,
     pub upper: f64,
 }
 
 #[derive(Clone)]
-pub struct Column {
+pub(crate) struct Column {
     pub name: String,
     pub description: String,
     pub units: String,
@@ -51,14 +51,14 @@ pub struct Column {
 }
 
 #[derive(Clone)]
-pub struct Row {
+pub(crate) struct Row {
     pub labels: Vec<String>,
     /// By column, then by percentile.
     pub cells: Vec<Vec<Cell>>,
 }
 
 #[derive(Clone)]
-pub struct Table {
+pub(crate) struct Table {
     pub title: String,
     pub axes: Vec<String>,
     pub columns: Vec<Column>,
@@ -66,7 +66,7 @@ pub struct Table {
 }
 
 impl Cell {
-    pub fn exact(value: f64) -> Self {
+    pub(crate) fn exact(value: f64) -> Self {
         Self {
             value,
             lower: f64::NAN,
@@ -76,7 +76,7 @@ impl Cell {
 }
 
 /// The mean, with the normal 95% interval.
-pub fn mean_cell(values: &[f64]) -> Cell {
+pub(crate) fn mean_cell(values: &[f64]) -> Cell {
     let (count, mean) = (
         values.len() as f64,
         values.iter().sum::<f64>() / values.len() as f64,
@@ -214,7 +214,7 @@ fn build(archive: &Archive, members: &[(&Variable, &Listing)], query: &Query) ->
 }
 
 /// The fitted MSYR(1+) and MSYR(mature) of each trial of a yield job that hunts both.
-pub fn msyr_pairs(archive: &Archive) -> Result<Vec<(f64, f64)>> {
+pub(crate) fn msyr_pairs(archive: &Archive) -> Result<Vec<(f64, f64)>> {
     let harvests = archive.schema.axis("harvest").map_or(&[][..], Axis::names);
     let place = |name: &str| harvests.iter().position(|harvest| harvest.0 == name);
     let (Some(one_plus), Some(mature)) = (place("1+"), place("mature")) else {
@@ -259,7 +259,7 @@ fn regression(archive: &Archive) -> Result<Option<Table>> {
     }))
 }
 
-pub fn tables(archive: &Archive, query: &Query) -> Result<Vec<Table>> {
+pub(crate) fn tables(archive: &Archive, query: &Query) -> Result<Vec<Table>> {
     if !query.slas.is_empty() && archive.schema.axis("sla").is_none() {
         return Err(Error::Input(format!(
             "--sla applies only to trial sets, and this archive's kind is {}",
@@ -328,18 +328,18 @@ pub fn tables(archive: &Archive, query: &Query) -> Result<Vec<Table>> {
 }
 
 impl Table {
-    pub fn column(&self, name: &str) -> Option<usize> {
+    pub(crate) fn column(&self, name: &str) -> Option<usize> {
         self.columns.iter().position(|column| column.name == name)
     }
 
     /// Without the columns that are listed only on request.
-    pub fn usual(&self) -> Table {
+    pub(crate) fn usual(&self) -> Table {
         let is_usual = |column: &usize| self.columns[*column].listed > Listed::OnRequest;
         self.narrowed(&(0..self.columns.len()).filter(is_usual).collect::<Vec<_>>())
     }
 
     /// With only these columns.
-    pub fn narrowed(&self, columns: &[usize]) -> Table {
+    pub(crate) fn narrowed(&self, columns: &[usize]) -> Table {
         let row = |row: &Row| Row {
             labels: row.labels.clone(),
             cells: columns.iter().map(|&i| row.cells[i].clone()).collect(),
@@ -353,7 +353,7 @@ impl Table {
     }
 
     /// As people read it: a table for each SLA, as in Punt & Breiwick's Table 3, or for each yield curve.
-    pub fn parts(&self) -> Vec<Table> {
+    pub(crate) fn parts(&self) -> Vec<Table> {
         let has = |name: &str| self.axes.iter().position(|axis| axis == name);
         let splitting: Vec<usize> =
             has("rate").map_or(has("sla").into_iter().collect(), |rate| (0..rate).collect());
@@ -400,7 +400,7 @@ impl Table {
     }
 
     /// A column's cells as text, by row, all with the decimals that suit the largest.
-    pub fn formatted(&self, column: usize) -> Vec<Vec<String>> {
+    pub(crate) fn formatted(&self, column: usize) -> Vec<Vec<String>> {
         let values = || {
             self.rows
                 .iter()
@@ -436,7 +436,7 @@ impl Table {
 
 impl Column {
     /// What stands over each of its cells.
-    pub fn subheadings(&self) -> Vec<String> {
+    pub(crate) fn subheadings(&self) -> Vec<String> {
         match self.summary {
             Summary::Percentiles => self
                 .percentiles

@@ -13,11 +13,11 @@ struct Block {
 }
 
 /// Control characters from an archive must not reach the terminal.
-pub fn printable(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-pub fn counted(number: usize, thing: &str) -> String {
+pub(crate) fn counted(number: usize, thing: &str) -> String {
     format!("{number} {thing}{}", if number == 1 { "" } else { "s" })
 }
 
@@ -30,7 +30,7 @@ fn pad(text: &str, width: usize, to_right: bool) -> String {
     }
 }
 
-pub fn wrap(text: &str, width: usize) -> Vec<String> {
+pub(crate) fn wrap(text: &str, width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in printable(text).split_whitespace() {
         match lines
@@ -160,7 +160,7 @@ fn part(table: &Table, width: usize) -> String {
     )
 }
 
-pub fn render(tables: &[Table], width: usize) -> String {
+pub(crate) fn render(tables: &[Table], width: usize) -> String {
     tables
         .iter()
         .flat_map(Table::parts)

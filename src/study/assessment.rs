@@ -173,7 +173,7 @@ impl<'a> Problem<'a> {
     }
 }
 
-pub struct Assessments {
+pub(super) struct Assessments {
     stocks: Stocks,
     /// The calendar years of all trials together.
     first_year: i32,
@@ -181,7 +181,7 @@ pub struct Assessments {
 }
 
 impl Assessments {
-    pub fn new(stocks: Stocks) -> Self {
+    pub(super) fn new(stocks: Stocks) -> Self {
         let problems = || {
             stocks
                 .job

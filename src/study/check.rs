@@ -13,14 +13,14 @@ use crate::population::stock::{Biology, Calibrated, Stock};
 const POOLED_WINS_FROM: f64 = 8_000.0;
 
 #[derive(Default)]
-pub struct Checked {
+pub(crate) struct Checked {
     pub derived: Derived,
     pub warnings: Vec<String>,
     pub advice: Vec<String>,
     pub data: Vec<String>,
 }
 
-pub struct Findings {
+pub(crate) struct Findings {
     pub trials: Vec<Checked>,
     /// By stage.
     pub units: Vec<(&'static str, usize)>,
@@ -88,7 +88,7 @@ fn by_remark(
     grouped.into_iter().map(worded).collect()
 }
 
-pub fn check(work: &Work) -> Result<Findings> {
+pub(crate) fn check(work: &Work) -> Result<Findings> {
     let (job, schema) = (&work.job, work.schema());
     let sizes = [
         (

@@ -19,7 +19,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 /// Which replicates of which trials to compute.
-pub enum Scope {
+pub(crate) enum Scope {
     All,
     /// Rising replicates by trial.
     Only(BTreeMap<usize, Vec<usize>>),
@@ -103,7 +103,7 @@ impl Computer for StageComputer {
 }
 
 /// Starts a pool that computes stages; see [`Pool::start`].
-pub fn start_pool(threads: Option<usize>, rules: &[Rule]) -> Result<Option<Pool>> {
+pub(crate) fn start_pool(threads: Option<usize>, rules: &[Rule]) -> Result<Option<Pool>> {
     let rules = rules.to_vec();
     let factory: Factory = Arc::new(move |brief| {
         let brief: Brief = codec::decode(brief)?;
@@ -124,7 +124,11 @@ pub fn start_pool(threads: Option<usize>, rules: &[Rule]) -> Result<Option<Pool>
 }
 
 /// A stage's units, dearest first.
-pub fn units<'a>(work: &'a Work, stage: Stage, scope: &'a Scope) -> impl Iterator<Item = u64> + 'a {
+pub(crate) fn units<'a>(
+    work: &'a Work,
+    stage: Stage,
+    scope: &'a Scope,
+) -> impl Iterator<Item = u64> + 'a {
     let (study, replicates) = (&work.study, work.job.options.replicates);
     let mut trials: Vec<usize> = match scope {
         _ if study.stage_name(stage).is_none() => Vec::new(),
@@ -153,7 +157,7 @@ pub fn units<'a>(work: &'a Work, stage: Stage, scope: &'a Scope) -> impl Iterato
 }
 
 /// A job's finished units.
-pub struct Results {
+pub(crate) struct Results {
     pub journal: Journal,
     replicates: usize,
     /// Holds a journal that is of no use after this process.
@@ -162,7 +166,7 @@ pub struct Results {
 
 impl Results {
     /// Locks a journal for this job, to be recovered next.
-    pub fn lock(path: &Path, job: &Job) -> Result<Self> {
+    pub(crate) fn lock(path: &Path, job: &Job) -> Result<Self> {
         // Mending an external SLA outdates the management done with it, but not the conditioning.
         let programs: String = job.slas.iter().map(|sla| sla.program_text()).collect();
         let tag = u64::from_str_radix(&Checksum::of_text(&programs)[..16], 16).unwrap_or_default();
@@ -186,7 +190,7 @@ impl Results {
         })
     }
 
-    pub fn temporary(job: &Job) -> Result<Self> {
+    pub(crate) fn temporary(job: &Job) -> Result<Self> {
         let folder = tempfile::tempdir().map_err(|why| {
             Error::Failed(format!("cannot make a temporary folder: {why}; set TMPDIR"))
         })?;
@@ -205,7 +209,7 @@ impl Results {
     }
 
     /// Of a replicate, or with `None` of the trial itself.
-    pub fn slabs(&self, trial: usize, replicate: Option<usize>) -> Result<Slabs> {
+    pub(crate) fn slabs(&self, trial: usize, replicate: Option<usize>) -> Result<Slabs> {
         let Some(replicate) = replicate else {
             return Ok(self.outcome(Stage::Summarise, trial)?.slabs);
         };
@@ -257,7 +261,7 @@ impl Ledger for StageLedger<'_> {
     }
 }
 
-pub struct Driver<'a> {
+pub(crate) struct Driver<'a> {
     pub work: &'a Work,
     pub scope: Scope,
     /// Where means over all replicates come from, if not from the results.
@@ -269,7 +273,7 @@ pub struct Driver<'a> {
 }
 
 impl<'a> Driver<'a> {
-    pub fn new(work: &'a Work) -> Self {
+    pub(crate) fn new(work: &'a Work) -> Self {
         Self {
             work,
             scope: Scope::All,
@@ -316,7 +320,12 @@ impl<'a> Driver<'a> {
     }
 
     /// Computes the units of a stage that the results lack.
-    pub fn run_stage(&self, stage: Stage, pool: &mut Pool, results: &mut Results) -> Result<()> {
+    pub(crate) fn run_stage(
+        &self,
+        stage: Stage,
+        pool: &mut Pool,
+        results: &mut Results,
+    ) -> Result<()> {
         let Work { job, study } = self.work;
         let due: Vec<u64> = units(self.work, stage, &self.scope)
             .filter(|&unit| !results.journal.has(stage as usize, unit))
@@ -364,7 +373,7 @@ impl<'a> Driver<'a> {
         )
     }
 
-    pub fn run(&self, pool: &mut Pool, results: &mut Results) -> Result<()> {
+    pub(crate) fn run(&self, pool: &mut Pool, results: &mut Results) -> Result<()> {
         Stage::ALL
             .into_iter()
             .try_for_each(|stage| self.run_stage(stage, pool, results))

@@ -5,14 +5,14 @@ use crate::job::data::RealData;
 use crate::management::sla::{Candidate, Observations, Survey};
 use crate::population::model::Take;
 
-pub struct Question {
+pub(crate) struct Question {
     pub block_years: usize,
     pub need: Option<f64>,
     pub previous_limit: Option<f64>,
 }
 
 /// What the SLAs are shown.
-pub struct Evidence {
+pub(crate) struct Evidence {
     pub year: i32,
     pub catches: Vec<f64>,
     pub surveys: Vec<Survey>,
@@ -21,7 +21,7 @@ pub struct Evidence {
 
 impl Evidence {
     /// `year` is the block's first; by default the one after the data.
-    pub fn new(data: RealData, year: Option<i32>) -> Result<Self> {
+    pub(crate) fn new(data: RealData, year: Option<i32>) -> Result<Self> {
         let RealData {
             catches,
             mut surveys,
@@ -66,7 +66,7 @@ impl Evidence {
     }
 
     /// The yearly limit, before it is cut to whole animals.
-    pub fn limit(&self, candidate: &Candidate, question: &Question) -> Result<f64> {
+    pub(crate) fn limit(&self, candidate: &Candidate, question: &Question) -> Result<f64> {
         let usual = Observations::new(self.year, &self.catches, &self.surveys);
         let previous_limit = question.previous_limit.unwrap_or(usual.previous_limit);
         let seen = Observations {

@@ -1,16 +1,16 @@
 //! What each kind of job's units are, and the commands that drive them.
 
 mod assessment;
-pub mod check;
-pub mod driver;
+pub(crate) mod check;
+pub(crate) mod driver;
 mod estimation;
-pub mod limit;
-pub mod parameters;
-pub mod run;
+pub(crate) mod limit;
+pub(crate) mod parameters;
+pub(crate) mod run;
 mod stocks;
 mod trials;
-pub mod tune;
-pub mod verify;
+pub(crate) mod tune;
+pub(crate) mod verify;
 mod yields;
 
 use crate::archive::Slabs;
@@ -22,7 +22,7 @@ use std::sync::Arc;
 
 /// Stages run in this order, with a barrier after each.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Stage {
+pub(crate) enum Stage {
     /// Once for each distinct stock.
     Prepare,
     /// For each trial and replicate.
@@ -34,21 +34,21 @@ pub enum Stage {
 }
 
 impl Stage {
-    pub const ALL: [Self; 4] = [
+    pub(crate) const ALL: [Self; 4] = [
         Self::Prepare,
         Self::Condition,
         Self::Simulate,
         Self::Summarise,
     ];
 
-    pub fn has_replicates(self) -> bool {
+    pub(crate) fn has_replicates(self) -> bool {
         matches!(self, Self::Condition | Self::Simulate)
     }
 }
 
 /// What a unit is given besides the job.
 #[derive(Clone, Copy)]
-pub struct Unit<'a> {
+pub(crate) struct Unit<'a> {
     pub stage: Stage,
     pub trial: usize,
     pub replicate: usize,
@@ -58,7 +58,7 @@ pub struct Unit<'a> {
 
 /// What all units of a trial share in one stage.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Context {
+pub(crate) struct Context {
     /// What its preparation carried over.
     pub prepared: Vec<u8>,
     /// Over the replicates, of the variables that the study asked for.
@@ -66,7 +66,7 @@ pub struct Context {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Outcome {
+pub(crate) struct Outcome {
     #[serde(with = "serde_bytes")]
     pub carry: Vec<u8>,
     pub slabs: Slabs,
@@ -101,7 +101,7 @@ fn padded(
         .take(length)
 }
 
-pub trait Study: Send + Sync {
+pub(crate) trait Study: Send + Sync {
     /// Adds this kind's axes and variables.
     fn declare(&self, schema: &mut Schema);
 
@@ -126,13 +126,13 @@ pub trait Study: Send + Sync {
 }
 
 /// A job, with what its kind makes of it.
-pub struct Work {
+pub(crate) struct Work {
     pub job: Arc<Job>,
     pub study: Box<dyn Study>,
 }
 
 impl Work {
-    pub fn new(job: Job) -> Self {
+    pub(crate) fn new(job: Job) -> Self {
         let job = Arc::new(job);
         let stocks = stocks::Stocks::new(Arc::clone(&job));
         let study: Box<dyn Study> = match job.options.kind {
@@ -144,7 +144,7 @@ impl Work {
         Self { job, study }
     }
 
-    pub fn schema(&self) -> Schema {
+    pub(crate) fn schema(&self) -> Schema {
         let trials = self
             .job
             .trials
@@ -185,3 +185,6 @@ impl Work {
         schema
     }
 }
+
+#[cfg(test)]
+mod fuzz_tests;

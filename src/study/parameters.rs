@@ -10,7 +10,7 @@ use crate::population::productivity::Msy;
 use crate::population::stock::{Biology, Calibrated, Stock};
 
 /// The MSY figures are those of a constant environment.
-pub const DERIVED: [Detail; 21] = [
+pub(crate) const DERIVED: [Detail; 21] = [
     ("resilience", "Resilience, A", "1"),
     ("z", "Degree of compensation, z", "1"),
     ("f0", "Birth rate at K", "per year"),
@@ -50,18 +50,18 @@ pub const DERIVED: [Detail; 21] = [
     ("stock_cv_at_msyl", "CV of the stock at MSYL", "1"),
 ];
 
-pub const TABLE: &str = "Parameters";
+pub(crate) const TABLE: &str = "Parameters";
 
 /// NaN stands for what needs simulation or does not apply.
 #[derive(Clone, Debug, Default)]
-pub struct Derived {
+pub(crate) struct Derived {
     values: Vec<(&'static str, f64)>,
     pub msy_by_harvest: Vec<(Component, Msy)>,
 }
 
 /// The level of each component at MSY. The energetics model has none in closed form, and is given
 /// the IWC's conventional 0.6.
-pub fn msyl(biology: &Biology, calibrated: Calibrated) -> Census {
+pub(crate) fn msyl(biology: &Biology, calibrated: Calibrated) -> Census {
     let all = |level: f64| Census {
         one_plus: level,
         recruited: level,
@@ -80,7 +80,7 @@ pub fn msyl(biology: &Biology, calibrated: Calibrated) -> Census {
 
 impl Derived {
     /// `calibrated` is `None` where a calibration is still to come.
-    pub fn new(
+    pub(crate) fn new(
         biology: &Biology,
         calibrated: Option<Calibrated>,
         k: f64,
@@ -187,7 +187,7 @@ impl Derived {
         }
     }
 
-    pub fn get(&self, name: &str) -> f64 {
+    pub(crate) fn get(&self, name: &str) -> f64 {
         self.values
             .iter()
             .find(|value| value.0 == name)

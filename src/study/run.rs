@@ -91,7 +91,13 @@ fn publish(work: &Work, results: &Results, output: &Path) -> Result<()> {
 }
 
 /// `command` is what would run the job again, without its output.
-pub fn run(work: &Work, pool: &mut Pool, output: &Path, force: bool, command: &str) -> Result<()> {
+pub(crate) fn run(
+    work: &Work,
+    pool: &mut Pool,
+    output: &Path,
+    force: bool,
+    command: &str,
+) -> Result<()> {
     let mut results = claim(work, output, force)?;
     let driver = Driver {
         command: Some(command),
@@ -124,7 +130,7 @@ pub fn run(work: &Work, pool: &mut Pool, output: &Path, force: bool, command: &s
 }
 
 /// One replicate of each trial, just as a whole run would compute it.
-pub fn run_replicate(work: &Work, pool: &mut Pool, replicate: usize) -> Result<Vec<Slabs>> {
+pub(crate) fn run_replicate(work: &Work, pool: &mut Pool, replicate: usize) -> Result<Vec<Slabs>> {
     let (trials, replicates) = (0..work.job.trials.len(), work.job.options.replicates);
     if replicate >= replicates {
         return Err(Error::Input(format!(

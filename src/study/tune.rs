@@ -9,7 +9,7 @@ use crate::math::quantile::Sample;
 
 const MOST_STEPS: usize = 30;
 
-pub struct Measure<'a> {
+pub(crate) struct Measure<'a> {
     pub statistic: &'a str,
     pub percentile: f64,
     /// Whether the worst trial is that with the highest value, not the lowest.
@@ -18,12 +18,12 @@ pub struct Measure<'a> {
 
 /// A statistic on the worst trial.
 #[derive(Clone, Debug)]
-pub struct Score {
+pub(crate) struct Score {
     pub value: f64,
     pub trial: String,
 }
 
-pub struct Tuner<'a> {
+pub(crate) struct Tuner<'a> {
     pool: &'a mut Pool,
     results: Results,
     measure: Measure<'a>,
@@ -32,7 +32,7 @@ pub struct Tuner<'a> {
 
 impl<'a> Tuner<'a> {
     /// Conditions the replicates of `work`. Later jobs must differ from it in their one SLA alone.
-    pub fn new(work: &Work, pool: &'a mut Pool, measure: Measure<'a>) -> Result<Self> {
+    pub(crate) fn new(work: &Work, pool: &'a mut Pool, measure: Measure<'a>) -> Result<Self> {
         let schema = work.schema();
         let statistics = schema
             .variables
@@ -67,11 +67,11 @@ impl<'a> Tuner<'a> {
         })
     }
 
-    pub fn is_probability(&self) -> bool {
+    pub(crate) fn is_probability(&self) -> bool {
         self.is_probability
     }
 
-    pub fn score(&mut self, work: &Work) -> Result<Score> {
+    pub(crate) fn score(&mut self, work: &Work) -> Result<Score> {
         let Measure {
             statistic,
             percentile,
@@ -134,7 +134,7 @@ fn short_number_between(left: f64, right: f64) -> f64 {
 
 /// The two values that enclose the target when the search ends, the nearer first. Whole limits make
 /// a statistic a staircase, so this is bisection, and it need not meet the target exactly.
-pub fn search(
+pub(crate) fn search(
     mut score: impl FnMut(f64) -> Result<Score>,
     target: f64,
     (low, high): (f64, f64),

@@ -15,7 +15,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 #[derive(Default)]
-pub struct Verdict {
+pub(crate) struct Verdict {
     /// What is not as it was written.
     pub damaged: Vec<String>,
     pub recomputed: usize,
@@ -107,7 +107,7 @@ fn differences(
         .collect()
 }
 
-pub fn verify(
+pub(crate) fn verify(
     archive: &Archive,
     pool: &mut Pool,
     rules: &[Rule],

@@ -4,7 +4,7 @@ use super::{LARGEST_LIMIT, Observations, Parameter, Rule, Sla};
 
 struct Constant(f64);
 
-pub fn rule() -> Rule {
+pub(super) fn rule() -> Rule {
     Rule::new(
         "constant",
         [Parameter {

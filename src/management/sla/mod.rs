@@ -1,8 +1,8 @@
 //! Strike Limit Algorithms: what they see, and the rules that a job can name.
 
 mod constant;
-pub mod external;
-pub mod maximum_likelihood;
+pub(crate) mod external;
+pub(crate) mod maximum_likelihood;
 mod pbr;
 
 use serde::Serialize;
@@ -86,7 +86,7 @@ impl<'a> Observations<'a> {
 
 /// A tuning parameter, which a job gives as a key of its `[[sla]]`.
 #[derive(Clone, Copy, Debug)]
-pub struct Parameter {
+pub(crate) struct Parameter {
     pub name: &'static str,
     pub default: Option<f64>,
     pub range: (f64, f64),
@@ -95,7 +95,7 @@ pub struct Parameter {
 type Maker = Arc<dyn Fn(&[f64]) -> Box<dyn Sla> + Send + Sync>;
 
 #[derive(Clone)]
-pub struct Rule {
+pub(crate) struct Rule {
     pub name: &'static str,
     pub parameters: Vec<Parameter>,
     pub is_built_in: bool,
@@ -104,7 +104,7 @@ pub struct Rule {
 }
 
 impl Rule {
-    pub fn new<S: Sla + 'static, const N: usize>(
+    pub(crate) fn new<S: Sla + 'static, const N: usize>(
         name: &'static str,
         parameters: [Parameter; N],
         make: impl Fn([f64; N]) -> S + Send + Sync + 'static,
@@ -119,20 +119,20 @@ impl Rule {
         }
     }
 
-    pub fn built_in() -> Vec<Rule> {
+    pub(crate) fn built_in() -> Vec<Rule> {
         vec![constant::rule(), pbr::rule(), maximum_likelihood::rule()]
     }
 }
 
 #[derive(Clone)]
-pub enum Source {
+pub(crate) enum Source {
     Rule(Rule, Vec<f64>),
     External(Arc<external::Program>),
 }
 
 /// One of a job's SLAs.
 #[derive(Clone)]
-pub struct Candidate {
+pub(crate) struct Candidate {
     pub name: String,
     pub source: Source,
     /// The most by which a limit may differ from the last, as a share of it.
@@ -143,7 +143,7 @@ pub struct Candidate {
 const LARGEST_LIMIT: f64 = 1e12;
 
 impl Candidate {
-    pub fn start(&self) -> Box<dyn Sla> {
+    pub(crate) fn start(&self) -> Box<dyn Sla> {
         match &self.source {
             Source::Rule(rule, values) => (rule.make)(values),
             Source::External(program) => Box::new(Arc::clone(program)),
@@ -151,7 +151,7 @@ impl Candidate {
     }
 
     /// The SLA's answer, held within the cap on change and within need.
-    pub fn limit(&self, sla: &mut dyn Sla, seen: &Observations) -> Result<f64, String> {
+    pub(crate) fn limit(&self, sla: &mut dyn Sla, seen: &Observations) -> Result<f64, String> {
         let raw = sla.strike_limit(seen)?;
         if !(0.0..=LARGEST_LIMIT).contains(&raw) {
             return Err(format!(
@@ -174,3 +174,6 @@ fn within_change(limit: f64, previous: f64, least: f64, most: f64) -> f64 {
         limit
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -4,8 +4,7 @@
 //! beside its mother. Each animal meets its own Bernoulli trials, 64 animals at a time.
 
 mod herd;
-#[cfg(feature = "internals")]
-pub mod plain;
+pub(crate) mod plain;
 mod plane;
 
 use super::environment::{SurvivalScratch, Year};
@@ -21,7 +20,7 @@ use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
 #[derive(Clone, Debug)]
-pub struct Individual {
+pub(crate) struct Individual {
     vitals: Vitals,
     founders: Founders,
     calving_ages: Range<usize>,
@@ -29,7 +28,7 @@ pub struct Individual {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct State {
+pub(crate) struct State {
     k: f64,
     herds: [Herd; 2],
     census: Census,
@@ -55,7 +54,7 @@ fn zeroed(plane: &mut Vec<u64>, animals: usize) -> &mut [u64] {
 }
 
 impl Individual {
-    pub fn new(vitals: Vitals) -> Self {
+    pub(crate) fn new(vitals: Vitals) -> Self {
         let life = &vitals.life;
         let first = life
             .maturity
@@ -440,9 +439,9 @@ impl OperatingModel for Individual {
     }
 }
 
-#[cfg(feature = "internals")]
+#[cfg(test)]
 impl State {
-    pub fn number_aged(&self, sex: usize, ages: Range<usize>) -> usize {
+    pub(crate) fn number_aged(&self, sex: usize, ages: Range<usize>) -> usize {
         self.herds[sex].aged(ages).len()
     }
 }

@@ -8,14 +8,14 @@ use crate::population::life_history::Vitals;
 use crate::population::model::{Census, Component, FEMALE, Hunt, MALE, OperatingModel};
 use serde::{Deserialize, Serialize};
 
-pub struct Plain {
+pub(crate) struct Plain {
     vitals: Vitals,
     /// False in the paper. Tests set it to show that their comparisons can tell a wrong model.
     pub orphans_survive: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Whale {
+pub(crate) struct Whale {
     pub sex: usize,
     pub age: usize,
     recruited: bool,
@@ -28,7 +28,7 @@ pub struct Whale {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct State {
+pub(crate) struct State {
     k: f64,
     pub whales: Vec<Whale>,
 }
@@ -49,7 +49,7 @@ impl Whale {
 }
 
 impl Plain {
-    pub fn new(vitals: Vitals) -> Self {
+    pub(crate) fn new(vitals: Vitals) -> Self {
         Self {
             vitals,
             orphans_survive: false,

@@ -20,7 +20,7 @@ pub(super) struct Exploitation {
 impl Exploitation {
     /// The rates on recruited and on unrecruited animals of one age.
     #[inline(always)]
-    pub fn at(&self, sex: usize, selectivity: f64, maturity: f64) -> (f64, f64) {
+    pub(super) fn at(&self, sex: usize, selectivity: f64, maturity: f64) -> (f64, f64) {
         let recruited = self.recruited[sex]
             + self.selected[sex] * selectivity
             + self.mature_recruited[sex] * maturity;
@@ -32,7 +32,7 @@ impl Exploitation {
     }
 
     #[inline(always)]
-    pub fn uniform(rate: f64, component: Component) -> Self {
+    pub(super) fn uniform(rate: f64, component: Component) -> Self {
         let (rate, none) = ([rate; 2], Self::default());
         match component {
             Component::OnePlus => Self {
@@ -54,7 +54,7 @@ impl Exploitation {
 
     /// `calves` is the number of each sex.
     #[inline(always)]
-    pub fn of(
+    pub(super) fn of(
         hunt: &Hunt,
         cohorts: &[Cohort],
         totals: &Totals,

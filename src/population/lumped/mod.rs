@@ -10,12 +10,12 @@ use super::life_history::Vitals;
 use super::model::{Census, Detail, FEMALE, Hunt, MALE, OperatingModel, Pattern};
 use crate::math::stream::Stream;
 use catch::Exploitation;
-pub use per_calf::PerCalf;
+pub(crate) use per_calf::PerCalf;
 use serde::{Deserialize, Serialize};
 
 /// With the census's 1+ animals and mature females, the paper's eight trajectories and its
 /// replacement yield.
-pub const DETAILS: [Detail; 7] = [
+pub(crate) const DETAILS: [Detail; 7] = [
     ("abundance_0plus", "All animals, calves included", "animals"),
     ("mature", "Mature animals of both sexes", "animals"),
     ("recruited", "Recruited animals of both sexes", "animals"),
@@ -30,7 +30,7 @@ pub const DETAILS: [Detail; 7] = [
 ];
 
 /// The place of the calves among the details.
-pub const CALVES: usize = 5;
+pub(crate) const CALVES: usize = 5;
 
 /// The stochastic note's birth rate counts one sex and stays below 1; ours counts both.
 const MOST_CALVES_PER_FEMALE: f64 = 2.0;
@@ -89,13 +89,13 @@ impl Totals {
 }
 
 #[derive(Clone, Debug)]
-pub struct Lumped {
+pub(crate) struct Lumped {
     vitals: Vitals,
     selectivity: Vec<[f64; 2]>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct State {
+pub(crate) struct State {
     k: f64,
     /// By age. The calves at age 0 are filled in when the year begins.
     cohorts: Vec<Cohort>,
@@ -105,7 +105,7 @@ pub struct State {
 }
 
 impl Lumped {
-    pub fn new(vitals: Vitals) -> Self {
+    pub(crate) fn new(vitals: Vitals) -> Self {
         let life = &vitals.life;
         let selectivity = life
             .selectivity

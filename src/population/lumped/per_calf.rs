@@ -6,7 +6,7 @@ use crate::population::equilibrium::{PerRecruit, Replacement};
 use crate::population::life_history::{LifeHistory, transitions};
 use crate::population::model::{Component, FEMALE, MALE, Pattern};
 
-pub struct PerCalf<'a>(pub &'a LifeHistory);
+pub(crate) struct PerCalf<'a>(pub &'a LifeHistory);
 
 impl PerCalf<'_> {
     pub(super) fn cohorts(&self, rate: f64, pattern: Pattern) -> Vec<Cohort> {

@@ -18,7 +18,7 @@ use pools::{Pools, Rolls};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug)]
-pub struct Pooled {
+pub(crate) struct Pooled {
     vitals: Vitals,
     founders: Founders,
     classes: Classes,
@@ -33,7 +33,7 @@ pub struct Pooled {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct State {
+pub(crate) struct State {
     k: f64,
     /// Whole numbers, by class.
     counts: Vec<f64>,
@@ -82,7 +82,7 @@ fn is_hunted(class: &Class, component: Component) -> bool {
 }
 
 impl Pooled {
-    pub fn new(vitals: Vitals) -> Self {
+    pub(crate) fn new(vitals: Vitals) -> Self {
         let (life, founders) = (&vitals.life, Founders::new(&vitals.life));
         let classes = Classes::new(
             &vitals,

@@ -22,7 +22,7 @@ use serde::{Deserialize, Serialize};
 use std::sync::OnceLock;
 use variables::Layout;
 
-pub struct Trials {
+pub(super) struct Trials {
     stocks: Stocks,
     layout: Layout,
     /// By trial, for those whose replicates share a biology.
@@ -101,7 +101,7 @@ fn given_k(scenario: &Scenario) -> f64 {
 }
 
 impl Trials {
-    pub fn new(stocks: Stocks) -> Self {
+    pub(super) fn new(stocks: Stocks) -> Self {
         Self {
             layout: Layout::new(&stocks.job),
             msyl: stocks.job.trials.iter().map(|_| OnceLock::new()).collect(),

@@ -4,7 +4,7 @@ mod process;
 
 use super::{Observations, Sla};
 use process::Process;
-pub use process::end_all;
+pub(crate) use process::end_all;
 use serde_json::{Value, json};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -59,7 +59,7 @@ impl Program {
 }
 
 /// The limit in one line of a program's output.
-pub fn read_reply(line: &[u8], id: u64) -> Result<f64, String> {
+pub(crate) fn read_reply(line: &[u8], id: u64) -> Result<f64, String> {
     let shown = || {
         String::from_utf8_lossy(line)
             .trim_end()

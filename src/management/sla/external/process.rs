@@ -26,11 +26,11 @@ fn kill_group(leader: u32) {
 }
 
 /// For a run that ends while its threads are still waiting for answers.
-pub fn end_all() {
+pub(crate) fn end_all() {
     lock(&RUNNING).drain(..).for_each(kill_group);
 }
 
-pub struct Process {
+pub(super) struct Process {
     child: Child,
     pub asked: u64,
     requests: Sender<String>,
@@ -40,7 +40,7 @@ pub struct Process {
 }
 
 impl Process {
-    pub fn start(command: &[String], folder: &Path) -> io::Result<Self> {
+    pub(super) fn start(command: &[String], folder: &Path) -> io::Result<Self> {
         let program = if command[0].contains('/') {
             std::path::absolute(folder.join(&command[0]))?
         } else {
@@ -100,7 +100,11 @@ impl Process {
         })
     }
 
-    pub fn exchange(&mut self, request: String, timeout: Duration) -> Result<Vec<u8>, String> {
+    pub(super) fn exchange(
+        &mut self,
+        request: String,
+        timeout: Duration,
+    ) -> Result<Vec<u8>, String> {
         _ = self.requests.send(request);
         self.replies.recv_timeout(timeout).map_err(|why| match why {
             RecvTimeoutError::Timeout => format!(
@@ -134,7 +138,7 @@ impl Process {
     }
 
     /// Ends the program, and gives the tail of its error output, ready to append to a message.
-    pub fn last_words(mut self) -> String {
+    pub(super) fn last_words(mut self) -> String {
         self.wait_for_error_output();
         self.end();
         let bytes: Vec<u8> = lock(&self.errors).iter().copied().collect();

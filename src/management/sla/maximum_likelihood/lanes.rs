@@ -16,7 +16,7 @@ use std::f64::consts::{LN_2, LOG2_E};
 /// Lanes are skipped in groups of one vector, once all in the group have settled.
 const GROUP: usize = 8;
 const LANES: usize = VALUES.next_multiple_of(GROUP);
-pub type Lanes = [f64; LANES];
+pub(super) type Lanes = [f64; LANES];
 
 /// A stock at or below this depletion has died out.
 const EMPTY: f64 = 1e-30;

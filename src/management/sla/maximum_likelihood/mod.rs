@@ -1,8 +1,7 @@
 //! The maximum-likelihood-like SLA (Punt & Breiwick, Appendix E).
 
 mod lanes;
-#[cfg(feature = "internals")]
-pub mod plain;
+pub(crate) mod plain;
 
 use super::{Observations, Parameter, Rule, Sla, within_change};
 use crate::math::cpu::Cpu;
@@ -14,7 +13,7 @@ const HIGHEST_MSYR: f64 = 0.05;
 const PROJECTED_YEARS: usize = 20;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Tuning {
+pub(crate) struct Tuning {
     prior_max: f64,
     additional_cv: f64,
     msyl: f64,
@@ -45,7 +44,7 @@ const PARAMETERS: [Parameter; 9] = [
     parameter("z", 2.39, 1.0, 10.0),
 ];
 
-pub fn rule() -> Rule {
+pub(crate) fn rule() -> Rule {
     Rule::new("maximum_likelihood", PARAMETERS, |values| {
         MaximumLikelihood::new(Tuning::new(values), Cpu::chosen())
     })
@@ -109,8 +108,7 @@ impl Tuning {
         }
     }
 
-    #[cfg(feature = "internals")]
-    pub fn published() -> Self {
+    pub(crate) fn published() -> Self {
         Self::new(PARAMETERS.map(|parameter| parameter.default.unwrap_or_default()))
     }
 
@@ -159,7 +157,7 @@ impl Tuning {
     }
 }
 
-pub struct MaximumLikelihood {
+pub(crate) struct MaximumLikelihood {
     tuning: Tuning,
     cpu: Cpu,
     /// The last block's fits, to start from.
@@ -167,7 +165,7 @@ pub struct MaximumLikelihood {
 }
 
 impl MaximumLikelihood {
-    pub fn new(tuning: Tuning, cpu: Cpu) -> Self {
+    pub(crate) fn new(tuning: Tuning, cpu: Cpu) -> Self {
         Self {
             tuning,
             cpu,

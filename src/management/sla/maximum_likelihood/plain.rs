@@ -4,7 +4,7 @@
 use super::{Datum, PROJECTED_YEARS, Tuning, Verdict, bracket};
 use crate::management::sla::{Observations, Sla};
 
-pub struct Plain(pub Tuning);
+pub(crate) struct Plain(pub Tuning);
 
 fn bisect(mut low: f64, mut high: f64, is_too_low: impl Fn(f64) -> bool) -> f64 {
     for _ in 0..45 {

@@ -1,12 +1,12 @@
 //! The maximum-likelihood SLA against its plain version, and the survey protocol against its formulas.
 
-use crate::support::{assert_close, between, mean_and_variance, stream};
-use strikelimit::management::sla::maximum_likelihood::{MaximumLikelihood, Tuning, plain::Plain};
-use strikelimit::management::survey::{Luck, Method, SurveyPlan};
-use strikelimit::math::continuous::{normal, unit_lognormal};
-use strikelimit::math::cpu::Cpu;
-use strikelimit::math::series::Series;
-use strikelimit::{Observations, Sla, Survey};
+use crate::management::sla::maximum_likelihood::{MaximumLikelihood, Tuning, plain::Plain};
+use crate::management::survey::{Luck, Method, SurveyPlan};
+use crate::math::continuous::{normal, unit_lognormal};
+use crate::math::cpu::Cpu;
+use crate::math::series::Series;
+use crate::testing::{assert_close, between, mean_and_variance, stream};
+use crate::{Observations, Sla, Survey};
 
 #[test]
 fn the_fast_sla_gives_the_plain_limits_with_the_same_bits_on_every_cpu() {

@@ -1,36 +1,36 @@
+use crate::error::Result;
+use crate::job::{Job, Overrides, Setting};
+use crate::management::sla::Rule;
+use crate::math::stream::{Key, Stream};
+use crate::population::life_history::Vitals;
+use crate::population::productivity::AgedStock;
+use crate::population::stock::{Biology, Stock};
 use serde_json::Value;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 use std::path::Path;
-use strikelimit::error::Result;
-use strikelimit::job::{Job, Overrides, Setting};
-use strikelimit::management::sla::Rule;
-use strikelimit::math::stream::{Key, Stream};
-use strikelimit::population::life_history::Vitals;
-use strikelimit::population::productivity::AgedStock;
-use strikelimit::population::stock::{Biology, Stock};
 
-pub fn stream(purpose: &str) -> Stream {
+pub(crate) fn stream(purpose: &str) -> Stream {
     Key::new(1, "test", 0).stream(purpose)
 }
 
-pub fn between(stream: &mut Stream, low: f64, high: f64) -> f64 {
+pub(crate) fn between(stream: &mut Stream, low: f64, high: f64) -> f64 {
     low + (high - low) * stream.uniform()
 }
 
-pub fn reference(name: &str) -> Value {
+pub(crate) fn reference(name: &str) -> Value {
     serde_json::from_str(&std::fs::read_to_string(format!("tests/reference/{name}.json")).unwrap())
         .unwrap()
 }
 
-pub fn list(value: &Value) -> &[Value] {
+pub(crate) fn list(value: &Value) -> &[Value] {
     value.as_array().filter(|list| !list.is_empty()).unwrap()
 }
 
-pub fn number(value: &Value) -> f64 {
+pub(crate) fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
 }
 
-pub fn job(text: &str) -> Result<Job> {
+pub(crate) fn job(text: &str) -> Result<Job> {
     Job::parse(
         "job",
         text,
@@ -44,7 +44,7 @@ pub fn job(text: &str) -> Result<Job> {
 }
 
 /// From the keys of `[stock]`, and any sections after them.
-pub fn biology(stock: &str) -> Biology {
+pub(crate) fn biology(stock: &str) -> Biology {
     job(&format!("kind = 'yield'\n[stock]\n{stock}"))
         .unwrap()
         .trials
@@ -53,14 +53,14 @@ pub fn biology(stock: &str) -> Biology {
         .biology
 }
 
-pub fn aged(stock: &str) -> AgedStock {
+pub(crate) fn aged(stock: &str) -> AgedStock {
     let Stock::Aged(stock) = biology(stock).stock else {
         panic!("no ages")
     };
     stock
 }
 
-pub fn vitals(biology: &Biology) -> Vitals {
+pub(crate) fn vitals(biology: &Biology) -> Vitals {
     let Stock::Aged(stock) = &biology.stock else {
         panic!("no ages")
     };
@@ -70,7 +70,7 @@ pub fn vitals(biology: &Biology) -> Vitals {
 }
 
 #[track_caller]
-pub fn assert_close(found: f64, expected: f64, relative: f64) {
+pub(crate) fn assert_close(found: f64, expected: f64, relative: f64) {
     assert!(
         (found - expected).abs() <= relative * expected.abs(),
         "found {found}, expected {expected}"
@@ -80,7 +80,7 @@ pub fn assert_close(found: f64, expected: f64, relative: f64) {
 /// Pearson's test, with neighbouring cells merged until each expects 20. It fails a right sampler
 /// once in a million seeds.
 #[track_caller]
-pub fn assert_follows(counts: &[u64], chances: impl Fn(usize) -> f64, what: &str) {
+pub(crate) fn assert_follows(counts: &[u64], chances: impl Fn(usize) -> f64, what: &str) {
     let total = counts.iter().sum::<u64>() as f64;
     let mut cells = vec![(0.0, 0.0)];
     for (index, &count) in counts.iter().enumerate() {
@@ -113,13 +113,13 @@ pub fn assert_follows(counts: &[u64], chances: impl Fn(usize) -> f64, what: &str
     );
 }
 
-pub fn tally(cells: usize, draws: usize, mut draw: impl FnMut() -> usize) -> Vec<u64> {
+pub(crate) fn tally(cells: usize, draws: usize, mut draw: impl FnMut() -> usize) -> Vec<u64> {
     let mut counts = vec![0; cells];
     (0..draws).for_each(|_| counts[draw()] += 1);
     counts
 }
 
-pub fn mean_and_variance(values: &[f64]) -> (f64, f64) {
+pub(crate) fn mean_and_variance(values: &[f64]) -> (f64, f64) {
     let mean = values.iter().sum::<f64>() / values.len() as f64;
     (
         mean,

@@ -1,14 +1,14 @@
 //! Each sampler against its distribution, as `statrs` gives it.
 
-use crate::support::{assert_follows, stream, tally};
+use crate::math::binomial::Binomial;
+use crate::math::binomial_batch::Batch;
+use crate::math::continuous::{Exponential, gamma, normal, poisson_quantile};
+use crate::math::cpu::{Bits, Cpu, Kernel};
+use crate::math::stream::Stream;
+use crate::testing::{assert_follows, stream, tally};
 use statrs::distribution::{self as exact, ContinuousCDF, Discrete};
-use strikelimit::math::binomial::Binomial;
-use strikelimit::math::binomial_batch::Batch;
-use strikelimit::math::continuous::{Exponential, gamma, normal, poisson_quantile};
-use strikelimit::math::cpu::{Bits, Cpu, Kernel};
-use strikelimit::math::stream::Stream;
 
-use strikelimit::math::{bernoulli, urn};
+use crate::math::{bernoulli, urn};
 
 fn binomial_mass(trials: u64, chance: f64) -> impl Fn(usize) -> f64 {
     let exact = exact::Binomial::new(chance, trials).unwrap();

@@ -1,8 +1,8 @@
-use crate::support::{assert_close, between, list, mean_and_variance, number, reference, stream};
-use strikelimit::math::logit_normal::{LogitNormal, MovingMean};
-use strikelimit::math::quantile::Sample;
-use strikelimit::math::{elementary, vector};
-use strikelimit::population::environment::{Catastrophe, Environment, Variation};
+use crate::math::logit_normal::{LogitNormal, MovingMean};
+use crate::math::quantile::Sample;
+use crate::math::{elementary, vector};
+use crate::population::environment::{Catastrophe, Environment, Variation};
+use crate::testing::{assert_close, between, list, mean_and_variance, number, reference, stream};
 
 #[test]
 fn own_exponentials_and_logarithms_match_the_system_ones() {

@@ -1,16 +1,16 @@
 //! The fast individual model and the pooled one against the plain one, which follows the paper's words.
 
-use crate::support::{aged, assert_close, biology, mean_and_variance, stream, vitals};
-use strikelimit::codec;
-use strikelimit::math::cpu::Cpu;
-use strikelimit::math::stream::Key;
-use strikelimit::population::environment::Year;
-use strikelimit::population::expected::Expected;
-use strikelimit::population::individual::{self, Individual, plain, plain::Plain};
-use strikelimit::population::life_history::Vitals;
-use strikelimit::population::model::{Component, Hunt, OperatingModel, Take};
-use strikelimit::population::pooled::Pooled;
-use strikelimit::population::stock::{Biology, Stock};
+use crate::codec;
+use crate::math::cpu::Cpu;
+use crate::math::stream::Key;
+use crate::population::environment::Year;
+use crate::population::expected::Expected;
+use crate::population::individual::{self, Individual, plain, plain::Plain};
+use crate::population::life_history::Vitals;
+use crate::population::model::{Component, Hunt, OperatingModel, Take};
+use crate::population::pooled::Pooled;
+use crate::population::stock::{Biology, Stock};
+use crate::testing::{aged, assert_close, biology, mean_and_variance, stream, vitals};
 
 const PAPER: &str = "survival = [0.75, 0.75, 0.8, 0.85, 0.9, 0.92, 0.94, 0.95, 0.96, 0.97, 0.98]
     maturity = [0, 0, 0.25, 0.375, 0.5, 0.5, 0.625, 0.75, 1]\nlast_calving_age = 59\n";

@@ -1,15 +1,15 @@
 //! Seeded mutation fuzzing of every reader. `FUZZ_SECONDS` lengthens each test, and `FUZZ_SEED` varies it.
 
-use crate::journal;
-use crate::support::job;
+use crate::exec::journal_tests as journal;
+use crate::job::bundled::BUNDLES;
+use crate::job::data::RealData;
+use crate::job::settings::Document;
+use crate::management::sla::external::read_reply;
+use crate::math::stream::{Key, Stream};
+use crate::study::{Work, check::check};
+use crate::testing::job;
 use std::path::Path;
 use std::time::Instant;
-use strikelimit::job::bundled::BUNDLES;
-use strikelimit::job::data::RealData;
-use strikelimit::job::settings::Document;
-use strikelimit::management::sla::external::read_reply;
-use strikelimit::math::stream::{Key, Stream};
-use strikelimit::study::{Work, check::check};
 
 const WORDS: &str = "0 1 -1 2 0.5 0.999 1e-9 1e308 nan inf 9223372036854775807 200 10000 [] {} [0] [0,1] true \"\" \"1+\" \"lumped\" \
     \"mature\" \"yield\" \"cooke\" {age50=1,age95=1} {start=1,end=2} {distribution=\"uniform\",min=0,max=1} [[trial]] [grid] \

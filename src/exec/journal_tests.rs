@@ -1,10 +1,10 @@
+use crate::exec::journal::{Journal, Owner, StageShape};
+use crate::exec::pool::Parcel;
 use std::path::Path;
-use strikelimit::exec::journal::{Journal, Owner, StageShape};
-use strikelimit::exec::pool::Parcel;
 
 const UNITS: u64 = 6;
 
-pub fn lock(path: &Path, build: &str, job: &str) -> Journal {
+pub(crate) fn lock(path: &Path, build: &str, job: &str) -> Journal {
     Journal::lock(
         path,
         &Owner { build, job },
@@ -16,12 +16,12 @@ pub fn lock(path: &Path, build: &str, job: &str) -> Journal {
     .unwrap()
 }
 
-pub fn result(unit: u64) -> Vec<u8> {
+pub(crate) fn result(unit: u64) -> Vec<u8> {
     vec![unit as u8 + 1; 5 * unit as usize]
 }
 
 /// Adds the units that are missing, and gives the file's bytes.
-pub fn complete(mut journal: Journal, path: &Path) -> Vec<u8> {
+pub(crate) fn complete(mut journal: Journal, path: &Path) -> Vec<u8> {
     for unit in 0..UNITS {
         match journal.read(0, unit).unwrap() {
             Some(found) => assert_eq!(found, result(unit)),
@@ -39,7 +39,7 @@ pub fn complete(mut journal: Journal, path: &Path) -> Vec<u8> {
     std::fs::read(path).unwrap()
 }
 
-pub fn whole(path: &Path) -> Vec<u8> {
+pub(crate) fn whole(path: &Path) -> Vec<u8> {
     let mut journal = lock(path, "build", "job");
     assert_eq!(journal.recover(false), Ok(0));
     complete(journal, path)

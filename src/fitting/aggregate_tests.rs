@@ -1,14 +1,14 @@
 //! Cooke's model and its estimators, and de la Mare & Miller's conversion.
 
-use crate::support::{assert_close, list, mean_and_variance, number, reference, stream};
+use crate::fitting::conversion::Conversion;
+use crate::fitting::estimators::{Habitat, fit_cooke, fit_pella_tomlinson};
+use crate::fitting::yield_curve;
+use crate::math::continuous::{log_variance, normal};
+use crate::population::aggregate::{Aggregate, Growth};
+use crate::population::environment::{Environment, Variation};
+use crate::population::model::{Component, Hunt, OperatingModel, Pattern};
+use crate::testing::{assert_close, list, mean_and_variance, number, reference, stream};
 use serde_json::Value;
-use strikelimit::fitting::conversion::Conversion;
-use strikelimit::fitting::estimators::{Habitat, fit_cooke, fit_pella_tomlinson};
-use strikelimit::fitting::yield_curve;
-use strikelimit::math::continuous::{log_variance, normal};
-use strikelimit::population::aggregate::{Aggregate, Growth};
-use strikelimit::population::environment::{Environment, Variation};
-use strikelimit::population::model::{Component, Hunt, OperatingModel, Pattern};
 
 fn cooke(case: &Value) -> Growth {
     Growth::Cooke {

@@ -1,14 +1,14 @@
 //! The lumped model against independent implementations, and against its own definitions.
 
-use crate::support::{
+use crate::fitting::conditioning::{Catches, Depleted, Size};
+use crate::fitting::hitter_fitter::{Estimate, HitterFitter};
+use crate::population::environment::Year;
+use crate::population::lumped::{Lumped, State};
+use crate::population::model::{Component, Hunt, OperatingModel, Pattern, Take};
+use crate::testing::{
     aged, assert_close, between, biology, list, number, reference, stream, vitals,
 };
 use serde_json::Value;
-use strikelimit::fitting::conditioning::{Catches, Depleted, Size};
-use strikelimit::fitting::hitter_fitter::{Estimate, HitterFitter};
-use strikelimit::population::environment::Year;
-use strikelimit::population::lumped::{Lumped, State};
-use strikelimit::population::model::{Component, Hunt, OperatingModel, Pattern, Take};
 
 const FIN: &str = "model = 'lumped'\nmortality = 0.04\nmaturity = { age50 = 9.5, age95 = 10.5 }
     recruitment = { female = { age50 = 4, age95 = 5 }, male = { age50 = 5, age95 = 7 } }\n";
