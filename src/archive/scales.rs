@@ -80,7 +80,7 @@ fn attach_c_string(dataset: &Dataset, name: &CStr, text: &str) -> Result<()> {
 }
 
 /// Makes `scale` the axis of each of `users`, at the given place among its dimensions.
-pub(super) fn declare_axis(scale: &Dataset, name: &str, users: &[(&Dataset, usize)]) -> Result<()> {
+pub(crate) fn declare_axis(scale: &Dataset, name: &str, users: &[(&Dataset, usize)]) -> Result<()> {
     hdf5::sync::sync(|| {
         attach_c_string(scale, c"CLASS", "DIMENSION_SCALE")?;
         attach_c_string(scale, c"NAME", name)?;
@@ -113,7 +113,7 @@ pub(super) fn declare_axis(scale: &Dataset, name: &str, users: &[(&Dataset, usiz
     })
 }
 
-pub(super) fn name_axes(variable: &Dataset, scales: &[&Dataset]) -> Result<()> {
+pub(crate) fn name_axes(variable: &Dataset, scales: &[&Dataset]) -> Result<()> {
     hdf5::sync::sync(|| {
         let mut references = scales
             .iter()

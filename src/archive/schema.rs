@@ -48,13 +48,13 @@ pub(crate) struct Listing {
     pub listed: Listed,
 }
 
-pub(super) const SUMMARIES: [(&str, Summary); 4] = [
+pub(crate) const SUMMARIES: [(&str, Summary); 4] = [
     ("percentiles", Summary::Percentiles),
     ("mean", Summary::Mean),
     ("probability", Summary::Probability),
     ("value", Summary::Value),
 ];
-pub(super) const LISTINGS: [(&str, Listed); 3] = [
+pub(crate) const LISTINGS: [(&str, Listed); 3] = [
     ("on request", Listed::OnRequest),
     ("always", Listed::Always),
     ("headline", Listed::Headline),
@@ -241,7 +241,7 @@ impl Schema {
     }
 
     /// The index ranges that hold one trial's slabs for some replicates.
-    pub(super) fn selection(
+    pub(crate) fn selection(
         &self,
         variable: &Variable,
         trial: usize,

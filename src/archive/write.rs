@@ -27,7 +27,7 @@ impl From<hdf5::Error> for Error {
     }
 }
 
-pub(super) fn hyperslab(ranges: &[Range<usize>]) -> Hyperslab {
+pub(crate) fn hyperslab(ranges: &[Range<usize>]) -> Hyperslab {
     ranges
         .iter()
         .cloned()

@@ -15,7 +15,7 @@ use serde_json::{Map, Value, json};
 /// Validate a job without simulating, and show what it implies
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  strikelimit check type3.toml --trial 1a --set stock.msyr=0.02")]
-pub(super) struct Options {
+pub(crate) struct Options {
     #[command(flatten)]
     job: JobOptions,
     /// How to print the findings
@@ -24,7 +24,7 @@ pub(super) struct Options {
 }
 
 impl Options {
-    pub(super) fn run(self, rules: &[Rule]) -> Result<()> {
+    pub(crate) fn run(self, rules: &[Rule]) -> Result<()> {
         let work = Work::new(self.job.load(rules)?);
         let findings = check(&work)?;
         console::warn_all(&findings.warnings);
@@ -72,7 +72,7 @@ fn as_json(job: &Job, findings: &Findings) -> Value {
     })
 }
 
-pub(super) fn outline(job: &Job) -> String {
+pub(crate) fn outline(job: &Job) -> String {
     let slas = if job.slas.is_empty() {
         String::new()
     } else {

@@ -32,7 +32,7 @@ impl log::Log for Logger {
     fn flush(&self) {}
 }
 
-pub(super) fn start_logging(quiet: bool) {
+pub(crate) fn start_logging(quiet: bool) {
     _ = log::set_logger(&Logger);
     log::set_max_level(if quiet {
         LevelFilter::Warn
@@ -41,7 +41,7 @@ pub(super) fn start_logging(quiet: bool) {
     });
 }
 
-pub(super) fn complain(why: &Error) {
+pub(crate) fn complain(why: &Error) {
     say(
         if matches!(why, Error::Interrupted(_)) {
             ""
@@ -52,12 +52,12 @@ pub(super) fn complain(why: &Error) {
     );
 }
 
-pub(super) fn warn_all(warnings: &[String]) {
+pub(crate) fn warn_all(warnings: &[String]) {
     warnings.iter().for_each(|warning| log::warn!("{warning}"));
 }
 
 /// A reader that has seen enough, such as `head`, is no error.
-pub(super) fn print(text: &str) -> Result<()> {
+pub(crate) fn print(text: &str) -> Result<()> {
     let mut output = std::io::stdout();
     match output
         .write_all(text.as_bytes())
@@ -70,12 +70,12 @@ pub(super) fn print(text: &str) -> Result<()> {
     }
 }
 
-pub(super) fn print_json(value: &serde_json::Value) -> Result<()> {
+pub(crate) fn print_json(value: &serde_json::Value) -> Result<()> {
     print(&format!("{value:#}\n"))
 }
 
 /// The terminal's, else `COLUMNS`, else 80.
-pub(super) fn width() -> usize {
+pub(crate) fn width() -> usize {
     let of_terminal =
         terminal_size::terminal_size_of(std::io::stdout()).map(|size| usize::from(size.0.0));
     of_terminal
@@ -84,6 +84,6 @@ pub(super) fn width() -> usize {
         .max(20)
 }
 
-pub(super) fn size(bytes: u64) -> String {
+pub(crate) fn size(bytes: u64) -> String {
     indicatif::DecimalBytes(bytes).to_string()
 }

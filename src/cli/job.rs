@@ -6,13 +6,13 @@ use std::path::PathBuf;
 /// Print the resolved job that an archive holds; it runs with no other file
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  strikelimit job type3.h5 > again.toml")]
-pub(super) struct Options {
+pub(crate) struct Options {
     /// The archive
     archive: PathBuf,
 }
 
 impl Options {
-    pub(super) fn run(self) -> Result<()> {
+    pub(crate) fn run(self) -> Result<()> {
         let archive = Archive::open(&self.archive)?;
         console::print(&archive.provenance.job)?;
         let damaged = || {

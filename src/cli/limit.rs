@@ -23,7 +23,7 @@ fn animals(text: &str) -> std::result::Result<f64, String> {
     after_help = "Example:\n  strikelimit limit case-study.toml --need 40\n  \
                         strikelimit limit --rule pbr --set recovery_factor=1 --surveys made-up-surveys.csv"
 )]
-pub(super) struct Options {
+pub(crate) struct Options {
     /// A job, for its SLAs and for the catches and surveys of its base case
     job: Option<PathBuf>,
     /// In place of a job: this rule, with its defaults
@@ -112,7 +112,7 @@ impl Options {
         Ok((document, folder))
     }
 
-    pub(super) fn run(self, rules: &[Rule]) -> Result<()> {
+    pub(crate) fn run(self, rules: &[Rule]) -> Result<()> {
         let (document, folder) = self.document()?;
         let slas = job::read_slas(
             &document,

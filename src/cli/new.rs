@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 /// Write a bundled job or script; without a name, list them
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  strikelimit new case-study -o my-stock.toml")]
-pub(super) struct Options {
+pub(crate) struct Options {
     /// Which one
     name: Option<String>,
     /// Where to write it; - prints it. Its data files go beside it
@@ -20,7 +20,7 @@ pub(super) struct Options {
 }
 
 impl Options {
-    pub(super) fn run(self) -> Result<()> {
+    pub(crate) fn run(self) -> Result<()> {
         let Some(name) = &self.name else {
             return console::print(
                 &BUNDLES

@@ -7,13 +7,13 @@ use clap::{Args, ValueEnum, value_parser};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub(super) enum Format {
+pub(crate) enum Format {
     Text,
     Json,
 }
 
 #[derive(Args)]
-pub(super) struct JobOptions {
+pub(crate) struct JobOptions {
     /// The job file
     pub job: PathBuf,
     /// Use this seed in place of the job's
@@ -34,20 +34,20 @@ pub(super) struct JobOptions {
 }
 
 #[derive(Args)]
-pub(super) struct Threads {
+pub(crate) struct Threads {
     /// Threads for each rank [default: all cores; under MPI, Slurm's CPUs per task, or 1]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
 }
 
 impl Threads {
-    pub(super) fn get(&self) -> Option<usize> {
+    pub(crate) fn get(&self) -> Option<usize> {
         self.threads.map(usize::from)
     }
 }
 
 impl JobOptions {
-    pub(super) fn overrides(&self) -> Overrides {
+    pub(crate) fn overrides(&self) -> Overrides {
         let numbers = [("seed", self.seed), ("replicates", self.replicates)].into_iter();
         let numbers = numbers.filter_map(|(key, value)| {
             Some((format!("{key}={}", value?), format!("--{key} {}", value?)))
@@ -65,12 +65,12 @@ impl JobOptions {
         }
     }
 
-    pub(super) fn load(&self, rules: &[Rule]) -> Result<Job> {
+    pub(crate) fn load(&self, rules: &[Rule]) -> Result<Job> {
         Job::load(&self.job, &self.overrides(), rules)
     }
 
     /// The `run` command for this job, short of its trials and its output, quoted for a shell.
-    pub(super) fn command(&self) -> String {
+    pub(crate) fn command(&self) -> String {
         let program = std::env::args_os()
             .next()
             .map_or("strikelimit".into(), |name| {
@@ -98,7 +98,7 @@ impl JobOptions {
     }
 }
 
-pub(super) fn number_within(text: &str, low: f64, high: f64) -> std::result::Result<f64, String> {
+pub(crate) fn number_within(text: &str, low: f64, high: f64) -> std::result::Result<f64, String> {
     text.trim()
         .parse()
         .ok()
@@ -106,10 +106,10 @@ pub(super) fn number_within(text: &str, low: f64, high: f64) -> std::result::Res
         .ok_or(format!("it must be a number from {low} to {high}"))
 }
 
-pub(super) fn percent(text: &str) -> std::result::Result<f64, String> {
+pub(crate) fn percent(text: &str) -> std::result::Result<f64, String> {
     number_within(text.trim_end_matches('%'), 0.0, 100.0)
 }
 
-pub(super) fn finite(text: &str) -> std::result::Result<f64, String> {
+pub(crate) fn finite(text: &str) -> std::result::Result<f64, String> {
     number_within(text, -1e12, 1e12)
 }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 /// Make one self-contained HTML page from an archive
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  strikelimit report type3.h5 -o type3.html --figures figures")]
-pub(super) struct Options {
+pub(crate) struct Options {
     /// The archive
     archive: PathBuf,
     /// The page to write [default: the archive's name with .html]
@@ -33,7 +33,7 @@ fn is_precious(path: &Path) -> bool {
 }
 
 impl Options {
-    pub(super) fn run(self) -> Result<()> {
+    pub(crate) fn run(self) -> Result<()> {
         let archive = Archive::open(&self.archive)?;
         let output = self
             .output

@@ -19,7 +19,7 @@ use std::time::Instant;
 #[command(
     after_help = "Example:\n  strikelimit run type3.toml -o quick.h5 --trial 1a,2a --replicates 20"
 )]
-pub(super) struct Options {
+pub(crate) struct Options {
     #[command(flatten)]
     job: JobOptions,
     /// The archive to write [default: the job's name with .h5, in this folder]
@@ -36,7 +36,7 @@ pub(super) struct Options {
 }
 
 impl Options {
-    pub(super) fn run(self, rules: &[Rule]) -> Result<()> {
+    pub(crate) fn run(self, rules: &[Rule]) -> Result<()> {
         let Some(mut pool) = driver::start_pool(self.threads.get(), rules)? else {
             return Ok(());
         };

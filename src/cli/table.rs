@@ -28,7 +28,7 @@ enum Ranks {
 #[command(
     after_help = "Example:\n  strikelimit table type3.h5 --sla pbr --statistic final_depletion_1plus --format csv"
 )]
-pub(super) struct Options {
+pub(crate) struct Options {
     /// The archive
     archive: PathBuf,
     /// CSV and JSON have full precision, and 95% Monte Carlo intervals
@@ -55,7 +55,7 @@ pub(super) struct Options {
 }
 
 impl Options {
-    pub(super) fn run(self) -> Result<()> {
+    pub(crate) fn run(self) -> Result<()> {
         let archive = Archive::open(&self.archive)?;
         if self.percentiles.iter().all(|&percent| percent < 1.0)
             && self.percentiles.iter().any(|&percent| percent > 0.0)

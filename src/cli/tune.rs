@@ -22,7 +22,7 @@ enum Worst {
 #[command(
     after_help = "Example:\n  strikelimit tune type3.toml --trial 1a --sla constant --parameter limit --like ml"
 )]
-pub(super) struct Options {
+pub(crate) struct Options {
     #[command(flatten)]
     job: JobOptions,
     /// The SLA's key to vary; for an external SLA, parameters.NAME
@@ -78,7 +78,7 @@ impl Options {
         Job::load(&self.job.job, &overrides, rules).map(Work::new)
     }
 
-    pub(super) fn run(self, rules: &[Rule]) -> Result<()> {
+    pub(crate) fn run(self, rules: &[Rule]) -> Result<()> {
         let Some(mut pool) = driver::start_pool(self.threads.get(), rules)? else {
             return Ok(());
         };

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 /// Recompute an archive from the job that it holds, and compare; also under MPI
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  strikelimit verify type3.h5 --sample 50")]
-pub(super) struct Options {
+pub(crate) struct Options {
     /// The archive
     archive: PathBuf,
     /// Recompute only this many replicates, spread over the trials. Checksums always cover all
@@ -25,7 +25,7 @@ pub(super) struct Options {
 }
 
 impl Options {
-    pub(super) fn run(self, rules: &[Rule]) -> Result<()> {
+    pub(crate) fn run(self, rules: &[Rule]) -> Result<()> {
         let Some(mut pool) = driver::start_pool(self.threads.get(), rules)? else {
             return Ok(());
         };

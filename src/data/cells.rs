@@ -47,7 +47,7 @@ pub(crate) struct Line {
     cells: Option<Vec<Cell>>,
 }
 
-pub(super) struct Sheet {
+pub(crate) struct Sheet {
     /// Empty for a text file.
     pub name: String,
     pub lines: Vec<Line>,
@@ -248,7 +248,7 @@ fn workbook(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
 }
 
 /// An error is worded to follow the file's name.
-pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
+pub(crate) fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
     if bytes.starts_with(b"PK\x03\x04") {
         // The spreadsheet reader can panic on a damaged file.
         let read = crate::exec::caught(|| workbook(bytes)).and_then(|read| read);

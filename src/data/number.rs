@@ -2,11 +2,11 @@
 
 const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
-pub(super) fn is_blank(text: &str) -> bool {
+pub(crate) fn is_blank(text: &str) -> bool {
     ["", "-", "–", "—"].contains(&text)
 }
 
-pub(super) fn is_missing(text: &str) -> bool {
+pub(crate) fn is_missing(text: &str) -> bool {
     [
         "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "<na>", ".",
     ]
@@ -21,7 +21,7 @@ fn is_grouped(whole: &str, mark: impl Fn(char) -> bool) -> bool {
 }
 
 /// The value, given the decimal mark. The other mark, spaces and apostrophes may group thousands.
-pub(super) fn parse(text: &str, decimal: char) -> Option<f64> {
+pub(crate) fn parse(text: &str, decimal: char) -> Option<f64> {
     let (text, scale) = text
         .strip_suffix('%')
         .map_or((text, 1.0), |share| (share.trim_end(), 100.0));
@@ -51,7 +51,7 @@ pub(super) fn parse(text: &str, decimal: char) -> Option<f64> {
 }
 
 /// The decimal mark, if the text is a number with just one of the two.
-pub(super) fn telling_mark(text: &str) -> Option<char> {
+pub(crate) fn telling_mark(text: &str) -> Option<char> {
     match (parse(text, '.'), parse(text, ',')) {
         (Some(_), None) => Some('.'),
         (None, Some(_)) => Some(','),
@@ -60,7 +60,7 @@ pub(super) fn telling_mark(text: &str) -> Option<char> {
 }
 
 /// Such as 1,250 or 1.250.
-pub(super) fn is_ambiguous(text: &str) -> bool {
+pub(crate) fn is_ambiguous(text: &str) -> bool {
     parse(text, '.')
         .zip(parse(text, ','))
         .is_some_and(|(a, b)| a != b)

@@ -18,7 +18,7 @@ pub(crate) struct Parcel {
 
 /// What became of one batch.
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Report {
+pub(crate) struct Report {
     pub done: Vec<Parcel>,
     pub failure: Option<Error>,
     pub seconds: f64,
@@ -27,7 +27,7 @@ pub(super) struct Report {
 type Order = (Result<Arc<dyn Computer>>, Vec<Parcel>);
 
 /// Its threads are never joined: a stopping run does not wait for a long unit.
-pub(super) struct Crew {
+pub(crate) struct Crew {
     factory: Factory,
     computer: Result<Arc<dyn Computer>>,
     orders: Sender<Order>,
@@ -59,7 +59,7 @@ fn work((computer, batch): Order, halted: &AtomicBool) -> Report {
 }
 
 impl Crew {
-    pub(super) fn new(threads: usize, factory: Factory) -> Result<Self> {
+    pub(crate) fn new(threads: usize, factory: Factory) -> Result<Self> {
         let ((orders, queue), (finished, reports)) = (channel(), channel());
         let (queue, halted) = (Arc::new(Mutex::new(queue)), Arc::<AtomicBool>::default());
         for _ in 0..threads {
@@ -94,22 +94,22 @@ impl Crew {
     }
 
     /// A brief that cannot be read fails the stage's first batch.
-    pub(super) fn begin(&mut self, brief: &[u8]) {
+    pub(crate) fn begin(&mut self, brief: &[u8]) {
         self.computer = (self.factory)(brief);
     }
 
-    pub(super) fn assign(&self, batch: Vec<Parcel>) {
+    pub(crate) fn assign(&self, batch: Vec<Parcel>) {
         _ = self.orders.send((self.computer.clone(), batch));
     }
 
     /// Makes the threads skip the units that they have not begun.
-    pub(super) fn halt(&self) {
+    pub(crate) fn halt(&self) {
         self.halted.store(true, Ordering::Relaxed);
     }
 
     /// Waits for a report, a little longer each time up to `longest`: MPI cannot wake a sleeper,
     /// and its own waiting would spin a core.
-    pub(super) fn wait(&mut self, longest: Duration) -> Option<Report> {
+    pub(crate) fn wait(&mut self, longest: Duration) -> Option<Report> {
         let report = self.reports.recv_timeout(self.nap).ok();
         self.nap = if report.is_some() {
             Duration::ZERO
@@ -119,7 +119,7 @@ impl Crew {
         report
     }
 
-    pub(super) fn stay_alert(&mut self) {
+    pub(crate) fn stay_alert(&mut self) {
         self.nap = Duration::ZERO;
     }
 }

@@ -2,10 +2,10 @@
 
 use super::crew::{Parcel, Report};
 use serde::{Deserialize, Serialize};
-pub(super) use transport::Link;
+pub(crate) use transport::Link;
 
 #[derive(Serialize, Deserialize)]
-pub(super) enum Message {
+pub(crate) enum Message {
     // To rank 0.
     Hello {
         build: String,

@@ -10,7 +10,7 @@ use crate::version;
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-pub(super) const LONGEST_MPI_NAP: Duration = Duration::from_millis(2);
+pub(crate) const LONGEST_MPI_NAP: Duration = Duration::from_millis(2);
 /// Long enough to make a message's cost trivial, short enough that a stop loses little.
 const BATCH_SECONDS: f64 = 0.02;
 const BATCH_BYTES: f64 = 2e6;

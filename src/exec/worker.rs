@@ -6,7 +6,7 @@ use super::pool::LONGEST_MPI_NAP;
 use super::signals;
 use crate::version;
 
-pub(super) fn serve(mut link: Link, mut crew: Crew, threads: usize) {
+pub(crate) fn serve(mut link: Link, mut crew: Crew, threads: usize) {
     link.send(
         0,
         &Message::Hello {

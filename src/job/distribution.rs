@@ -16,7 +16,7 @@ const SHAPES: [(&str, &[&str]); 6] = [
     ("choice", &["values"]),
 ];
 
-pub(super) struct Distribution {
+pub(crate) struct Distribution {
     shape: &'static str,
     parameters: Vec<f64>,
     min: Option<f64>,
@@ -24,7 +24,7 @@ pub(super) struct Distribution {
     range: Range,
 }
 
-pub(super) fn as_number(value: &Value) -> Option<f64> {
+pub(crate) fn as_number(value: &Value) -> Option<f64> {
     value
         .as_float()
         .or(value.as_integer().map(|whole| whole as f64))
@@ -32,7 +32,7 @@ pub(super) fn as_number(value: &Value) -> Option<f64> {
 
 impl Distribution {
     /// An error is worded to follow the key's name.
-    pub(super) fn new(table: &Table, range: Range) -> Result<Self, String> {
+    pub(crate) fn new(table: &Table, range: Range) -> Result<Self, String> {
         let name = table
             .get("distribution")
             .and_then(Value::as_str)
@@ -143,7 +143,7 @@ impl Distribution {
     }
 
     /// Cut off at `min`, `max` and the key's own range.
-    pub(super) fn draw(&self, stream: &mut Stream) -> f64 {
+    pub(crate) fn draw(&self, stream: &mut Stream) -> f64 {
         loop {
             let value = self.unbounded(stream);
             if self.allows(value) {
@@ -153,7 +153,7 @@ impl Distribution {
     }
 
     /// About the median, for `check` to show. An error if [`Self::draw`] would seldom succeed.
-    pub(super) fn typical(&self) -> Result<f64, String> {
+    pub(crate) fn typical(&self) -> Result<f64, String> {
         let mut stream = Key::new(0, "", 0).stream("typical");
         let mut values: Vec<f64> = (0..2001)
             .map(|_| self.unbounded(&mut stream))

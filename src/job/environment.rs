@@ -50,7 +50,7 @@ fn variation(reader: &mut Reader, name: &str, sizes: &[&str], largest: f64) -> R
     })
 }
 
-pub(super) fn read(reader: &mut Reader, stock: &mut Stock, kind: Kind) -> Result<Environment> {
+pub(crate) fn read(reader: &mut Reader, stock: &mut Stock, kind: Kind) -> Result<Environment> {
     let mut environment = Environment::default();
     if kind == Kind::Assessment {
         return Ok(environment);
@@ -107,7 +107,7 @@ fn catastrophe(reader: &mut Reader, has_births: bool) -> Result<Option<Catastrop
     }))
 }
 
-pub(super) fn change(
+pub(crate) fn change(
     reader: &mut Reader,
     stock: &Stock,
     calendar: Calendar,
@@ -141,7 +141,7 @@ enum Method {
 }
 
 /// To be read once the stock and the environment have been, as distributions in them change the default.
-pub(super) fn calibration(
+pub(crate) fn calibration(
     reader: &mut Reader,
     stock: &Stock,
     environment: &Environment,

@@ -55,7 +55,7 @@ fn levels(factor: &Entry, all: &[Arc<Entry>]) -> Result<Vec<Level>> {
 }
 
 /// Each trial's own layer: every `[[trial]]` crossed with every point of the grid.
-pub(super) fn expand(document: &Document) -> Result<Vec<Settings>> {
+pub(crate) fn expand(document: &Document) -> Result<Vec<Settings>> {
     let mut factors = document.grid.entries();
     factors.sort_by_key(|factor| {
         document

@@ -57,7 +57,7 @@ fn rising(reader: &mut Reader, key: &str) -> Result<Option<Vec<f64>>> {
 
 impl Options {
     /// The options that reading a trial needs. [`Self::finish`] reads the rest.
-    pub(super) fn read(reader: &mut Reader) -> Result<Self> {
+    pub(crate) fn read(reader: &mut Reader) -> Result<Self> {
         let title = reader.text("title", Some(""))?.unwrap_or_default();
         let kind = reader.choice("kind", "trials", &Kind::NAMED)?;
         let mut options = Self {
@@ -112,7 +112,7 @@ impl Options {
     }
 
     /// The options whose defaults depend on the trials.
-    pub(super) fn finish(&mut self, reader: &mut Reader, trials: &[Trial]) -> Result<()> {
+    pub(crate) fn finish(&mut self, reader: &mut Reader, trials: &[Trial]) -> Result<()> {
         let any = |holds: &dyn Fn(&Trial) -> bool| trials.iter().any(holds);
         let is_random = any(&|trial| {
             let bootstraps = matches!(&trial.scenario.plan, Plan::Assessment(plan) if !plan.estimates.is_empty());

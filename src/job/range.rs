@@ -7,7 +7,7 @@ pub(crate) struct Range {
     excludes: [bool; 2],
 }
 
-pub(super) const SHARE: Range = Range::closed(0.0, 1.0);
+pub(crate) const SHARE: Range = Range::closed(0.0, 1.0);
 
 impl Range {
     pub(crate) const fn closed(low: f64, high: f64) -> Self {

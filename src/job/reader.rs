@@ -10,7 +10,7 @@ use std::path::Path;
 use std::sync::Arc;
 use toml::Value;
 
-pub(super) type Record = Vec<(String, Value)>;
+pub(crate) type Record = Vec<(String, Value)>;
 
 /// What a reader does with a distribution.
 #[derive(Clone, Copy)]

@@ -44,7 +44,7 @@ fn write_line(text: &mut String, key: &str, value: &Value) {
 }
 
 /// What all trials share becomes the base case.
-pub(super) fn write(whole_job: &Record, trials: &[&Record], slas: &[&Record]) -> String {
+pub(crate) fn write(whole_job: &Record, trials: &[&Record], slas: &[&Record]) -> String {
     let is_shared = |setting: &&(String, Value)| {
         setting.0.contains('.') && trials.iter().all(|trial| trial.contains(setting))
     };

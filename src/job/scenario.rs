@@ -127,7 +127,7 @@ pub(crate) fn read(reader: &mut Reader, options: &Options) -> Result<Scenario> {
     })
 }
 
-pub(super) fn block_years(reader: &mut Reader) -> Result<usize> {
+pub(crate) fn block_years(reader: &mut Reader) -> Result<usize> {
     reader.count("management.block_years", 5, 1, MOST_YEARS)
 }
 

@@ -38,14 +38,14 @@ const MODELS: [(&str, ModelName); 6] = [
 
 /// What the rest of the job means for the reading of its stock.
 #[derive(Clone, Copy)]
-pub(super) struct Usage {
+pub(crate) struct Usage {
     pub kind: Kind,
     pub hunts_recruited: bool,
     /// Stands in for the MSYR where an assessment estimates it.
     pub provisional_msyr: Option<f64>,
 }
 
-pub(super) fn read(reader: &mut Reader, usage: Usage) -> Result<Stock> {
+pub(crate) fn read(reader: &mut Reader, usage: Usage) -> Result<Stock> {
     let default = match usage.kind {
         Kind::Assessment => "lumped",
         Kind::Estimation => "cooke",

@@ -10,7 +10,7 @@ const LARGEST_INVERTED_MEAN: f64 = 40.0;
 /// 1 / (k + 1), as far as an inverted draw can get: beyond lies less than 1e-40.
 const RECIPROCALS: [f64; 160] = reciprocals();
 
-pub(super) const fn reciprocals<const N: usize>() -> [f64; N] {
+pub(crate) const fn reciprocals<const N: usize>() -> [f64; N] {
     let (mut table, mut k) = ([0.0; N], 0);
     while k < N {
         table[k] = 1.0 / (k + 1) as f64;

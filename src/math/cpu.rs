@@ -120,7 +120,7 @@ mod x86 {
     use std::arch::is_x86_feature_detected as has;
     use std::arch::x86_64::{_pdep_u64, _pext_u64};
 
-    pub(super) fn levels() -> &'static [Level] {
+    pub(crate) fn levels() -> &'static [Level] {
         let avx2 = has!("avx2") && has!("fma") && has!("bmi1") && has!("bmi2") && has!("popcnt");
         match (
             avx2,
@@ -133,12 +133,12 @@ mod x86 {
     }
 
     #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
-    pub(super) fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
+    pub(crate) fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
         kernel.run(Bmi2)
     }
 
     #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt,avx512f,avx512dq,avx512vl")]
-    pub(super) fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
+    pub(crate) fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
         kernel.run(Bmi2)
     }
 

@@ -4,7 +4,7 @@
 use std::f64::consts::LN_2;
 
 /// Adding this to a small number leaves its nearest integer in the low bits.
-pub(super) const SHIFTER: f64 = 6_755_399_441_055_744.0;
+pub(crate) const SHIFTER: f64 = 6_755_399_441_055_744.0;
 /// ln 2 in two parts; the first has so few digits that its multiples are exact.
 const LN_2_HIGH: f64 = f64::from_bits(LN_2.to_bits() & !0xFF_FFFF);
 const LN_2_LOW: f64 = (LN_2 - LN_2_HIGH) + 2.319_046_813_846_299_6e-17;

@@ -102,6 +102,6 @@ impl Stream {
 
 /// The top 52 bits of a word as a number strictly between 0 and 1.
 #[inline(always)]
-pub(super) fn open_unit(word: u64) -> f64 {
+pub(crate) fn open_unit(word: u64) -> f64 {
     f64::from_bits(1f64.to_bits() | (word >> 12)) - (1.0 - f64::EPSILON / 2.0)
 }

@@ -9,7 +9,7 @@ use crate::archive::schema::{REPLICATE, TRIAL};
 use crate::error::Result;
 use crate::math::continuous::log_variance;
 
-pub(super) fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> {
+pub(crate) fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> {
     page.introduce(archive, "An assessment with BALEEN II");
     let has_bootstrap = archive.schema.size(REPLICATE) > 1;
     let (main, others): (Vec<&Table>, Vec<&Table>) = tables

@@ -9,19 +9,19 @@ use crate::math::quantile::Sample;
 use plotters::style::RGBColor;
 
 /// More would not move a band by a pixel.
-pub(super) const MOST_REPLICATES: usize = 2000;
+pub(crate) const MOST_REPLICATES: usize = 2000;
 /// Longer series are thinned to about this many points.
 const MOST_POINTS: usize = 210;
 
 /// Replicates of one series, as rows.
-pub(super) struct Courses {
+pub(crate) struct Courses {
     x: Vec<f64>,
     values: Vec<f64>,
 }
 
 impl Courses {
     /// Of a variable whose last two axes are the replicate and `x`, at these places on the others.
-    pub(super) fn read(archive: &Archive, name: &str, leading: &[usize]) -> Result<Self> {
+    pub(crate) fn read(archive: &Archive, name: &str, leading: &[usize]) -> Result<Self> {
         let values = archive.values(name)?;
         let x = values
             .variable
@@ -41,7 +41,7 @@ impl Courses {
         })
     }
 
-    pub(super) fn shifted(mut self, by: f64) -> Self {
+    pub(crate) fn shifted(mut self, by: f64) -> Self {
         self.x.iter_mut().for_each(|x| *x += by);
         self
     }
@@ -64,7 +64,7 @@ impl Courses {
         )
     }
 
-    pub(super) fn band(&self) -> Mark {
+    pub(crate) fn band(&self) -> Mark {
         Mark::Band(
             self.places()
                 .map(|place| (place, self.sample(place)))
@@ -73,14 +73,14 @@ impl Courses {
         )
     }
 
-    pub(super) fn median(&self) -> Vec<(f64, f64)> {
+    pub(crate) fn median(&self) -> Vec<(f64, f64)> {
         self.places()
             .map(|place| (self.x[place], self.sample(place).percentile(50.0)))
             .collect()
     }
 
     /// The band, the first few replicates and the median.
-    pub(super) fn draw(&self, panel: &mut Panel, colour: RGBColor, singles: usize) {
+    pub(crate) fn draw(&self, panel: &mut Panel, colour: RGBColor, singles: usize) {
         panel.add(colour, self.band());
         for course in self.values.chunks(self.x.len().max(1)).take(singles) {
             panel.add(
@@ -96,7 +96,7 @@ impl Courses {
     }
 }
 
-pub(super) fn axis_label(column: &Column) -> &str {
+pub(crate) fn axis_label(column: &Column) -> &str {
     match column.units.as_str() {
         "1" if column.summary == Summary::Probability => "share of replicates",
         "1" => "ratio",
@@ -106,7 +106,7 @@ pub(super) fn axis_label(column: &Column) -> &str {
 
 /// Figures of medians with 5% to 95% intervals: a row for each trial, a panel for each column, and
 /// a colour for each of `groups`, the labels on the table's second axis. `truths` are drawn as rings.
-pub(super) fn intervals(
+pub(crate) fn intervals(
     table: &Table,
     columns: &[usize],
     groups: &[String],
@@ -186,12 +186,12 @@ pub(super) fn intervals(
         .collect()
 }
 
-pub(super) fn names(archive: &Archive, axis: &str) -> Vec<String> {
+pub(crate) fn names(archive: &Archive, axis: &str) -> Vec<String> {
     archive.schema.axis(axis).map_or(Vec::new(), |axis| {
         axis.names().iter().map(|pair| pair.0.clone()).collect()
     })
 }
 
-pub(super) fn titled<'a>(tables: &'a [Table], title: &str) -> Option<&'a Table> {
+pub(crate) fn titled<'a>(tables: &'a [Table], title: &str) -> Option<&'a Table> {
     tables.iter().find(|table| table.title == title)
 }

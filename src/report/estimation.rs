@@ -7,7 +7,7 @@ use crate::archive::Archive;
 
 use crate::error::Result;
 
-pub(super) fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> {
+pub(crate) fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> {
     page.introduce(archive, "Cooke's experiment on estimating MSYR and MSYL");
     page.paragraph("Each replicate is one series of yearly estimates of a recovering stock, fitted by both models. Fits that end on a bound, or fail to converge, are counted, and their estimates stay in the percentiles.");
     let Some(table) = titled(tables, "Estimates") else {

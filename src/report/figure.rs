@@ -15,7 +15,7 @@ const LINE: i32 = 16;
 /// A generous mean width of a character.
 const CHARACTER: i32 = 7;
 
-pub(super) const INK: RGBColor = RGBColor(34, 34, 34);
+pub(crate) const INK: RGBColor = RGBColor(34, 34, 34);
 const GRID: RGBColor = RGBColor(230, 230, 230);
 /// Okabe & Ito's, with a darker yellow that shows on white.
 const PALETTE: [(u8, u8, u8); 8] = [
@@ -29,15 +29,15 @@ const PALETTE: [(u8, u8, u8); 8] = [
     (153, 153, 51),
 ];
 
-pub(super) fn colour(index: usize) -> RGBColor {
+pub(crate) fn colour(index: usize) -> RGBColor {
     let (red, green, blue) = PALETTE[index % PALETTE.len()];
     RGBColor(red, green, blue)
 }
 
-pub(super) type Point = (f64, f64);
+pub(crate) type Point = (f64, f64);
 
 /// Points with a NaN are left out.
-pub(super) enum Mark {
+pub(crate) enum Mark {
     Line(Vec<Point>),
     Thin(Vec<Point>),
     Dashed(Vec<Point>),
@@ -49,7 +49,7 @@ pub(super) enum Mark {
 }
 
 #[derive(Default)]
-pub(super) struct Panel {
+pub(crate) struct Panel {
     pub title: String,
     pub x_label: String,
     pub y_label: String,
@@ -60,7 +60,7 @@ pub(super) struct Panel {
 }
 
 #[derive(Default)]
-pub(super) struct Figure {
+pub(crate) struct Figure {
     pub panels: Vec<Panel>,
     pub columns: usize,
     /// Of a panel's plotting area.
@@ -156,7 +156,7 @@ fn tick(value: &f64) -> String {
 }
 
 impl Panel {
-    pub(super) fn new(title: impl Into<String>, x_label: &str, y_label: &str) -> Self {
+    pub(crate) fn new(title: impl Into<String>, x_label: &str, y_label: &str) -> Self {
         Self {
             title: title.into(),
             x_label: x_label.into(),
@@ -165,11 +165,11 @@ impl Panel {
         }
     }
 
-    pub(super) fn add(&mut self, colour: RGBColor, mark: Mark) {
+    pub(crate) fn add(&mut self, colour: RGBColor, mark: Mark) {
         self.marks.push((colour, mark));
     }
 
-    pub(super) fn largest_y(&self) -> f64 {
+    pub(crate) fn largest_y(&self) -> f64 {
         self.marks
             .iter()
             .flat_map(|mark| mark.1.points())
@@ -301,7 +301,7 @@ fn titled(title: &str, characters: usize) -> Vec<String> {
 }
 
 impl Figure {
-    pub(super) fn new(panels: Vec<Panel>, columns: usize, height: i32) -> Self {
+    pub(crate) fn new(panels: Vec<Panel>, columns: usize, height: i32) -> Self {
         Self {
             panels,
             columns: columns.max(1),
@@ -325,7 +325,7 @@ impl Figure {
         self.legend.iter().map(place).collect()
     }
 
-    pub(super) fn svg(&self) -> Result<String> {
+    pub(crate) fn svg(&self) -> Result<String> {
         let (legend, rows): (_, Vec<String>) = (
             self.legend_places(),
             self.rows.iter().map(|row| shortened(row, 46)).collect(),

@@ -30,10 +30,10 @@ fn escaped(text: &str) -> String {
 }
 
 /// A row of words, perhaps after a colour key.
-pub(super) type Words = (Option<RGBColor>, Vec<String>);
+pub(crate) type Words = (Option<RGBColor>, Vec<String>);
 
 impl Page {
-    pub(super) fn new(archive: &Archive) -> Self {
+    pub(crate) fn new(archive: &Archive) -> Self {
         let title = Some(archive.provenance.title.clone())
             .filter(|title| !title.trim().is_empty())
             .unwrap_or("Results".into());
@@ -45,7 +45,7 @@ impl Page {
         }
     }
 
-    pub(super) fn section(&mut self, heading: &str) {
+    pub(crate) fn section(&mut self, heading: &str) {
         _ = writeln!(
             self.body,
             "<h2 id=\"s{}\">{}</h2>",
@@ -56,7 +56,7 @@ impl Page {
     }
 
     /// What stands between backticks is set as code.
-    pub(super) fn paragraph(&mut self, text: impl AsRef<str>) {
+    pub(crate) fn paragraph(&mut self, text: impl AsRef<str>) {
         let set = |(nth, part)| {
             if nth % 2 == 1 {
                 format!("<code>{}</code>", escaped(part))
@@ -76,7 +76,7 @@ impl Page {
     }
 
     /// Opens the page with what was run, and the trials' descriptions if they have any.
-    pub(super) fn introduce(&mut self, archive: &Archive, what: &str) {
+    pub(crate) fn introduce(&mut self, archive: &Archive, what: &str) {
         self.section("What was run");
         let (trials, replicates) = (
             counted(archive.schema.size(TRIAL), "trial"),
@@ -117,7 +117,7 @@ impl Page {
     }
 
     /// A table of texts. Its first `left` columns are prose, and the rest numbers.
-    pub(super) fn words(
+    pub(crate) fn words(
         &mut self,
         caption: &str,
         headings: &[&str],
@@ -170,7 +170,7 @@ impl Page {
     }
 
     /// In as many pieces as it takes to fit the page.
-    pub(super) fn table(&mut self, table: &Table) {
+    pub(crate) fn table(&mut self, table: &Table) {
         let longest = table
             .rows
             .iter()
@@ -270,7 +270,7 @@ impl Page {
     }
 
     /// What `fill` adds is hidden until it is asked for, and is not printed until then.
-    pub(super) fn folded(&mut self, summary: &str, fill: impl FnOnce(&mut Self)) {
+    pub(crate) fn folded(&mut self, summary: &str, fill: impl FnOnce(&mut Self)) {
         _ = writeln!(
             self.body,
             "<details><summary>{}</summary>",
@@ -281,7 +281,7 @@ impl Page {
     }
 
     /// `name` goes into a file name, so it must not come from the user.
-    pub(super) fn figure(
+    pub(crate) fn figure(
         &mut self,
         name: &'static str,
         caption: impl AsRef<str>,
@@ -305,7 +305,7 @@ impl Page {
         Ok(())
     }
 
-    pub(super) fn provenance(&mut self, archive: &Archive) {
+    pub(crate) fn provenance(&mut self, archive: &Archive) {
         self.section("Provenance");
         let made = &archive.provenance;
         let name = archive

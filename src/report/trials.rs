@@ -23,7 +23,7 @@ struct Results<'a> {
     benefit: usize,
 }
 
-pub(super) fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> {
+pub(crate) fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> {
     let damaged = || {
         Error::Failed(format!(
             "{} is damaged: it lacks a trial set's statistics",

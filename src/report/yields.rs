@@ -149,7 +149,7 @@ fn groups(trials: &[String]) -> std::slice::Chunks<'_, String> {
     )
 }
 
-pub(super) fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> {
+pub(crate) fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> {
     let (trials, harvests) = (names(archive, TRIAL), names(archive, "harvest"));
     page.introduce(
         archive,

@@ -173,7 +173,7 @@ impl<'a> Problem<'a> {
     }
 }
 
-pub(super) struct Assessments {
+pub(crate) struct Assessments {
     stocks: Stocks,
     /// The calendar years of all trials together.
     first_year: i32,
@@ -181,7 +181,7 @@ pub(super) struct Assessments {
 }
 
 impl Assessments {
-    pub(super) fn new(stocks: Stocks) -> Self {
+    pub(crate) fn new(stocks: Stocks) -> Self {
         let problems = || {
             stocks
                 .job

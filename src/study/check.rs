@@ -32,7 +32,7 @@ pub(crate) struct Findings {
 
 impl Checked {
     /// `k` is NaN where it is not known yet; `rough_k` never is.
-    pub(super) fn new(trial: &Trial, biology: &Biology, k: f64, rough_k: f64) -> Result<Self> {
+    pub(crate) fn new(trial: &Trial, biology: &Biology, k: f64, rough_k: f64) -> Result<Self> {
         let refuse = |why: Infeasible| trial.refuse(&why);
         let calibrated = biology.calibration.is_none().then_some(Calibrated::Nothing);
         let mut checked = Self {

@@ -14,7 +14,7 @@ use crate::population::stock::{Calibrated, Stock};
 
 const TABLE: &str = "Estimates";
 
-pub(super) struct Estimations(pub Stocks);
+pub(crate) struct Estimations(pub Stocks);
 
 /// The plan, the true growth curve and its r_max.
 fn parts(scenario: &Scenario) -> (EstimationPlan, Growth, f64) {

@@ -194,13 +194,13 @@ impl Derived {
             .map_or(f64::NAN, |value| value.1)
     }
 
-    pub(super) fn declare(schema: &mut Schema, listed: Listed) {
+    pub(crate) fn declare(schema: &mut Schema, listed: Listed) {
         DERIVED
             .into_iter()
             .for_each(|detail| schema.add(detail, &[]).list(TABLE, Summary::Value, listed));
     }
 
-    pub(super) fn into_outcome(self) -> Outcome {
+    pub(crate) fn into_outcome(self) -> Outcome {
         let mut outcome = Outcome::default();
         self.values
             .into_iter()

@@ -15,7 +15,7 @@ const MOST_DRAWS: u64 = 40;
 
 type Built = std::result::Result<(Calibrated, Model), Infeasible>;
 
-pub(super) struct Stocks {
+pub(crate) struct Stocks {
     pub job: Arc<Job>,
     /// By trial, for those without distributions.
     models: Vec<OnceLock<Built>>,
@@ -23,7 +23,7 @@ pub(super) struct Stocks {
 }
 
 /// One draw of one replicate.
-pub(super) struct Instance<'a> {
+pub(crate) struct Instance<'a> {
     pub key: Key<'a>,
     pub scenario: &'a Scenario,
     /// The values of the keys that have distributions.
@@ -32,12 +32,12 @@ pub(super) struct Instance<'a> {
     pub model: &'a Model,
 }
 
-pub(super) fn drawn_name(key: &str) -> String {
+pub(crate) fn drawn_name(key: &str) -> String {
     format!("drawn_{}", key.replace(['.', '['], "_").replace(']', ""))
 }
 
 impl Stocks {
-    pub(super) fn new(job: Arc<Job>) -> Self {
+    pub(crate) fn new(job: Arc<Job>) -> Self {
         Self {
             models: job.trials.iter().map(|_| OnceLock::new()).collect(),
             preparers: OnceLock::new(),
@@ -46,7 +46,7 @@ impl Stocks {
     }
 
     /// Whether each replicate has a biology of its own.
-    pub(super) fn biology_varies(&self, trial: usize) -> bool {
+    pub(crate) fn biology_varies(&self, trial: usize) -> bool {
         let is_biology = |key: &String| {
             ["stock.", "environment.", "calibration.", "hunt.selectivity"]
                 .iter()
@@ -56,7 +56,7 @@ impl Stocks {
     }
 
     /// The first trial that needs the same calibration.
-    pub(super) fn preparer(&self, trial: usize) -> Option<usize> {
+    pub(crate) fn preparer(&self, trial: usize) -> Option<usize> {
         let find_all = || {
             let mut distinct = Vec::new();
             let mut first_alike = |trial: usize| {
@@ -76,7 +76,7 @@ impl Stocks {
         self.preparers.get_or_init(find_all)[trial]
     }
 
-    pub(super) fn calibrate(&self, trial: usize) -> Result<Outcome> {
+    pub(crate) fn calibrate(&self, trial: usize) -> Result<Outcome> {
         let trial = &self.job.trials[trial];
         Ok(Outcome::carrying(
             &trial
@@ -88,7 +88,7 @@ impl Stocks {
     }
 
     /// What the trial's shared calibration found; `None` if each replicate has its own.
-    pub(super) fn calibrated(&self, unit: Unit) -> Result<Option<Calibrated>> {
+    pub(crate) fn calibrated(&self, unit: Unit) -> Result<Option<Calibrated>> {
         match (
             self.preparer(unit.trial),
             self.job.trials[unit.trial].scenario.biology.calibration,
@@ -101,7 +101,7 @@ impl Stocks {
 
     /// Runs `work` on one draw of a replicate. `known` spares a replicate with its own biology a
     /// second calibration. The inner error is the draw's.
-    pub(super) fn with_draw<T>(
+    pub(crate) fn with_draw<T>(
         &self,
         unit: Unit,
         redraw: u64,
@@ -149,7 +149,7 @@ impl Stocks {
 
     /// Draws a replicate until `work` has a solution for it, and adds to the outcome the values
     /// drawn and how many draws had none.
-    pub(super) fn with_redraws(
+    pub(crate) fn with_redraws(
         &self,
         unit: Unit,
         work: impl Fn(Instance) -> std::result::Result<Outcome, Infeasible>,

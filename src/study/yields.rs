@@ -48,7 +48,7 @@ const FITTED: [Detail; 4] = [
     ("fitted_msyl", "Fitted MSYL", "1"),
 ];
 
-pub(super) struct Yields(pub Stocks);
+pub(crate) struct Yields(pub Stocks);
 
 fn plan(scenario: &Scenario) -> YieldPlan {
     let Plan::Yield(plan) = scenario.plan else {

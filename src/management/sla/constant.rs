@@ -4,7 +4,7 @@ use super::{LARGEST_LIMIT, Observations, Parameter, Rule, Sla};
 
 struct Constant(f64);
 
-pub(super) fn rule() -> Rule {
+pub(crate) fn rule() -> Rule {
     Rule::new(
         "constant",
         [Parameter {

@@ -9,7 +9,7 @@ struct Pbr {
     n_min_deviate: f64,
 }
 
-pub(super) fn rule() -> Rule {
+pub(crate) fn rule() -> Rule {
     let parameters = [
         Parameter {
             name: "recovery_factor",

@@ -7,13 +7,13 @@ use crate::math::stream::Stream;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
-pub(super) const RECRUITED: usize = 0;
-pub(super) const MATURE: usize = 1;
+pub(crate) const RECRUITED: usize = 0;
+pub(crate) const MATURE: usize = 1;
 /// Plane `RESTING + n` marks females whose surviving calf was born `n + 1` years ago.
-pub(super) const RESTING: usize = 2;
+pub(crate) const RESTING: usize = 2;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Herd {
+pub(crate) struct Herd {
     /// `at_least[age]` animals are that old or older. The last entry is 0.
     at_least: Vec<usize>,
     /// Each animal's state. Bits past the last animal are 0.
@@ -28,7 +28,7 @@ pub(super) struct Herd {
 }
 
 impl Herd {
-    pub(super) fn new(top_age: usize, planes: usize) -> Self {
+    pub(crate) fn new(top_age: usize, planes: usize) -> Self {
         let planes = vec![vec![0; plane::words_for(0)]; planes];
         Self {
             at_least: vec![0; top_age + 2],
@@ -40,20 +40,20 @@ impl Herd {
     }
 
     #[inline(always)]
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.at_least[1]
     }
 
     /// The places of the animals of these ages; the range may run past the top age.
     #[inline(always)]
-    pub(super) fn aged(&self, ages: Range<usize>) -> Range<usize> {
+    pub(crate) fn aged(&self, ages: Range<usize>) -> Range<usize> {
         let last = self.at_least.len() - 1;
         self.at_least[ages.end.min(last)]..self.at_least[ages.start.min(last)]
     }
 
     /// Appends animals with no flags set. None in the herd may be younger.
     #[inline(always)]
-    pub(super) fn add(&mut self, age: usize, number: usize) -> Range<usize> {
+    pub(crate) fn add(&mut self, age: usize, number: usize) -> Range<usize> {
         let start = self.size();
         self.at_least[1..=age].fill(start + number);
         let words = plane::words_for(start + number);
@@ -66,7 +66,7 @@ impl Herd {
     }
 
     #[inline(always)]
-    pub(super) fn begin_year(&mut self) {
+    pub(crate) fn begin_year(&mut self) {
         self.dead.clear();
         self.dead.resize(plane::words_for(self.size()), 0);
     }
@@ -74,7 +74,7 @@ impl Herd {
     /// Marks each animal dead with the chance for its age. Neighbouring ages with the same chance
     /// are drawn as one run.
     #[inline(always)]
-    pub(super) fn strike(
+    pub(crate) fn strike(
         &mut self,
         bits: impl Bits,
         adult_age: usize,
@@ -98,7 +98,7 @@ impl Herd {
 
     /// Removes the dead and makes the rest a year older, which leaves age 1 empty.
     #[inline(always)]
-    pub(super) fn bury_and_age(&mut self, bits: impl Bits) {
+    pub(crate) fn bury_and_age(&mut self, bits: impl Bits) {
         let size = self.size();
         let dead = &mut self.dead[..size / 64 + 1];
         dead[size / 64] |= !0 << (size % 64);

@@ -5,7 +5,7 @@ use crate::math::stream::Stream;
 use std::ops::Range;
 
 /// The words that hold `animals`, and a spare one so that writes may straddle a boundary.
-pub(super) fn words_for(animals: usize) -> usize {
+pub(crate) fn words_for(animals: usize) -> usize {
     animals / 64 + 2
 }
 
@@ -32,7 +32,7 @@ fn masks(range: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
 }
 
 #[inline(always)]
-pub(super) fn count(plane: &[u64], range: Range<usize>) -> usize {
+pub(crate) fn count(plane: &[u64], range: Range<usize>) -> usize {
     let (first, last) = (range.start / 64, range.end / 64);
     let mut whole = 0;
     for word in &plane[first..last] {
@@ -43,18 +43,18 @@ pub(super) fn count(plane: &[u64], range: Range<usize>) -> usize {
 }
 
 #[inline(always)]
-pub(super) fn set(plane: &mut [u64], range: Range<usize>) {
+pub(crate) fn set(plane: &mut [u64], range: Range<usize>) {
     masks(range).for_each(|(index, mask)| plane[index] |= mask);
 }
 
 #[inline(always)]
-pub(super) fn clear(plane: &mut [u64], range: Range<usize>) {
+pub(crate) fn clear(plane: &mut [u64], range: Range<usize>) {
     masks(range).for_each(|(index, mask)| plane[index] &= !mask);
 }
 
 /// Drops the bits of the dead and closes the gaps. `before[i]` counts survivors in earlier words.
 #[inline(always)]
-pub(super) fn compact(bits: impl Bits, plane: &mut [u64], dead: &[u64], before: &[usize]) {
+pub(crate) fn compact(bits: impl Bits, plane: &mut [u64], dead: &[u64], before: &[usize]) {
     let (plane, before) = (&mut plane[..dead.len()], &before[..dead.len() + 1]);
     // The word being filled stays in a register; it is never ahead of the one being read.
     let mut filling = 0;
@@ -74,7 +74,7 @@ pub(super) fn compact(bits: impl Bits, plane: &mut [u64], dead: &[u64], before: 
 
 /// Moves `wanted` of the set bits within `range`, chosen uniformly, from `pool` to `chosen`.
 #[inline(always)]
-pub(super) fn choose(
+pub(crate) fn choose(
     bits: impl Bits,
     (pool, chosen): (&mut [u64], &mut [u64]),
     range: Range<usize>,

@@ -7,7 +7,7 @@ use crate::population::model::{Component, FEMALE, Hunt, MALE, Take};
 
 /// The parts of the exploitation rate, each by sex.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Exploitation {
+pub(crate) struct Exploitation {
     recruited: [f64; 2],
     /// On recruited animals, times their selectivity.
     selected: [f64; 2],
@@ -20,7 +20,7 @@ pub(super) struct Exploitation {
 impl Exploitation {
     /// The rates on recruited and on unrecruited animals of one age.
     #[inline(always)]
-    pub(super) fn at(&self, sex: usize, selectivity: f64, maturity: f64) -> (f64, f64) {
+    pub(crate) fn at(&self, sex: usize, selectivity: f64, maturity: f64) -> (f64, f64) {
         let recruited = self.recruited[sex]
             + self.selected[sex] * selectivity
             + self.mature_recruited[sex] * maturity;
@@ -32,7 +32,7 @@ impl Exploitation {
     }
 
     #[inline(always)]
-    pub(super) fn uniform(rate: f64, component: Component) -> Self {
+    pub(crate) fn uniform(rate: f64, component: Component) -> Self {
         let (rate, none) = ([rate; 2], Self::default());
         match component {
             Component::OnePlus => Self {
@@ -54,7 +54,7 @@ impl Exploitation {
 
     /// `calves` is the number of each sex.
     #[inline(always)]
-    pub(super) fn of(
+    pub(crate) fn of(
         hunt: &Hunt,
         cohorts: &[Cohort],
         totals: &Totals,

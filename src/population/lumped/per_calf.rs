@@ -9,7 +9,7 @@ use crate::population::model::{Component, FEMALE, MALE, Pattern};
 pub(crate) struct PerCalf<'a>(pub &'a LifeHistory);
 
 impl PerCalf<'_> {
-    pub(super) fn cohorts(&self, rate: f64, pattern: Pattern) -> Vec<Cohort> {
+    pub(crate) fn cohorts(&self, rate: f64, pattern: Pattern) -> Vec<Cohort> {
         let (life, recruiting) = (self.0, transitions(&self.0.recruitment));
         let (rates, on_calves) = match pattern {
             Pattern::Harvest(component) => (Exploitation::uniform(rate, component), 0.0),

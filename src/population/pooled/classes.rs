@@ -6,14 +6,14 @@ use crate::population::model::{FEMALE, MALE};
 use std::collections::BTreeMap;
 
 /// Mothers whose calves shield them, between the births and the end of a year.
-pub(super) const NURSING: usize = IMMATURE + 1;
+pub(crate) const NURSING: usize = IMMATURE + 1;
 
 /// Adult breeders are pooled this often. More means fewer pools, but more cohorts on their own.
-pub(super) const YEARS_PER_POOL: usize = 10;
+pub(crate) const YEARS_PER_POOL: usize = 10;
 
 /// Animals that are exchangeable. All who cannot calve count as immature.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Class {
+pub(crate) struct Class {
     pub sex: usize,
     /// One past the adult age, for those whose age no longer matters here.
     pub age: usize,
@@ -25,13 +25,13 @@ pub(super) struct Class {
 
 /// From one class to another, by their numbers.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Move {
+pub(crate) struct Move {
     pub from: usize,
     pub to: usize,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Classes {
+pub(crate) struct Classes {
     pub all: Vec<Class>,
     numbers: BTreeMap<Class, usize>,
     /// Where each class's survivors are a year later, unless they wean a calf.
@@ -50,7 +50,7 @@ pub(super) struct Classes {
 
 impl Class {
     /// For `founders`, or for animals who have grown a year older.
-    pub(super) fn of(
+    pub(crate) fn of(
         vitals: &Vitals,
         expected::Class {
             sex,
@@ -76,14 +76,14 @@ impl Class {
     }
 
     /// Whether these are adults who must stop calving one day, and are in no pool yet.
-    pub(super) fn awaits_pool(&self, vitals: &Vitals) -> bool {
+    pub(crate) fn awaits_pool(&self, vitals: &Vitals) -> bool {
         self.stage != IMMATURE
             && self.pool.is_none()
             && self.age >= vitals.life.adult_age()
             && vitals.life.last_calving_age.is_some()
     }
 
-    pub(super) fn pooled(self, vitals: &Vitals, place: usize) -> Self {
+    pub(crate) fn pooled(self, vitals: &Vitals, place: usize) -> Self {
         Self {
             age: vitals.life.adult_age() + 1,
             pool: Some((place, self.stage)),
@@ -91,7 +91,7 @@ impl Class {
         }
     }
 
-    pub(super) fn retired(self) -> Self {
+    pub(crate) fn retired(self) -> Self {
         Self {
             pool: None,
             stage: IMMATURE,
@@ -124,7 +124,7 @@ impl Class {
 
 impl Classes {
     /// Every class that animals can reach from birth or from `founders`.
-    pub(super) fn new(vitals: &Vitals, founders: impl Iterator<Item = Class>) -> Self {
+    pub(crate) fn new(vitals: &Vitals, founders: impl Iterator<Item = Class>) -> Self {
         let life = &vitals.life;
         let years_in_pool = life
             .last_calving_age
@@ -155,7 +155,7 @@ impl Classes {
         classes
     }
 
-    pub(super) fn number(&self, class: Class) -> usize {
+    pub(crate) fn number(&self, class: Class) -> usize {
         self.numbers[&class]
     }
 

@@ -23,7 +23,7 @@ struct Pool {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Pools {
+pub(crate) struct Pools {
     pools: Vec<Pool>,
     /// The numbers of the classes that await a pool, oldest first.
     waiting: Vec<usize>,
@@ -31,13 +31,13 @@ pub(super) struct Pools {
 
 /// Who is in each pool: its cohorts' years of retirement and numbers on joining, earliest first.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Rolls {
+pub(crate) struct Rolls {
     year: usize,
     cohorts: Vec<VecDeque<(usize, u64)>>,
 }
 
 impl Pools {
-    pub(super) fn new(vitals: &Vitals, classes: &Classes) -> Self {
+    pub(crate) fn new(vitals: &Vitals, classes: &Classes) -> Self {
         let matching = |test: &dyn Fn(&Class) -> bool| -> Vec<usize> {
             (0..classes.all.len())
                 .filter(|&n| classes.all[n].stage != NURSING && test(&classes.all[n]))
@@ -62,7 +62,7 @@ impl Pools {
         }
     }
 
-    pub(super) fn empty_rolls(&self) -> Rolls {
+    pub(crate) fn empty_rolls(&self) -> Rolls {
         Rolls {
             year: 0,
             cohorts: vec![VecDeque::new(); self.pools.len()],
@@ -70,7 +70,7 @@ impl Pools {
     }
 
     /// Enrols a cohort in this decade's pool, and gives its new class. The oldest must come first.
-    pub(super) fn enrol(
+    pub(crate) fn enrol(
         &self,
         vitals: &Vitals,
         classes: &Classes,
@@ -91,7 +91,7 @@ impl Pools {
         classes.number(entry)
     }
 
-    pub(super) fn end_year(
+    pub(crate) fn end_year(
         &self,
         vitals: &Vitals,
         classes: &Classes,

@@ -22,7 +22,7 @@ use serde::{Deserialize, Serialize};
 use std::sync::OnceLock;
 use variables::Layout;
 
-pub(super) struct Trials {
+pub(crate) struct Trials {
     stocks: Stocks,
     layout: Layout,
     /// By trial, for those whose replicates share a biology.
@@ -38,7 +38,7 @@ struct Carried {
     conditioned: Vec<u8>,
 }
 
-pub(super) fn plan(scenario: &Scenario) -> (&History, &Management) {
+pub(crate) fn plan(scenario: &Scenario) -> (&History, &Management) {
     let Plan::Trial(plan) = &scenario.plan else {
         unreachable!("a trial set has only trials")
     };
@@ -101,7 +101,7 @@ fn given_k(scenario: &Scenario) -> f64 {
 }
 
 impl Trials {
-    pub(super) fn new(stocks: Stocks) -> Self {
+    pub(crate) fn new(stocks: Stocks) -> Self {
         Self {
             layout: Layout::new(&stocks.job),
             msyl: stocks.job.trials.iter().map(|_| OnceLock::new()).collect(),

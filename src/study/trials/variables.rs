@@ -11,7 +11,7 @@ use crate::population::model::Detail;
 use crate::study::parameters::Derived;
 use crate::study::{Outcome, padded};
 
-pub(super) const CONDITIONING: [Detail; 6] = [
+pub(crate) const CONDITIONING: [Detail; 6] = [
     ("conditioned_k_1plus", "K of the replicate, 1+", "animals"),
     (
         "conditioned_k_mature_females",
@@ -43,7 +43,7 @@ const HEADLINE: [&str; 4] = [
     "need_satisfaction",
 ];
 
-pub(super) struct Layout {
+pub(crate) struct Layout {
     statistics: Vec<Statistic>,
     years: usize,
     surveys: usize,
@@ -57,7 +57,7 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub(super) fn new(job: &Job) -> Self {
+    pub(crate) fn new(job: &Job) -> Self {
         let plans = || job.trials.iter().map(|trial| plan(&trial.scenario));
         let longest = |length: fn((&History, &Management)) -> usize| {
             plans().map(length).max().unwrap_or(0).max(1)
@@ -84,7 +84,7 @@ impl Layout {
         }
     }
 
-    pub(super) fn declare(&self, job: &Job, schema: &mut Schema) {
+    pub(crate) fn declare(&self, job: &Job, schema: &mut Schema) {
         let slas = job
             .slas
             .iter()
@@ -251,7 +251,7 @@ impl Layout {
     }
 
     /// One SLA's part of a replicate's slabs.
-    pub(super) fn put_course(&self, outcome: &mut Outcome, course: &Course, against: &Yardsticks) {
+    pub(crate) fn put_course(&self, outcome: &mut Outcome, course: &Course, against: &Yardsticks) {
         for statistic in &self.statistics {
             outcome.put(&statistic.name, [statistic.of(course, against)]);
         }
@@ -314,7 +314,7 @@ impl Layout {
     }
 
     /// What all SLAs of a replicate share.
-    pub(super) fn put_shared(&self, outcome: &mut Outcome, against: &Yardsticks) {
+    pub(crate) fn put_shared(&self, outcome: &mut Outcome, against: &Yardsticks) {
         if let Some(need) = against
             .management
             .need
@@ -342,7 +342,7 @@ impl Layout {
         }
     }
 
-    pub(super) fn put_plan(
+    pub(crate) fn put_plan(
         &self,
         outcome: &mut Outcome,
         (history, management): (&History, &Management),

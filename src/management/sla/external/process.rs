@@ -30,7 +30,7 @@ pub(crate) fn end_all() {
     lock(&RUNNING).drain(..).for_each(kill_group);
 }
 
-pub(super) struct Process {
+pub(crate) struct Process {
     child: Child,
     pub asked: u64,
     requests: Sender<String>,
@@ -40,7 +40,7 @@ pub(super) struct Process {
 }
 
 impl Process {
-    pub(super) fn start(command: &[String], folder: &Path) -> io::Result<Self> {
+    pub(crate) fn start(command: &[String], folder: &Path) -> io::Result<Self> {
         let program = if command[0].contains('/') {
             std::path::absolute(folder.join(&command[0]))?
         } else {
@@ -100,7 +100,7 @@ impl Process {
         })
     }
 
-    pub(super) fn exchange(
+    pub(crate) fn exchange(
         &mut self,
         request: String,
         timeout: Duration,
@@ -138,7 +138,7 @@ impl Process {
     }
 
     /// Ends the program, and gives the tail of its error output, ready to append to a message.
-    pub(super) fn last_words(mut self) -> String {
+    pub(crate) fn last_words(mut self) -> String {
         self.wait_for_error_output();
         self.end();
         let bytes: Vec<u8> = lock(&self.errors).iter().copied().collect();

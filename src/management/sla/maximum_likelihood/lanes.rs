@@ -16,14 +16,14 @@ use std::f64::consts::{LN_2, LOG2_E};
 /// Lanes are skipped in groups of one vector, once all in the group have settled.
 const GROUP: usize = 8;
 const LANES: usize = VALUES.next_multiple_of(GROUP);
-pub(super) type Lanes = [f64; LANES];
+pub(crate) type Lanes = [f64; LANES];
 
 /// A stock at or below this depletion has died out.
 const EMPTY: f64 = 1e-30;
 /// A last Newton step this small leaves an error of about its square.
 const SMALL_STEP: f64 = 2e-4;
 
-pub(super) struct Fits<'a> {
+pub(crate) struct Fits<'a> {
     pub tuning: &'a Tuning,
     pub data: &'a [Datum],
     pub catches: &'a [f64],
