@@ -6,7 +6,7 @@ use crate::management::sla::Rule;
 use crate::management::sla::maximum_likelihood::{MaximumLikelihood, Tuning, plain};
 use crate::math::continuous::{normal, unit_lognormal};
 use crate::math::cpu::Cpu;
-use crate::math::stream::Key;
+use crate::math::stream::StreamKey;
 use crate::population::environment::Environment;
 use crate::population::individual::{Individual, plain::Plain};
 use crate::population::life_history::Vitals;
@@ -58,7 +58,7 @@ fn timer<'a, M: OperatingModel>(
     hunt: Hunt,
     years: usize,
 ) -> Box<dyn FnMut() -> [f64; 2] + 'a> {
-    let key = Key::new(1, "benchmark", 0);
+    let key = StreamKey::new(1, "benchmark", 0);
     let (mut state, mut stream) = (model.unexploited(k), key.stream("demography"));
     let mut conditions = environment.years(0, key.stream("environment"));
     let mut run = move |years: usize| {
@@ -152,7 +152,10 @@ fn lumped() {
 fn limits(mut make: impl FnMut() -> Box<dyn Sla>, replicates: u64) -> [f64; 2] {
     let started = Instant::now();
     for replicate in 0..replicates {
-        let (mut sla, mut stream) = (make(), Key::new(1, "benchmark", replicate).stream("survey"));
+        let (mut sla, mut stream) = (
+            make(),
+            StreamKey::new(1, "benchmark", replicate).stream("survey"),
+        );
         let mut catches: Vec<f64> = (0..100)
             .map(|year| (260.0 * 0.97f64.powi(year)).floor())
             .collect();

@@ -1,7 +1,7 @@
 use crate::error::Result;
 use crate::job::{Job, Overrides, Setting};
 use crate::management::sla::Rule;
-use crate::math::stream::{Key, Stream};
+use crate::math::stream::{Stream, StreamKey};
 use crate::population::life_history::Vitals;
 use crate::population::productivity::AgedStock;
 use crate::population::stock::{Biology, Stock};
@@ -10,7 +10,7 @@ use statrs::distribution::{ChiSquared, ContinuousCDF};
 use std::path::Path;
 
 pub(crate) fn stream(purpose: &str) -> Stream {
-    Key::new(1, "test", 0).stream(purpose)
+    StreamKey::new(1, "test", 0).stream(purpose)
 }
 
 pub(crate) fn between(stream: &mut Stream, low: f64, high: f64) -> f64 {

@@ -4,7 +4,7 @@
 
 use super::yield_curve::{Harvest, Start};
 use crate::math::minimise::solve_linear;
-use crate::math::stream::Key;
+use crate::math::stream::StreamKey;
 use crate::population::energetics::{Energetics, Prey};
 use crate::population::environment::{Environment, Year};
 use crate::population::equilibrium::Shape;
@@ -101,7 +101,7 @@ impl Simulator<'_> {
             .collect();
         let mut means = vec![(0.0, Census::default()); rates.len()];
         for replicate in 0..replicates as u64 {
-            let key = Key::new(self.seed, "", replicate);
+            let key = StreamKey::new(self.seed, "", replicate);
             let years: Vec<Year> = self
                 .environment
                 .years(0, key.stream("calibration environment"))

@@ -3,7 +3,7 @@
 use super::conditioning::{Catches, Conditioner, Past};
 use crate::math::minimise::over_grid;
 use crate::math::roots;
-use crate::math::stream::{Key, Stream};
+use crate::math::stream::{Stream, StreamKey};
 use crate::population::environment::{Environment, Year};
 use crate::population::lumped::Lumped;
 use crate::population::model::{Component, Hunt, Infeasible, OperatingModel, Take};
@@ -38,7 +38,7 @@ pub(crate) struct HitterFitter<'a> {
 
 /// The model is deterministic, and draws nothing.
 fn idle_stream() -> Stream {
-    Key::new(0, "", 0).stream("unused")
+    StreamKey::new(0, "", 0).stream("unused")
 }
 
 impl HitterFitter<'_> {

@@ -3,7 +3,7 @@
 use super::range::Range;
 use crate::error::unknown;
 use crate::math::continuous::{gamma, log_variance, normal};
-use crate::math::stream::{Key, Stream};
+use crate::math::stream::{Stream, StreamKey};
 use libm::{exp, log};
 use toml::{Table, Value};
 
@@ -154,7 +154,7 @@ impl Distribution {
 
     /// About the median, for `check` to show. An error if [`Self::draw`] would seldom succeed.
     pub(crate) fn typical(&self) -> Result<f64, String> {
-        let mut stream = Key::new(0, "", 0).stream("typical");
+        let mut stream = StreamKey::new(0, "", 0).stream("typical");
         let mut values: Vec<f64> = (0..2001)
             .map(|_| self.unbounded(&mut stream))
             .filter(|&value| self.allows(value))

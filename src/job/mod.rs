@@ -23,7 +23,7 @@ use crate::data::text;
 use crate::error::Place;
 use crate::error::{Error, Result, select};
 use crate::management::sla::Rule;
-use crate::math::stream::Key;
+use crate::math::stream::StreamKey;
 use crate::population::model::Infeasible;
 pub(crate) use options::{Kind, Options};
 use reader::{Chance, Reader, Record};
@@ -81,7 +81,7 @@ impl Trial {
     pub(crate) fn draw(
         &self,
         options: &Options,
-        key: Key,
+        key: StreamKey,
     ) -> Result<(Scenario, Vec<(String, f64)>)> {
         let place = Place::named("with the values drawn");
         let entries = self.record.iter().map(|(key, value)| Entry {

@@ -5,7 +5,7 @@ use super::distribution::{Distribution, as_number};
 use super::range::Range;
 use super::settings::{Entry, Settings};
 use crate::error::{Error, Result, unknown};
-use crate::math::stream::Key;
+use crate::math::stream::StreamKey;
 use std::path::Path;
 use std::sync::Arc;
 use toml::Value;
@@ -17,7 +17,7 @@ pub(crate) type Record = Vec<(String, Value)>;
 pub(crate) enum Chance<'a> {
     Refuse,
     Typical,
-    Draw(Key<'a>),
+    Draw(StreamKey<'a>),
 }
 
 pub(crate) struct Reader<'a> {

@@ -5,7 +5,7 @@ use super::sla::{Candidate, Observations, Survey};
 use super::survey::{self, SurveyPlan};
 use crate::fitting::conditioning::Conditioned;
 use crate::math::series::Series;
-use crate::math::stream::Key;
+use crate::math::stream::StreamKey;
 use crate::population::environment::Year;
 use crate::population::model::{Census, Hunt, OperatingModel};
 
@@ -48,7 +48,7 @@ pub(crate) struct Projection<'a, M: OperatingModel> {
     management: &'a Management,
     start: &'a Conditioned<M::State>,
     years: &'a [Year],
-    key: Key<'a>,
+    key: StreamKey<'a>,
     surveys: Vec<(i32, survey::Luck)>,
     hunts: Vec<hunt::Luck>,
     pub keep_details: bool,
@@ -104,7 +104,7 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
         management: &'a Management,
         start: &'a Conditioned<M::State>,
         years: &'a [Year],
-        key: Key<'a>,
+        key: StreamKey<'a>,
     ) -> Self {
         let mut stream = key.stream("survey");
         let coming: Vec<_> = (0..management.years)

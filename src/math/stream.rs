@@ -9,7 +9,7 @@ const BUFFER_BYTES: usize = 1024;
 /// Whose streams these are. Nothing else enters a key, so a result cannot depend on the schedule
 /// of a run or on the job's other trials.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Key<'a> {
+pub(crate) struct StreamKey<'a> {
     pub seed: u64,
     pub trial: &'a str,
     pub replicate: u64,
@@ -17,7 +17,7 @@ pub(crate) struct Key<'a> {
     pub redraw: u64,
 }
 
-impl<'a> Key<'a> {
+impl<'a> StreamKey<'a> {
     pub(crate) fn new(seed: u64, trial: &'a str, replicate: u64) -> Self {
         Self {
             seed,

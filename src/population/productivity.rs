@@ -9,7 +9,7 @@ use super::lumped::{Lumped, PerCalf};
 use super::model::{Census, Component, Hunt, Infeasible, OperatingModel, Pattern};
 use super::stock::Calibrated;
 use crate::math::roots;
-use crate::math::stream::Key;
+use crate::math::stream::StreamKey;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Engine {
@@ -272,7 +272,7 @@ impl AgedStock {
     /// Whether a small disturbance of the unhunted stock fails to die away.
     pub(crate) fn is_unstable_at_k(&self, solved: &Solved) -> bool {
         fn rings(model: impl OperatingModel) -> bool {
-            let mut stream = Key::new(0, "", 0).stream("unused");
+            let mut stream = StreamKey::new(0, "", 0).stream("unused");
             let mut state = model
                 .hunted_equilibrium(1.0, 0.0, Pattern::AllAges)
                 .unwrap_or_else(|| model.unexploited(1.0));

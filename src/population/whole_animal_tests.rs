@@ -2,7 +2,7 @@
 
 use crate::codec;
 use crate::math::cpu::Cpu;
-use crate::math::stream::Key;
+use crate::math::stream::StreamKey;
 use crate::population::environment::Year;
 use crate::population::expected::Expected;
 use crate::population::individual::{self, Individual, plain, plain::Plain};
@@ -97,7 +97,10 @@ fn outcomes<M: OperatingModel>(
     more: impl Fn(&M::State) -> Vec<f64>,
 ) -> Vec<Vec<f64>> {
     let replicate = |replicate: u64| {
-        let (key, mut state) = (Key::new(7, name, replicate), model.unexploited(case.k));
+        let (key, mut state) = (
+            StreamKey::new(7, name, replicate),
+            model.unexploited(case.k),
+        );
         let (years, mut stream) = (
             case.biology.environment.years(0, key.stream("environment")),
             key.stream("demography"),

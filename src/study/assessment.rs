@@ -11,7 +11,7 @@ use crate::fitting::conditioning::{Catches, Past, Size};
 use crate::fitting::hitter_fitter::{Estimate, Fit, HitterFitter};
 use crate::job::scenario::{AssessmentPlan, Plan, Scenario};
 use crate::math::continuous::normal;
-use crate::math::stream::Key;
+use crate::math::stream::StreamKey;
 use crate::population::environment::Year;
 use crate::population::lumped;
 use crate::population::model::{Detail, Infeasible, OperatingModel, Take};
@@ -75,7 +75,7 @@ impl<'a> Problem<'a> {
         let years = scenario
             .biology
             .environment
-            .years(-(length as i32), Key::new(0, "", 0).stream("unused"))
+            .years(-(length as i32), StreamKey::new(0, "", 0).stream("unused"))
             .take(length + 1)
             .collect();
         Self {
@@ -224,7 +224,12 @@ impl Assessments {
     }
 
     /// New estimates are drawn around the point estimate's course, and solved as the real ones were.
-    fn bootstrap(&self, point: &[Vec<f64>], scenario: &Scenario, key: Key) -> Solving<Outcome> {
+    fn bootstrap(
+        &self,
+        point: &[Vec<f64>],
+        scenario: &Scenario,
+        key: StreamKey,
+    ) -> Solving<Outcome> {
         let (problem, mut stream, mut outcome) = (
             Problem::new(scenario),
             key.stream("survey"),

@@ -5,7 +5,7 @@ use crate::job::bundled::BUNDLES;
 use crate::job::data::RealData;
 use crate::job::settings::Document;
 use crate::management::sla::external::read_reply;
-use crate::math::stream::{Key, Stream};
+use crate::math::stream::{Stream, StreamKey};
 use crate::study::{Work, check::check};
 use crate::testing::job;
 use std::path::Path;
@@ -53,7 +53,7 @@ fn fuzz(name: &str, rounds: u64, samples: &[Vec<u8>], read: impl Fn(&[u8]) -> bo
     for round in (0..).take_while(|&round| {
         round < rounds || started.elapsed().as_secs() < setting("FUZZ_SECONDS")
     }) {
-        let luck = &mut Key::new(setting("FUZZ_SEED"), name, round).stream("fuzz");
+        let luck = &mut StreamKey::new(setting("FUZZ_SEED"), name, round).stream("fuzz");
         let mut bytes = samples[luck.below(samples.len() as u64) as usize].clone();
         (0..=luck.below(3)).for_each(|_| mutate(&mut bytes, samples, luck));
         let accepted = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read(&bytes)));

@@ -5,7 +5,7 @@ use crate::codec;
 use crate::error::Result;
 use crate::job::Job;
 use crate::job::scenario::Scenario;
-use crate::math::stream::Key;
+use crate::math::stream::StreamKey;
 use crate::population::model::Infeasible;
 use crate::population::stock::{Calibrated, Model};
 use std::sync::{Arc, OnceLock};
@@ -24,7 +24,7 @@ pub(crate) struct Stocks {
 
 /// One draw of one replicate.
 pub(crate) struct Instance<'a> {
-    pub key: Key<'a>,
+    pub key: StreamKey<'a>,
     pub scenario: &'a Scenario,
     /// The values of the keys that have distributions.
     drawn: &'a [(String, f64)],
@@ -109,9 +109,9 @@ impl Stocks {
         work: impl FnOnce(Instance) -> std::result::Result<T, Infeasible>,
     ) -> Result<Result<T>> {
         let (trial, options) = (&self.job.trials[unit.trial], &self.job.options);
-        let key = Key {
+        let key = StreamKey {
             redraw,
-            ..Key::new(options.seed, &trial.name, unit.replicate as u64)
+            ..StreamKey::new(options.seed, &trial.name, unit.replicate as u64)
         };
         let drawn = match (!trial.uncertain.is_empty())
             .then(|| trial.draw(options, key))

@@ -9,7 +9,7 @@ use crate::exec::pool::Pool;
 use crate::job::settings::Document;
 use crate::job::{Job, Overrides, Setting};
 use crate::management::sla::Rule;
-use crate::math::stream::Key;
+use crate::math::stream::StreamKey;
 use crate::version;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -28,7 +28,7 @@ pub(crate) struct Verdict {
 
 /// The same units for the same archive, spread evenly over its trials.
 fn sample(size: usize, trials: usize, replicates: usize, archive: &Archive) -> Scope {
-    let mut stream = Key::new(0, &archive.provenance.job, 0).stream("sample");
+    let mut stream = StreamKey::new(0, &archive.provenance.job, 0).stream("sample");
     let (first, mut chosen) = (stream.below(trials as u64) as usize, BTreeMap::new());
     for nth in 0..trials.min(size) {
         let (wanted, mut picked) = ((size + trials - 1 - nth) / trials, BTreeSet::new());

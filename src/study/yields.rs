@@ -10,7 +10,7 @@ use crate::fitting::yield_curve::{Harvest, Peak, Sustained, fit_pella_tomlinson}
 use crate::job::scenario::{Plan, Scenario, YieldPlan};
 use crate::math::minimise::over_grid;
 use crate::math::moments::Moments;
-use crate::math::stream::Key;
+use crate::math::stream::StreamKey;
 use crate::population::energetics::{self, CORRELATED};
 use crate::population::environment::Year;
 use crate::population::lumped;
@@ -80,7 +80,7 @@ fn pairs() -> impl Iterator<Item = (usize, usize, String)> {
 /// One replicate, ready for any rate. All rates meet the same years and start on the same draws.
 struct Runs<'a, M> {
     model: &'a M,
-    key: Key<'a>,
+    key: StreamKey<'a>,
     harvest: Harvest,
     years: Vec<Year>,
 }

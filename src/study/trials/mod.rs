@@ -14,7 +14,7 @@ use crate::job::history::{History, Told};
 use crate::job::scenario::{Plan, Scenario};
 use crate::management::projection::{Management, Projection, Record};
 use crate::management::statistics::Yardsticks;
-use crate::math::stream::Key;
+use crate::math::stream::StreamKey;
 use crate::population::environment::Year;
 use crate::population::model::{Census, Hunt, Infeasible, OperatingModel};
 use crate::population::stock::{Calibrated, with_model};
@@ -46,7 +46,7 @@ pub(crate) fn plan(scenario: &Scenario) -> (&History, &Management) {
 }
 
 /// One replicate's conditions: the burn-in, the years of catches, and management with the year after.
-fn environment(scenario: &Scenario, key: Key, with_management: bool) -> [Vec<Year>; 3] {
+fn environment(scenario: &Scenario, key: StreamKey, with_management: bool) -> [Vec<Year>; 3] {
     let (history, management) = plan(scenario);
     let lengths = [
         history.burn_in_years,
@@ -67,7 +67,7 @@ fn environment(scenario: &Scenario, key: Key, with_management: bool) -> [Vec<Yea
 fn conditioned<M: OperatingModel>(
     model: &M,
     scenario: &Scenario,
-    key: Key,
+    key: StreamKey,
 ) -> std::result::Result<Conditioned<M::State>, Infeasible> {
     let (history, [burn_in, years, _]) = (plan(scenario).0, environment(scenario, key, false));
     let conditioner = Conditioner {
@@ -241,7 +241,7 @@ impl Trials {
         if biology.is_random() {
             return Ok(given_k(&trial.scenario));
         }
-        let solve = || with_model!(&biology.model(Calibrated::Nothing)?, model => Ok(conditioned(model, &trial.scenario, Key::new(0, "", 0))?.k));
+        let solve = || with_model!(&biology.model(Calibrated::Nothing)?, model => Ok(conditioned(model, &trial.scenario, StreamKey::new(0, "", 0))?.k));
         solve().map_err(|why| trial.refuse(&why))
     }
 }

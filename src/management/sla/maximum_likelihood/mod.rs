@@ -52,7 +52,7 @@ pub(crate) fn rule() -> Rule {
 
 /// A usable survey.
 #[derive(Clone, Copy, Debug)]
-struct Datum {
+pub(crate) struct Datum {
     /// How many years of catches came before it.
     after: usize,
     log_estimate: f64,
@@ -61,7 +61,7 @@ struct Datum {
 
 /// What one value of MSYR gives.
 #[derive(Clone, Copy, Debug)]
-struct Verdict {
+pub(crate) struct Verdict {
     /// The negative log-likelihood.
     misfit: f64,
     /// The constant catches that meet steps 3 and 4.
