@@ -1,8 +1,10 @@
 //! Options that several commands share.
 
 use crate::error::Result;
+use crate::exec::pool::Pool;
 use crate::job::{Job, Overrides};
 use crate::management::sla::Rule;
+use crate::study::driver;
 use clap::{Args, ValueEnum, value_parser};
 use std::path::PathBuf;
 
@@ -41,8 +43,8 @@ pub(crate) struct Threads {
 }
 
 impl Threads {
-    pub(crate) fn get(&self) -> Option<usize> {
-        self.threads.map(usize::from)
+    pub(crate) fn start_pool(&self, rules: &[Rule]) -> Result<Option<Pool>> {
+        driver::start_pool(self.threads.map(usize::from), rules)
     }
 }
 

@@ -8,7 +8,7 @@ use crate::math::cpu::Cpu;
 use crate::report::tables::{Query, tables};
 use crate::report::text::{self, counted};
 use crate::study::check::check;
-use crate::study::{Work, driver, run};
+use crate::study::{Work, run};
 use crate::version;
 use serde_json::{Map, Value, json};
 use std::path::PathBuf;
@@ -37,7 +37,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn run(self, rules: &[Rule]) -> Result<()> {
-        let Some(mut pool) = driver::start_pool(self.threads.get(), rules)? else {
+        let Some(mut pool) = self.threads.start_pool(rules)? else {
             return Ok(());
         };
         let (started, work) = (Instant::now(), Work::new(self.job.load(rules)?));

@@ -4,9 +4,9 @@ use crate::error::{Error, Result};
 use crate::job::{Job, Kind};
 use crate::management::sla::Rule;
 use crate::management::statistics::Statistic;
+use crate::study::Work;
 use crate::study::check::check;
 use crate::study::tune::{Measure, Tuner, search};
-use crate::study::{Work, driver};
 use clap::{ArgGroup, ValueEnum};
 use serde_json::json;
 
@@ -79,7 +79,7 @@ impl Options {
     }
 
     pub(crate) fn run(self, rules: &[Rule]) -> Result<()> {
-        let Some(mut pool) = driver::start_pool(self.threads.get(), rules)? else {
+        let Some(mut pool) = self.threads.start_pool(rules)? else {
             return Ok(());
         };
         let job = self.job.load(rules)?;

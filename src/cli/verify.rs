@@ -4,7 +4,6 @@ use crate::archive::Archive;
 use crate::error::{Error, Result};
 use crate::management::sla::Rule;
 use crate::report::text::printable;
-use crate::study::driver;
 use crate::study::verify::{Verdict, verify};
 use std::path::PathBuf;
 
@@ -26,7 +25,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn run(self, rules: &[Rule]) -> Result<()> {
-        let Some(mut pool) = driver::start_pool(self.threads.get(), rules)? else {
+        let Some(mut pool) = self.threads.start_pool(rules)? else {
             return Ok(());
         };
         let archive = Archive::open(&self.archive)?;

@@ -51,6 +51,3 @@ pub(crate) fn exit_on_panic() {
         }
     }));
 }
-
-#[cfg(test)]
-pub(crate) mod journal_tests;

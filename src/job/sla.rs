@@ -6,7 +6,7 @@ use super::reader::{Chance, Reader, Record};
 use super::settings::{Settings, is_within};
 use super::sources::Sources;
 use crate::error::{Error, Result, unknown};
-use crate::management::sla::external::Program;
+use crate::management::sla::external::ExternalProgram;
 use crate::management::sla::{Candidate, Rule, Source};
 use std::path::Path;
 use std::sync::Arc;
@@ -199,7 +199,7 @@ pub(crate) fn read(
     })
 }
 
-fn external(reader: &mut Reader, in_place: bool) -> Result<(Program, Sources)> {
+fn external(reader: &mut Reader, in_place: bool) -> Result<(ExternalProgram, Sources)> {
     let is_line = reader
         .settings
         .get("command")
@@ -245,5 +245,8 @@ fn external(reader: &mut Reader, in_place: bool) -> Result<(Program, Sources)> {
     }
     let sources = Sources::gather(reader, &command, in_place)?;
     let (command, folder) = sources.locate(command);
-    Ok((Program::new(command, folder, parameters, timeout), sources))
+    Ok((
+        ExternalProgram::new(command, folder, parameters, timeout),
+        sources,
+    ))
 }

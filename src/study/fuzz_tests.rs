@@ -1,6 +1,6 @@
 //! Seeded mutation fuzzing of every reader. `FUZZ_SECONDS` lengthens each test, and `FUZZ_SEED` varies it.
 
-use crate::exec::journal_tests as journal;
+use crate::exec::journal::tests as journal;
 use crate::job::bundled::BUNDLES;
 use crate::job::data::RealData;
 use crate::job::settings::Document;

@@ -127,7 +127,7 @@ impl Rule {
 #[derive(Clone)]
 pub(crate) enum Source {
     Rule(Rule, Vec<f64>),
-    External(Arc<external::Program>),
+    External(Arc<external::ExternalProgram>),
 }
 
 /// One of a job's SLAs.

@@ -13,7 +13,7 @@ use std::time::Duration;
 const PROTOCOL: u32 = 1;
 
 /// A command, and its running copies: one for each thread that has needed one at the same time.
-pub struct Program {
+pub struct ExternalProgram {
     command: Vec<String>,
     folder: PathBuf,
     parameters: Value,
@@ -21,7 +21,7 @@ pub struct Program {
     idle: Mutex<Vec<Process>>,
 }
 
-impl Program {
+impl ExternalProgram {
     pub fn new(
         command: Vec<String>,
         folder: PathBuf,
@@ -95,7 +95,7 @@ pub(crate) fn read_reply(line: &[u8], id: u64) -> Result<f64, String> {
     }
 }
 
-impl Sla for Arc<Program> {
+impl Sla for Arc<ExternalProgram> {
     fn strike_limit(&mut self, seen: &Observations) -> Result<f64, String> {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let name = self.command.join(" ");

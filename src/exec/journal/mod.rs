@@ -316,3 +316,6 @@ fn checksum(head: &[u8; HEAD], result: &[u8]) -> u64 {
         .for_each(|part| hasher.update(part));
     hasher.finalize().into()
 }
+
+#[cfg(test)]
+pub(crate) mod tests;
