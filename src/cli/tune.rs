@@ -61,10 +61,7 @@ impl Options {
     fn work(&self, rules: &[Rule], sla: &str, change: Option<(&str, f64)>) -> Result<Work> {
         let mut overrides = self.job.overrides();
         overrides.slas = vec![sla.into()];
-        if Statistic::all()
-            .iter()
-            .any(|known| known.name == self.statistic && !known.is_basic && !known.is_event)
-        {
+        if Statistic::named(&self.statistic).is_some_and(|known| !known.is_in_every_archive()) {
             overrides
                 .set
                 .push(("output.statistics=iwc".into(), "--statistic".into()));
@@ -120,9 +117,7 @@ impl Options {
         if self.percentile > 0.0 && self.percentile < 1.0 {
             log::warn!("--percentile runs from 0 to 100; for the 5th give 5, not 0.05");
         }
-        let is_bad = ["extinct", "aav", "block_"]
-            .iter()
-            .any(|start| self.statistic.starts_with(start));
+        let is_bad = Statistic::named(&self.statistic).is_some_and(|known| !known.more_is_better());
         let measure = Measure {
             statistic: &self.statistic,
             percentile: self.percentile,

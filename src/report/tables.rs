@@ -4,6 +4,7 @@ use crate::archive::Archive;
 use crate::archive::schema::{Axis, Listed, Listing, REPLICATE, Summary, TRIAL, Variable};
 use crate::error::{Error, Result, select};
 use crate::fitting::conversion::Conversion;
+use crate::management::statistics::Statistic;
 use crate::math::quantile::{Sample, share_interval};
 
 /// Which rows and columns are wanted.
@@ -274,10 +275,10 @@ pub(crate) fn tables(archive: &Archive, query: &Query) -> Result<Vec<Table>> {
         .collect();
     // An IWC code, such as D1, stands for every statistic that bears it.
     let spelled_out = |word: &str| {
-        let code = format!("({})", word.trim().to_uppercase());
-        let bearers = listed
-            .iter()
-            .filter(|pair| pair.0.description.contains(&code));
+        let code = word.trim().to_uppercase();
+        let bearers = listed.iter().filter(|pair| {
+            Statistic::named(&pair.0.name).is_some_and(|known| known.iwc_code() == Some(&code))
+        });
         let names: Vec<&str> = bearers.map(|pair| pair.0.name.as_str()).collect();
         if names.is_empty() {
             word.to_string()
@@ -435,6 +436,11 @@ impl Table {
 }
 
 impl Column {
+    /// Whether it holds a performance statistic of the first years alone.
+    pub(crate) fn is_short_term(&self) -> bool {
+        Statistic::named(&self.name).is_some_and(|statistic| statistic.is_short_term())
+    }
+
     /// What stands over each of its cells.
     pub(crate) fn subheadings(&self) -> Vec<String> {
         match self.summary {

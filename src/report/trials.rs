@@ -82,7 +82,7 @@ pub(crate) fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Resu
     results.trajectories(page)?;
     page.section("Tables");
     page.paragraph("Percentiles over the replicates. `strikelimit table --format csv` gives them in full precision, with their Monte Carlo intervals.");
-    let is_main = |column: &usize| !table.columns[*column].name.ends_with("_20");
+    let is_main = |column: &usize| !table.columns[*column].is_short_term();
     let (main, early): (Vec<usize>, Vec<usize>) = (0..table.columns.len()).partition(is_main);
     page.table(&table.narrowed(&main));
     if !early.is_empty() {
@@ -250,7 +250,7 @@ impl Results<'_> {
         page.section("Statistics");
         let is_drawn = |column: &usize| {
             self.table.columns[*column].listed > Listed::OnRequest
-                && !self.table.columns[*column].name.ends_with("_20")
+                && !self.table.columns[*column].is_short_term()
         };
         let columns: Vec<usize> = (0..self.table.columns.len()).filter(is_drawn).collect();
         let across = if self.trials.iter().any(|trial| trial.chars().count() > 24) {

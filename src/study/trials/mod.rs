@@ -13,7 +13,7 @@ use crate::fitting::conditioning::{Catches, Conditioned, Conditioner, Past, Size
 use crate::job::history::{History, Told};
 use crate::job::scenario::{Plan, Scenario};
 use crate::management::projection::{Management, Projection, Record};
-use crate::management::statistics::Yardsticks;
+use crate::management::statistics::References;
 use crate::math::stream::StreamKey;
 use crate::population::environment::Year;
 use crate::population::model::{Census, Hunt, Infeasible, OperatingModel};
@@ -205,7 +205,7 @@ impl Trials {
             }
         }
         let (mut without_catch, mut msyl) = (Vec::new(), Census::default());
-        if self.stocks.job.options.iwc_statistics {
+        if self.layout.needs_run_without_catch() {
             without_catch = projection.run(None, &record).map_err(Error::Failed)?.stock;
             let find = || parameters::msyl(&scenario.biology, calibrated);
             msyl = if self.stocks.biology_varies(unit.trial) {
@@ -214,7 +214,7 @@ impl Trials {
                 *self.msyl[unit.trial].get_or_init(find)
             };
         }
-        let against = Yardsticks {
+        let against = References {
             management,
             capacity: &capacity,
             without_catch: &without_catch,

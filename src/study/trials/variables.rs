@@ -5,7 +5,7 @@ use crate::archive::schema::{Axis, Labels, Listed, REPLICATE, Schema, Summary};
 use crate::job::Job;
 use crate::job::history::{History, Told};
 use crate::management::projection::{Course, Management};
-use crate::management::statistics::{Statistic, Yardsticks};
+use crate::management::statistics::{References, Statistic};
 use crate::population::lumped;
 use crate::population::model::Detail;
 use crate::study::parameters::Derived;
@@ -36,13 +36,6 @@ pub(crate) const CONDITIONING: [Detail; 6] = [
     ),
 ];
 
-const HEADLINE: [&str; 4] = [
-    "final_depletion_1plus",
-    "lowest_depletion_1plus",
-    "mean_catch",
-    "need_satisfaction",
-];
-
 pub(crate) struct Layout {
     statistics: Vec<Statistic>,
     years: usize,
@@ -64,7 +57,7 @@ impl Layout {
         };
         let has_need = plans().any(|plan| plan.1.need.is_some());
         let wanted = |s: &Statistic| {
-            s.is_basic || s.is_event || (job.options.iwc_statistics && (has_need || !s.needs_need))
+            s.is_in_every_archive() || (job.options.iwc_statistics && (has_need || !s.needs_need()))
         };
         Self {
             statistics: Statistic::all().into_iter().filter(wanted).collect(),
@@ -82,6 +75,13 @@ impl Layout {
                 .iter()
                 .any(|trial| trial.scenario.biology.environment.change.is_some()),
         }
+    }
+
+    /// Whether any statistic that is kept needs each replicate to be run with no catch as well.
+    pub(crate) fn needs_run_without_catch(&self) -> bool {
+        self.statistics
+            .iter()
+            .any(Statistic::needs_run_without_catch)
     }
 
     pub(crate) fn declare(&self, job: &Job, schema: &mut Schema) {
@@ -106,31 +106,25 @@ impl Layout {
             ),
             Axis::counting("survey", "Simulated survey", "1", 0..self.surveys as i64),
         ]);
-        for Statistic {
-            name,
-            description,
-            units,
-            is_event,
-            is_basic,
-            ..
-        } in &self.statistics
-        {
-            let listed = match () {
-                _ if HEADLINE.contains(&name.as_str())
-                    || (*is_event && job.options.iwc_statistics) =>
-                {
-                    Listed::Headline
-                }
-                _ if *is_basic || job.options.iwc_statistics => Listed::Always,
-                _ => Listed::OnRequest,
+        for statistic in &self.statistics {
+            let iwc = job.options.iwc_statistics;
+            let listed = if statistic.is_headline() || (statistic.is_event() && iwc) {
+                Listed::Headline
+            } else if statistic.is_basic() || iwc {
+                Listed::Always
+            } else {
+                Listed::OnRequest
             };
-            let summary = if *is_event {
+            let summary = if statistic.is_event() {
                 Summary::Probability
             } else {
                 Summary::Percentiles
             };
             schema
-                .add((name, description, units), &["sla", REPLICATE])
+                .add(
+                    (&statistic.name, &statistic.description, statistic.units()),
+                    &["sla", REPLICATE],
+                )
                 .list("Performance", summary, listed);
         }
         Derived::declare(schema, Listed::OnRequest);
@@ -251,7 +245,7 @@ impl Layout {
     }
 
     /// One SLA's part of a replicate's slabs.
-    pub(crate) fn put_course(&self, outcome: &mut Outcome, course: &Course, against: &Yardsticks) {
+    pub(crate) fn put_course(&self, outcome: &mut Outcome, course: &Course, against: &References) {
         for statistic in &self.statistics {
             outcome.put(&statistic.name, [statistic.of(course, against)]);
         }
@@ -314,7 +308,7 @@ impl Layout {
     }
 
     /// What all SLAs of a replicate share.
-    pub(crate) fn put_shared(&self, outcome: &mut Outcome, against: &Yardsticks) {
+    pub(crate) fn put_shared(&self, outcome: &mut Outcome, against: &References) {
         if let Some(need) = against
             .management
             .need
