@@ -1,93 +1,168 @@
-//! What an archive holds, apart from the numbers.
+//! What an archive holds, apart from the numbers: its axes, variables, origin and checksums.
+//!
+//! A study declares a [`Schema`] before anything is computed, and a reader gets the same one back
+//! from the file. Nothing here touches HDF5.
 
 use sha2::{Digest, Sha256};
 use std::ops::Range;
 
+/// The name of the axis that comes first in every variable.
 pub(crate) const TRIAL: &str = "trial";
+/// The name of the axis over which tables take percentiles and means.
 pub(crate) const REPLICATE: &str = "replicate";
 
+/// A block holds about this many values of all variables together, which is 8 MB.
+const VALUES_IN_BLOCK: usize = 1_000_000;
+/// The most replicates in a block, however small they are.
+const MOST_REPLICATES_IN_BLOCK: usize = 1024;
+
+/// What stands at each place along an axis.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Labels {
-    /// Names, and a description of each.
+    /// Names, and a description of each, as of trials and SLAs.
     Named(Vec<(String, String)>),
+    /// Whole numbers, such as years. The file keeps 32 bits of each.
     Integers(Vec<i64>),
+    /// Real numbers, such as harvest rates.
     Numbers(Vec<f64>),
 }
 
+/// One dimension, which any number of variables may share.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Axis {
+    /// The name of its dataset. It has no spaces, since the file lists names with spaces between.
     pub name: String,
+    /// A phrase fit to label a figure's axis.
     pub description: String,
+    /// The units of its labels; "1" if they have none.
     pub units: String,
+    /// One for each place, and at least one.
     pub labels: Labels,
 }
 
 /// How a table reduces a variable over the replicates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Summary {
+    /// The percentiles that the user asks for.
     Percentiles,
+    /// The arithmetic mean.
     Mean,
     /// The mean of zeros and ones.
     Probability,
-    /// It has no replicates.
+    /// It has no replicates, and is shown as it is.
     Value,
 }
 
+/// When a variable appears in tables. Each level includes the occasions of those before it.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) enum Listed {
+    /// When it is named, or all are asked for.
     OnRequest,
+    /// In the tables that are shown by default.
     Always,
     /// Also at the end of a run.
     Headline,
 }
 
+/// How a variable is tabled.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Listing {
+    /// The title of its table, which variables with the same title share.
     pub table: String,
+    /// What is shown of its replicates.
     pub summary: Summary,
+    /// When it is shown.
     pub listed: Listed,
 }
 
-pub(crate) const SUMMARIES: [(&str, Summary); 4] = [
-    ("percentiles", Summary::Percentiles),
-    ("mean", Summary::Mean),
-    ("probability", Summary::Probability),
-    ("value", Summary::Value),
-];
-pub(crate) const LISTINGS: [(&str, Listed); 3] = [
-    ("on request", Listed::OnRequest),
-    ("always", Listed::Always),
-    ("headline", Listed::Headline),
-];
-
-/// Its first axis is the trial. If it is listed and has replicates, they are its last axis.
+/// An array of numbers over some axes, in which NaN stands for no value.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Variable {
+    /// The name of its dataset, without spaces. Slabs are matched to it by this name.
     pub name: String,
+    /// A phrase fit to head a column.
     pub description: String,
+    /// The units of its values; "1" if they have none.
     pub units: String,
+    /// The first is the trial. If it is listed and has replicates, they are the last.
     pub axes: Vec<String>,
+    /// `None` for what no table shows, such as a trajectory.
     pub listing: Option<Listing>,
 }
 
+/// The layout of a whole archive.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Schema {
+    /// Every axis that a variable names, with those of the trials and the replicates among them.
     pub axes: Vec<Axis>,
+    /// In the order in which they are written and tabled.
     pub variables: Vec<Variable>,
 }
 
-/// The root attributes.
+/// What made an archive, as its root attributes record. It holds no time or host, so that the same
+/// job gives the same bytes.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Provenance {
+    /// The writer's [`crate::version::FORMAT`].
     pub format_version: u32,
+    /// The writer's [`crate::version::PROGRAM`].
     pub program_version: String,
+    /// The writer's [`crate::version::STREAMS`].
     pub stream_version: u32,
+    /// The kind of job, as a job file names it.
     pub kind: String,
+    /// The job's title, which heads the report.
     pub title: String,
+    /// The text of the resolved job, from which the archive can be computed again.
     pub job: String,
 }
 
+/// How a slab lies about the replicate axis. In the file, each of its rows is followed by the same
+/// row of the next replicate.
+#[derive(Clone, Copy)]
+pub(crate) struct SlabShape {
+    /// The product of the sizes of the axes between the trial's and the replicate's.
+    pub rows: usize,
+    /// The product of the sizes of the axes after the replicate's; 1 if there is no such axis.
+    pub row_length: usize,
+}
+
+impl Summary {
+    /// Every variant, for finding one by its name.
+    pub(crate) const ALL: [Self; 4] = [
+        Self::Percentiles,
+        Self::Mean,
+        Self::Probability,
+        Self::Value,
+    ];
+
+    /// The text of a variable's `summary` attribute.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Percentiles => "percentiles",
+            Self::Mean => "mean",
+            Self::Probability => "probability",
+            Self::Value => "value",
+        }
+    }
+}
+
+impl Listed {
+    /// Every variant, for finding one by its name.
+    pub(crate) const ALL: [Self; 3] = [Self::OnRequest, Self::Always, Self::Headline];
+
+    /// The text of a variable's `listed` attribute.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::OnRequest => "on request",
+            Self::Always => "always",
+            Self::Headline => "headline",
+        }
+    }
+}
+
 impl Axis {
+    /// An axis with any kind of labels.
     pub(crate) fn new(name: &str, description: &str, units: &str, labels: Labels) -> Self {
         Self {
             name: name.into(),
@@ -97,10 +172,12 @@ impl Axis {
         }
     }
 
+    /// An axis of consecutive whole numbers.
     pub(crate) fn counting(name: &str, description: &str, units: &str, values: Range<i64>) -> Self {
         Self::new(name, description, units, Labels::Integers(values.collect()))
     }
 
+    /// The number of places along it.
     pub(crate) fn size(&self) -> usize {
         match &self.labels {
             Labels::Named(names) => names.len(),
@@ -109,22 +186,27 @@ impl Axis {
         }
     }
 
+    /// The label at a place, as text. Panics beyond the end.
     pub(crate) fn label(&self, index: usize) -> String {
         match &self.labels {
-            Labels::Named(names) => names[index].0.clone(),
+            Labels::Named(names) => {
+                let (name, _description) = &names[index];
+                name.clone()
+            }
             Labels::Integers(values) => values[index].to_string(),
             Labels::Numbers(values) => values[index].to_string(),
         }
     }
 
+    /// Each name with its description; none if the labels are numbers.
     pub(crate) fn names(&self) -> &[(String, String)] {
-        if let Labels::Named(names) = &self.labels {
-            names
-        } else {
-            &[]
+        match &self.labels {
+            Labels::Named(names) => names,
+            Labels::Integers(_) | Labels::Numbers(_) => &[],
         }
     }
 
+    /// The labels as numbers; none if they are names.
     pub(crate) fn numbers(&self) -> Vec<f64> {
         match &self.labels {
             Labels::Named(_) => Vec::new(),
@@ -135,10 +217,17 @@ impl Axis {
 }
 
 impl Variable {
+    /// Whether it has a slab for each replicate, and not just one for each trial.
     pub(crate) fn has_replicates(&self) -> bool {
-        self.axes.iter().any(|axis| axis == REPLICATE)
+        self.place_of_axis(REPLICATE).is_some()
     }
 
+    /// Where an axis comes among its own, if it has that axis.
+    pub(crate) fn place_of_axis(&self, name: &str) -> Option<usize> {
+        self.axes.iter().position(|axis| axis == name)
+    }
+
+    /// Puts it in the table of this title.
     pub(crate) fn list(&mut self, table: &str, summary: Summary, listed: Listed) {
         self.listing = Some(Listing {
             table: table.into(),
@@ -149,64 +238,61 @@ impl Variable {
 }
 
 impl Schema {
-    /// Adds a variable over the trials and these axes.
+    /// Adds a variable over the trials and these further axes. It is in no table until it is given
+    /// one with [`Variable::list`].
     pub(crate) fn add(
         &mut self,
         (name, description, units): (&str, &str, &str),
         axes: &[&str],
     ) -> &mut Variable {
-        let axes = [TRIAL]
-            .iter()
-            .chain(axes)
-            .map(|axis| axis.to_string())
-            .collect();
+        let all_axes = [TRIAL].iter().chain(axes);
         self.variables.push(Variable {
             name: name.into(),
             description: description.into(),
             units: units.into(),
-            axes,
+            axes: all_axes.map(|axis| axis.to_string()).collect(),
             listing: None,
         });
         self.variables.last_mut().expect("one has just been added")
     }
 
+    /// The axis of exactly this name, if there is one.
     pub(crate) fn axis(&self, name: &str) -> Option<&Axis> {
         self.axes.iter().find(|axis| axis.name == name)
     }
 
+    /// The variable of exactly this name, if there is one.
     pub(crate) fn variable(&self, name: &str) -> Option<&Variable> {
         self.variables.iter().find(|variable| variable.name == name)
     }
 
-    /// Zero if there is no such axis.
+    /// The number of places along an axis; zero if there is no such axis.
     pub(crate) fn size(&self, axis: &str) -> usize {
         self.axis(axis).map_or(0, Axis::size)
     }
 
+    /// The size of each of a variable's axes.
     pub(crate) fn shape(&self, variable: &Variable) -> Vec<usize> {
         variable.axes.iter().map(|axis| self.size(axis)).collect()
     }
 
-    /// A slab is a variable's values for one trial and replicate. These are the numbers of its
-    /// values over the axes before the replicate's, and over those after.
-    pub(crate) fn slab_shape(&self, variable: &Variable) -> (usize, usize) {
+    /// How the variable's values for one trial and replicate lie in the file.
+    pub(crate) fn slab_shape(&self, variable: &Variable) -> SlabShape {
         let shape = self.shape(variable);
-        let place = variable
-            .axes
-            .iter()
-            .position(|axis| axis == REPLICATE)
-            .unwrap_or(shape.len());
-        (
-            shape[1..place].iter().product(),
-            shape.iter().skip(place + 1).product(),
-        )
+        let replicate_place = variable.place_of_axis(REPLICATE).unwrap_or(shape.len());
+        SlabShape {
+            rows: shape[1..replicate_place].iter().product(),
+            row_length: shape.iter().skip(replicate_place + 1).product(),
+        }
     }
 
+    /// How many values the variable has for one trial and replicate.
     pub(crate) fn slab_size(&self, variable: &Variable) -> usize {
-        let (before, after) = self.slab_shape(variable);
-        before * after
+        let SlabShape { rows, row_length } = self.slab_shape(variable);
+        rows * row_length
     }
 
+    /// How many values one replicate of one trial has, in all variables together.
     pub(crate) fn values_per_replicate(&self) -> usize {
         self.variables
             .iter()
@@ -215,32 +301,27 @@ impl Schema {
             .sum()
     }
 
-    /// Before compression.
+    /// The size of all the variables' values, before compression.
     pub(crate) fn bytes(&self) -> u64 {
-        self.variables
-            .iter()
-            .map(|variable| {
-                8 * self
-                    .shape(variable)
-                    .iter()
-                    .map(|&size| size as u64)
-                    .product::<u64>()
-            })
-            .sum()
+        let mut values = 0;
+        for variable in &self.variables {
+            let sizes = self.shape(variable).into_iter().map(|size| size as u64);
+            values += sizes.product::<u64>();
+        }
+        values * size_of::<f64>() as u64
     }
 
     /// The ranges of replicates in which a trial is written and read, to bound memory.
     pub(crate) fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
-        let (replicates, length) = (
-            self.size(REPLICATE),
-            (1_000_000 / self.values_per_replicate().max(1)).clamp(1, 1024),
-        );
+        let replicates = self.size(REPLICATE);
+        let fitting = VALUES_IN_BLOCK / self.values_per_replicate().max(1);
+        let length = fitting.clamp(1, MOST_REPLICATES_IN_BLOCK);
         (0..replicates)
             .step_by(length)
             .map(move |first| first..replicates.min(first + length))
     }
 
-    /// The index ranges that hold one trial's slabs for some replicates.
+    /// The range on each of a variable's axes that holds one trial's slabs for some replicates.
     pub(crate) fn selection(
         &self,
         variable: &Variable,
@@ -256,27 +337,31 @@ impl Schema {
     }
 }
 
-/// SHA-256 of a variable's slabs, by trial and then replicate, as little-endian doubles. Unlike the
-/// file's own checksum it does not depend on the HDF5 or zlib version.
+/// SHA-256 of a variable's slabs, by trial and then replicate, as little-endian doubles. Unlike a
+/// checksum of the file, it does not depend on the HDF5 or zlib version.
 #[derive(Clone, Default)]
 pub(crate) struct Checksum(Sha256);
 
 impl Checksum {
+    /// Takes in the next slab.
     pub(crate) fn add(&mut self, slab: &[f64]) {
-        let mut bytes = [0; 1024];
-        for values in slab.chunks(128) {
-            bytes
-                .chunks_exact_mut(8)
-                .zip(values)
-                .for_each(|(place, value)| place.copy_from_slice(&value.to_le_bytes()));
-            self.0.update(&bytes[..8 * values.len()]);
+        // The hash is much faster when it is fed many values at once.
+        const VALUES_AT_ONCE: usize = 128;
+        let mut bytes = [0; VALUES_AT_ONCE * size_of::<f64>()];
+        for values in slab.chunks(VALUES_AT_ONCE) {
+            for (place, value) in bytes.chunks_exact_mut(size_of::<f64>()).zip(values) {
+                place.copy_from_slice(&value.to_le_bytes());
+            }
+            self.0.update(&bytes[..size_of_val(values)]);
         }
     }
 
+    /// The digest of all that has been added, as 64 hexadecimal digits.
     pub(crate) fn hex(self) -> String {
         format!("{:x}", self.0.finalize())
     }
 
+    /// The digest of a text, as `sha256sum` prints it.
     pub(crate) fn of_text(text: &str) -> String {
         format!("{:x}", Sha256::digest(text))
     }

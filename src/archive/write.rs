@@ -1,200 +1,35 @@
-//! Writes an archive, a block of replicates at a time. The same input gives the same bytes.
+//! Writes an archive: first its whole structure, and then its values, a block of replicates at a
+//! time.
+//!
+//! The same input gives the same bytes. For that, HDF5 is told to record no times, objects are made
+//! in a fixed order, and every NaN is given the same bits.
 
-use super::scales;
+use super::library::hyperslab;
+use super::scales::{self, AxisUse};
 use super::schema::{
-    Axis, Checksum, LISTINGS, Labels, Provenance, REPLICATE, SUMMARIES, Schema, TRIAL, Variable,
+    Axis, Checksum, Labels, Provenance, REPLICATE, Schema, SlabShape, TRIAL, Variable,
 };
 use crate::error::{Error, Result};
 use hdf5::types::VarLenUnicode;
-use hdf5::{Dataset, File, H5Type, Hyperslab, Location, SliceOrIndex};
+use hdf5::{Dataset, File, H5Type, Location};
 use std::ops::Range;
 use std::path::Path;
 
-/// Slabs by variable name. A variable that is left out is all NaN.
+/// The slabs of one unit, each with its variable's name. A variable that is left out is all NaN.
 pub(crate) type Slabs = Vec<(String, Vec<f64>)>;
 
 /// Below this many values, chunks cost more than compression saves.
 const WORTH_COMPRESSING: usize = 4096;
+/// The fastest of zlib's levels, since the other ranks stand idle while the archive is written.
+const DEFLATE_LEVEL: u8 = 1;
+/// The one NaN that is stored. CPUs differ in the bits of the NaNs that they make.
+const STORED_NAN: f64 = f64::from_bits(0x7ff8 << 48);
 
-impl From<hdf5::Error> for Error {
-    fn from(why: hdf5::Error) -> Self {
-        // Of a failed system call's long story, only the system's own words help.
-        let text = why.to_string();
-        let cause = text
-            .split_once("error message = '")
-            .and_then(|(_, rest)| rest.split_once('\''));
-        Error::Failed(cause.map_or(text.as_str(), |cause| cause.0).into())
-    }
-}
-
-pub(crate) fn hyperslab(ranges: &[Range<usize>]) -> Hyperslab {
-    ranges
-        .iter()
-        .cloned()
-        .map(SliceOrIndex::from)
-        .collect::<Vec<_>>()
-        .into()
-}
-
-fn unicode(text: &str) -> Result<VarLenUnicode> {
-    text.parse()
-        .map_err(|why| Error::Failed(format!("{text:?} cannot be stored: {why}")))
-}
-
-fn note(on: &Location, texts: &[(&str, &str)]) -> Result<()> {
-    texts.iter().try_for_each(|(name, text)| {
-        Ok(on
-            .new_attr::<VarLenUnicode>()
-            .create(*name)?
-            .write_scalar(&unicode(text)?)?)
-    })
-}
-
-fn describe(on: &Location, description: &str, units: &str) -> Result<()> {
-    note(
-        on,
-        &[
-            ("description", description),
-            ("long_name", description),
-            ("units", units),
-        ],
-    )
-}
-
-fn list<T: H5Type>(file: &File, name: &str, values: &[T]) -> Result<Dataset> {
-    Ok(file
-        .new_dataset_builder()
-        .obj_track_times(false)
-        .with_data(values)
-        .create(name)?)
-}
-
-/// The scale, and for named things their descriptions.
-fn write_axis(file: &File, axis: &Axis) -> Result<(Dataset, Option<Dataset>)> {
-    let texts = |name: &str, pick: fn(&(String, String)) -> &str| {
-        list(
-            file,
-            name,
-            &axis
-                .names()
-                .iter()
-                .map(|pair| unicode(pick(pair)))
-                .collect::<Result<Vec<_>>>()?,
-        )
-    };
-    let scale = match &axis.labels {
-        Labels::Named(_) => texts(&axis.name, |pair| &pair.0)?,
-        // R has no 64-bit integers.
-        Labels::Integers(values) => list(
-            file,
-            &axis.name,
-            &values.iter().map(|&value| value as i32).collect::<Vec<_>>(),
-        )?,
-        Labels::Numbers(values) => list(file, &axis.name, values)?,
-    };
-    describe(&scale, &axis.description, &axis.units)?;
-    let descriptions = (!axis.names().is_empty())
-        .then(|| texts(&format!("{}_description", axis.name), |pair| &pair.1))
-        .transpose()?;
-    descriptions.iter().try_for_each(|dataset| {
-        describe(dataset, &format!("Description of each {}", axis.name), "1")
-    })?;
-    Ok((scale, descriptions))
-}
-
-fn create(file: &File, schema: &Schema, variable: &Variable) -> Result<Dataset> {
-    let mut builder = file.new_dataset::<f64>().obj_track_times(false);
-    let shape = schema.shape(variable);
-    if shape.iter().product::<usize>() >= WORTH_COMPRESSING && variable.has_replicates() {
-        let block = schema.selection(variable, 0, &schema.blocks().next().unwrap_or(0..1));
-        let mut chunk: Vec<usize> = block.iter().map(Range::len).collect();
-        // Trajectories are read one SLA at a time.
-        if let Some(place) = variable
-            .axes
-            .iter()
-            .position(|axis| axis == REPLICATE)
-            .filter(|place| place + 1 < shape.len())
-        {
-            chunk[..place].fill(1);
-        }
-        builder = builder.chunk(chunk).shuffle().deflate(1).fletcher32();
-    }
-    let dataset = builder.shape(shape).create(variable.name.as_str())?;
-    describe(&dataset, &variable.description, &variable.units)?;
-    note(&dataset, &[("axes", &variable.axes.join(" "))])?;
-    if let Some(listing) = &variable.listing {
-        let (summary, listed) = (
-            SUMMARIES[listing.summary as usize].0,
-            LISTINGS[listing.listed as usize].0,
-        );
-        note(
-            &dataset,
-            &[
-                ("table", &listing.table),
-                ("summary", summary),
-                ("listed", listed),
-            ],
-        )?;
-    }
-    Ok(dataset)
-}
-
-struct Column<'a> {
-    variable: &'a Variable,
-    dataset: Dataset,
-    checksum: Checksum,
-}
-
-impl Column<'_> {
-    fn write(
-        &mut self,
-        schema: &Schema,
-        trial: usize,
-        replicates: &Range<usize>,
-        units: &mut [Slabs],
-    ) -> Result<()> {
-        let ((before, after), count) = (schema.slab_shape(self.variable), units.len());
-        let mut block = vec![0.0; before * count * after];
-        for (nth, unit) in units.iter_mut().enumerate() {
-            let found = unit.iter().position(|slab| slab.0 == self.variable.name);
-            let mut slab = found.map_or_else(
-                || vec![f64::NAN; before * after],
-                |found| unit.swap_remove(found).1,
-            );
-            if slab.len() != before * after {
-                return Err(Error::Failed(format!(
-                    "{} has {} values, not {}",
-                    self.variable.name,
-                    slab.len(),
-                    before * after
-                )));
-            }
-            // CPUs differ in the bits of the NaNs that they make.
-            slab.iter_mut().for_each(|value| {
-                *value = if value.is_nan() {
-                    f64::from_bits(0x7ff8 << 48)
-                } else {
-                    *value
-                }
-            });
-            self.checksum.add(&slab);
-            for (row, values) in slab.chunks(after).enumerate() {
-                block[(row * count + nth) * after..][..after].copy_from_slice(values);
-            }
-        }
-        let ranges = schema.selection(self.variable, trial, replicates);
-        let view = ndarray::ArrayView::from_shape(
-            ranges.iter().map(Range::len).collect::<Vec<_>>(),
-            &block,
-        );
-        Ok(self.dataset.write_slice(
-            view.map_err(|why| Error::Failed(why.to_string()))?,
-            hyperslab(&ranges),
-        )?)
-    }
-}
-
-/// `fetch` gives the slabs of a trial's replicate, or with `None` those of the trial itself.
+/// Writes a whole archive to `path`, in place of any file there. After an error the file is
+/// incomplete, and the caller should delete it.
+///
+/// `fetch` gives the slabs of a trial's replicate, or with `None` those of the trial itself. It is
+/// asked once for each, in order.
 pub(crate) fn write(
     path: &Path,
     provenance: &Provenance,
@@ -206,144 +41,270 @@ pub(crate) fn write(
         .with_fapl(|access| access.libver_v18())
         .with_fcpl(|creation| creation.obj_track_times(false))
         .create(path)?;
+    write_root_attributes(&file, provenance, schema)?;
+    let mut axes = Vec::new();
+    for axis in &schema.axes {
+        axes.push(WrittenAxis::create(&file, axis)?);
+    }
+    let mut writers = Vec::new();
+    for variable in &schema.variables {
+        writers.push(VariableWriter::create(&file, schema, variable)?);
+    }
+    link_axes(&axes, &writers)?;
+
+    for trial in 0..schema.size(TRIAL) {
+        for block in schema.blocks() {
+            let mut units = Vec::with_capacity(block.len());
+            for replicate in block.clone() {
+                units.push(fetch(trial, Some(replicate))?);
+            }
+            for writer in &mut writers {
+                if writer.variable.has_replicates() {
+                    writer.write_block(trial, &block, &mut units)?;
+                }
+            }
+        }
+        let mut whole_trial = [fetch(trial, None)?];
+        for writer in &mut writers {
+            if !writer.variable.has_replicates() {
+                writer.write_block(trial, &(0..1), &mut whole_trial)?;
+            }
+        }
+    }
+    for writer in &writers {
+        set_text(&writer.dataset, "sha256", &writer.checksum.clone().hex())?;
+    }
+    // Dropping a dataset would swallow the error of a last write.
+    file.flush()?;
+    drop(writers);
+    drop(axes);
+    Ok(file.close()?)
+}
+
+fn write_root_attributes(file: &File, provenance: &Provenance, schema: &Schema) -> Result<()> {
     for (name, version) in [
         ("format_version", provenance.format_version),
         ("stream_version", provenance.stream_version),
     ] {
-        file.new_attr::<i32>()
-            .create(name)?
-            .write_scalar(&(version as i32))?;
+        let attribute = file.new_attr::<i32>().create(name)?;
+        attribute.write_scalar(&(version as i32))?;
     }
-    let axis_names = schema
-        .axes
-        .iter()
-        .map(|axis| axis.name.as_str())
-        .collect::<Vec<_>>()
-        .join(" ");
-    let variable_names = schema
-        .variables
-        .iter()
-        .map(|variable| variable.name.as_str())
-        .collect::<Vec<_>>()
-        .join(" ");
-    let Provenance {
-        program_version,
-        kind,
-        title,
-        job,
-        ..
-    } = provenance;
-    note(
-        &file,
-        &[
-            ("program", "strikelimit"),
-            ("program_version", program_version),
-            ("kind", kind),
-            ("title", title),
-        ],
-    )?;
-    note(
-        &file,
-        &[
-            ("job", job),
-            ("job_sha256", &Checksum::of_text(job)),
-            ("axes", &axis_names),
-            ("variables", &variable_names),
-        ],
-    )?;
+    set_text(file, "program", "strikelimit")?;
+    set_text(file, "program_version", &provenance.program_version)?;
+    set_text(file, "kind", &provenance.kind)?;
+    set_text(file, "title", &provenance.title)?;
+    set_text(file, "job", &provenance.job)?;
+    set_text(file, "job_sha256", &Checksum::of_text(&provenance.job))?;
+
+    // HDF5 lists datasets by name, so their order is recorded here.
+    let axes = schema.axes.iter().map(|axis| axis.name.clone());
+    set_text(file, "axes", &spaced(axes))?;
+    let variables = schema.variables.iter();
+    let variables = variables.map(|variable| variable.name.clone());
+    set_text(file, "variables", &spaced(variables))?;
 
     // As coordinates, texts stay out of the way of xarray's means and quantiles.
-    let described = schema
-        .axes
-        .iter()
-        .filter(|axis| !axis.names().is_empty())
-        .map(|axis| format!("{}_description", axis.name));
-    note(
-        &file,
-        &[("coordinates", &described.collect::<Vec<_>>().join(" "))],
-    )?;
+    let named_axes = schema.axes.iter().filter(|axis| !axis.names().is_empty());
+    let coordinates = named_axes.map(descriptions_name);
+    set_text(file, "coordinates", &spaced(coordinates))
+}
 
-    let axes = schema
-        .axes
-        .iter()
-        .map(|axis| write_axis(&file, axis))
-        .collect::<Result<Vec<_>>>()?;
-    let column = |variable| {
-        Ok(Column {
-            variable,
-            dataset: create(&file, schema, variable)?,
-            checksum: Checksum::default(),
-        })
-    };
-    let mut columns = schema
-        .variables
-        .iter()
-        .map(column)
-        .collect::<Result<Vec<_>>>()?;
-    let scale_of = |name: &String| {
-        schema
-            .axes
-            .iter()
-            .position(|axis| axis.name == *name)
-            .map(|place| &axes[place].0)
-    };
-    for Column {
-        variable, dataset, ..
-    } in &columns
-    {
-        scales::name_axes(
-            dataset,
-            &variable
-                .axes
-                .iter()
-                .filter_map(scale_of)
-                .collect::<Vec<_>>(),
-        )?;
-    }
-    for (axis, (scale, descriptions)) in schema.axes.iter().zip(&axes) {
-        descriptions
-            .iter()
-            .try_for_each(|dataset| scales::name_axes(dataset, &[scale]))?;
-        let users = columns.iter().filter_map(|c| {
-            Some((
-                &c.dataset,
-                c.variable.axes.iter().position(|name| *name == axis.name)?,
-            ))
-        });
-        scales::declare_axis(
+fn spaced(names: impl Iterator<Item = String>) -> String {
+    names.collect::<Vec<_>>().join(" ")
+}
+
+/// The name of the dataset that describes each label of a named axis.
+fn descriptions_name(axis: &Axis) -> String {
+    format!("{}_description", axis.name)
+}
+
+/// An axis in the file.
+struct WrittenAxis<'a> {
+    name: &'a str,
+    /// The labels.
+    scale: Dataset,
+    /// Only an axis of names has these.
+    descriptions: Option<Dataset>,
+}
+
+impl<'a> WrittenAxis<'a> {
+    fn create(file: &File, axis: &'a Axis) -> Result<Self> {
+        let name = &axis.name;
+        let scale = match &axis.labels {
+            Labels::Named(named) => write_texts(file, name, named.iter().map(|(label, _)| label))?,
+            Labels::Integers(values) => {
+                // R has no 64-bit integers.
+                let narrow: Vec<i32> = values.iter().map(|&value| value as i32).collect();
+                write_list(file, name, &narrow)?
+            }
+            Labels::Numbers(values) => write_list(file, name, values)?,
+        };
+        describe(&scale, &axis.description, &axis.units)?;
+
+        let mut descriptions = None;
+        if !axis.names().is_empty() {
+            let texts = axis.names().iter().map(|(_, description)| description);
+            let dataset = write_texts(file, &descriptions_name(axis), texts)?;
+            describe(&dataset, &format!("Description of each {name}"), "1")?;
+            descriptions = Some(dataset);
+        }
+        Ok(Self {
+            name,
             scale,
-            &axis.name,
-            &users
-                .chain(descriptions.iter().map(|dataset| (dataset, 0)))
-                .collect::<Vec<_>>(),
-        )?;
+            descriptions,
+        })
     }
+}
 
-    for trial in 0..schema.size(TRIAL) {
-        for block in schema.blocks().map(Some).chain([None]) {
-            let mut units = match &block {
-                Some(block) => block
-                    .clone()
-                    .map(|replicate| fetch(trial, Some(replicate)))
-                    .collect::<Result<_>>()?,
-                None => vec![fetch(trial, None)?],
-            };
-            for column in columns
-                .iter_mut()
-                .filter(|column| column.variable.has_replicates() == block.is_some())
-            {
-                column.write(schema, trial, block.as_ref().unwrap_or(&(0..1)), &mut units)?;
+/// Points each dataset to its axes, and each axis back to the datasets that use it.
+fn link_axes(axes: &[WrittenAxis], writers: &[VariableWriter]) -> Result<()> {
+    for writer in writers {
+        let names = writer.variable.axes.iter();
+        let own_axes = names.filter_map(|name| axes.iter().find(|axis| axis.name == name));
+        let own_scales: Vec<&Dataset> = own_axes.map(|axis| &axis.scale).collect();
+        scales::name_axes(&writer.dataset, &own_scales)?;
+    }
+    for axis in axes {
+        let mut uses = Vec::new();
+        for writer in writers {
+            if let Some(place) = writer.variable.place_of_axis(axis.name) {
+                let dataset = &writer.dataset;
+                uses.push(AxisUse { dataset, place });
             }
         }
+        if let Some(dataset) = &axis.descriptions {
+            scales::name_axes(dataset, &[&axis.scale])?;
+            uses.push(AxisUse { dataset, place: 0 });
+        }
+        scales::declare_axis(&axis.scale, axis.name, &uses)?;
     }
-    for Column {
-        dataset, checksum, ..
-    } in &columns
+    Ok(())
+}
+
+/// A variable's dataset while it is being filled.
+struct VariableWriter<'a> {
+    schema: &'a Schema,
+    variable: &'a Variable,
+    dataset: Dataset,
+    /// Of the slabs written so far.
+    checksum: Checksum,
+}
+
+impl<'a> VariableWriter<'a> {
+    fn create(file: &File, schema: &'a Schema, variable: &'a Variable) -> Result<Self> {
+        let mut builder = file.new_dataset::<f64>().obj_track_times(false);
+        let shape = schema.shape(variable);
+        if shape.iter().product::<usize>() >= WORTH_COMPRESSING && variable.has_replicates() {
+            builder = builder
+                .chunk(chunk_shape(schema, variable))
+                .shuffle()
+                .deflate(DEFLATE_LEVEL)
+                .fletcher32();
+        }
+        let dataset = builder.shape(shape).create(variable.name.as_str())?;
+        describe(&dataset, &variable.description, &variable.units)?;
+        set_text(&dataset, "axes", &variable.axes.join(" "))?;
+        if let Some(listing) = &variable.listing {
+            set_text(&dataset, "table", &listing.table)?;
+            set_text(&dataset, "summary", listing.summary.name())?;
+            set_text(&dataset, "listed", listing.listed.name())?;
+        }
+        Ok(Self {
+            schema,
+            variable,
+            dataset,
+            checksum: Checksum::default(),
+        })
+    }
+
+    /// Takes this variable's slab out of each of `units`, one for each replicate, and writes them.
+    fn write_block(
+        &mut self,
+        trial: usize,
+        replicates: &Range<usize>,
+        units: &mut [Slabs],
+    ) -> Result<()> {
+        let SlabShape { rows, row_length } = self.schema.slab_shape(self.variable);
+        let unit_count = units.len();
+        let mut block = vec![0.0; rows * unit_count * row_length];
+        for (place, unit) in units.iter_mut().enumerate() {
+            let slab = take_slab(unit, &self.variable.name, rows * row_length)?;
+            self.checksum.add(&slab);
+            // The replicates' rows are interleaved, as the order of the axes requires.
+            for (row, values) in slab.chunks(row_length).enumerate() {
+                let start = (row * unit_count + place) * row_length;
+                block[start..start + row_length].copy_from_slice(values);
+            }
+        }
+        let ranges = self.schema.selection(self.variable, trial, replicates);
+        let shape: Vec<usize> = ranges.iter().map(Range::len).collect();
+        let view = ndarray::ArrayView::from_shape(shape, &block)
+            .map_err(|why| Error::Failed(why.to_string()))?;
+        Ok(self.dataset.write_slice(view, hyperslab(&ranges))?)
+    }
+}
+
+/// The part of a variable that is compressed as one. It lies within one block of one trial, so that
+/// each is written only once.
+fn chunk_shape(schema: &Schema, variable: &Variable) -> Vec<usize> {
+    let first_block = schema.blocks().next().unwrap_or(0..1);
+    let ranges = schema.selection(variable, 0, &first_block);
+    let mut chunk: Vec<usize> = ranges.iter().map(Range::len).collect();
+    // Trajectories, which have an axis after the replicate's, are read one SLA at a time.
+    if let Some(place) = variable.place_of_axis(REPLICATE)
+        && place + 1 < chunk.len()
     {
-        note(dataset, &[("sha256", &checksum.clone().hex())])?;
+        chunk[..place].fill(1);
     }
-    // Dropping a dataset would swallow the error of a last write.
-    file.flush()?;
-    drop((columns, axes));
-    Ok(file.close()?)
+    chunk
+}
+
+/// Removes a variable's slab from a unit, and makes it ready to store.
+fn take_slab(unit: &mut Slabs, variable: &str, size: usize) -> Result<Vec<f64>> {
+    let Some(place) = unit.iter().position(|(name, _)| name == variable) else {
+        return Ok(vec![STORED_NAN; size]);
+    };
+    let (_, mut slab) = unit.swap_remove(place);
+    if slab.len() != size {
+        return Err(Error::Failed(format!(
+            "{variable} has {} values, not {size}",
+            slab.len()
+        )));
+    }
+    for value in &mut slab {
+        *value = if value.is_nan() { STORED_NAN } else { *value };
+    }
+    Ok(slab)
+}
+
+fn unicode(text: &str) -> Result<VarLenUnicode> {
+    text.parse()
+        .map_err(|why| Error::Failed(format!("{text:?} cannot be stored: {why}")))
+}
+
+/// Gives a file or a dataset an attribute of text.
+fn set_text(owner: &Location, name: &str, text: &str) -> Result<()> {
+    let attribute = owner.new_attr::<VarLenUnicode>().create(name)?;
+    Ok(attribute.write_scalar(&unicode(text)?)?)
+}
+
+/// `long_name` is where netCDF's tools, and xarray's plots, look for a description.
+fn describe(dataset: &Dataset, description: &str, units: &str) -> Result<()> {
+    set_text(dataset, "description", description)?;
+    set_text(dataset, "long_name", description)?;
+    set_text(dataset, "units", units)
+}
+
+fn write_list<T: H5Type>(file: &File, name: &str, values: &[T]) -> Result<Dataset> {
+    let builder = file.new_dataset_builder().obj_track_times(false);
+    Ok(builder.with_data(values).create(name)?)
+}
+
+fn write_texts<'a>(
+    file: &File,
+    name: &str,
+    texts: impl Iterator<Item = &'a String>,
+) -> Result<Dataset> {
+    let texts: Vec<VarLenUnicode> = texts.map(|text| unicode(text)).collect::<Result<_>>()?;
+    write_list(file, name, &texts)
 }
