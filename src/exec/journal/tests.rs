@@ -1,44 +1,41 @@
-use crate::exec::journal::{Journal, Owner, StageShape};
+//! Tests that a journal survives being cut, and is not mistaken for another's. The fuzz test of
+//! journals shares the helpers.
+
+use super::{Journal, Owner, StageShape};
 use crate::exec::pool::Parcel;
 use std::path::Path;
 
 const UNITS: u64 = 6;
+/// Stated again here, so that a change of the format is noticed.
+const HEAD_BYTES: usize = 25;
 
+/// Locks a journal that has one small stage.
 pub(crate) fn lock(path: &Path, build: &str, job: &str) -> Journal {
-    Journal::lock(
-        path,
-        &Owner { build, job },
-        vec![StageShape {
-            units: UNITS,
-            tag: 9,
-        }],
-    )
-    .unwrap()
+    let shape = StageShape {
+        units: UNITS,
+        tag: 9,
+    };
+    Journal::lock(path, &Owner { build, job }, vec![shape]).unwrap()
 }
 
-pub(crate) fn result(unit: u64) -> Vec<u8> {
+/// Each unit's result has its own length and bytes, and the first is empty.
+fn result(unit: u64) -> Vec<u8> {
     vec![unit as u8 + 1; 5 * unit as usize]
 }
 
-/// Adds the units that are missing, and gives the file's bytes.
+/// Checks the units that are there, adds those that are missing, and gives the file's bytes.
 pub(crate) fn complete(mut journal: Journal, path: &Path) -> Vec<u8> {
     for unit in 0..UNITS {
+        let bytes = result(unit);
         match journal.read(0, unit).unwrap() {
-            Some(found) => assert_eq!(found, result(unit)),
-            None => journal
-                .append(
-                    0,
-                    &[Parcel {
-                        unit,
-                        bytes: result(unit),
-                    }],
-                )
-                .unwrap(),
+            Some(found) => assert_eq!(found, bytes),
+            None => journal.append(0, &[Parcel { unit, bytes }]).unwrap(),
         }
     }
     std::fs::read(path).unwrap()
 }
 
+/// Writes a new journal of the build "build" and the job "job", and gives its bytes.
 pub(crate) fn whole(path: &Path) -> Vec<u8> {
     let mut journal = lock(path, "build", "job");
     assert_eq!(journal.recover(false), Ok(0));
@@ -50,20 +47,17 @@ fn a_journal_cut_at_any_byte_keeps_its_whole_records() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("journal");
     let bytes = whole(&path);
-    let header = bytes.iter().position(|&byte| byte == b'\n').unwrap() + 1;
+    let mut end = bytes.iter().position(|&byte| byte == b'\n').unwrap() + 1;
+    let mut record_ends = Vec::new();
+    for unit in 0..UNITS {
+        end += HEAD_BYTES + result(unit).len();
+        record_ends.push(end);
+    }
     for length in 0..=bytes.len() {
         std::fs::write(&path, &bytes[..length]).unwrap();
         let mut journal = lock(&path, "build", "job");
-        let ends = (1..=UNITS).map(|count| {
-            header
-                + (0..count)
-                    .map(|unit| 25 + result(unit).len())
-                    .sum::<usize>()
-        });
-        assert_eq!(
-            journal.recover(false),
-            Ok(ends.filter(|&end| end <= length).count())
-        );
+        let whole_records = record_ends.iter().filter(|&&end| end <= length).count();
+        assert_eq!(journal.recover(false), Ok(whole_records));
         assert_eq!(complete(journal, &path), bytes);
     }
 }
@@ -77,13 +71,8 @@ fn another_jobs_or_builds_journal_is_refused_and_left_alone() {
         ("other", "job", "another build"),
         ("build", "other", "another job"),
     ] {
-        assert!(
-            lock(&path, build, job)
-                .recover(false)
-                .unwrap_err()
-                .to_string()
-                .contains(reason)
-        );
+        let refusal = lock(&path, build, job).recover(false).unwrap_err();
+        assert!(refusal.to_string().contains(reason));
         assert_eq!(std::fs::read(&path).unwrap(), bytes);
     }
     assert_eq!(lock(&path, "build", "other").recover(true), Ok(0));
