@@ -6,6 +6,7 @@ mod job;
 mod limit;
 mod new;
 mod options;
+mod process;
 mod report;
 mod run;
 mod table;
@@ -107,9 +108,9 @@ impl Program {
     /// Runs the command line of this process. Call it once, from `main`, before any thread starts.
     pub fn main(self) -> ExitCode {
         let cli = Cli::parse();
-        crate::archive::forgo_file_locks();
+        process::turn_off_hdf5_locks();
         console::start_logging(cli.quiet);
-        crate::exec::exit_on_panic();
+        process::exit_on_panic();
         let outcome = self.dispatch(cli.command);
         external::end_all();
         outcome.map_or_else(

@@ -1,5 +1,9 @@
-//! Options that several commands share.
+//! Options that several commands share, and the parsers of their numbers.
+//!
+//! A command takes a group of them with `#[command(flatten)]`, so that each option is spelt and
+//! explained alike wherever it appears.
 
+use super::process;
 use crate::error::Result;
 use crate::exec::pool::Pool;
 use crate::job::{Job, Overrides};
@@ -8,12 +12,21 @@ use crate::study::driver;
 use clap::{Args, ValueEnum, value_parser};
 use std::path::PathBuf;
 
+/// The largest size of a number that an option takes when it has no range of its own.
+const LARGEST_NUMBER: f64 = 1e12;
+
+/// How a command prints its answer. The names need no help of their own in `--help`.
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub(crate) enum Format {
+    /// For people, so its wording may change.
+    #[value(help = None)]
     Text,
+    /// For programs.
+    #[value(help = None)]
     Json,
 }
 
+/// A job file, and the changes that the command line makes to it.
 #[derive(Args)]
 pub(crate) struct JobOptions {
     /// The job file
@@ -35,6 +48,7 @@ pub(crate) struct JobOptions {
     set: Vec<String>,
 }
 
+/// The option of the commands that compute on a pool of threads and ranks.
 #[derive(Args)]
 pub(crate) struct Threads {
     /// Threads for each rank [default: all cores; under MPI, Slurm's CPUs per task, or 1]
@@ -43,23 +57,31 @@ pub(crate) struct Threads {
 }
 
 impl Threads {
+    /// Starts the pool, and lets signals stop it in good order. Call it before reading any file:
+    /// ranks other than 0 do all their work in this call, get `None`, and should then just return.
     pub(crate) fn start_pool(&self, rules: &[Rule]) -> Result<Option<Pool>> {
-        driver::start_pool(self.threads.map(usize::from), rules)
+        let stop = process::stop_on_signals();
+        driver::start_pool(self.threads.map(usize::from), rules, stop)
     }
 }
 
 impl JobOptions {
+    /// The options that are short for setting the job's key of the same name.
+    fn shorthands(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        [("seed", self.seed), ("replicates", self.replicates)]
+            .into_iter()
+            .filter_map(|(key, value)| Some((key, value?)))
+    }
+
+    /// The changes to the job. `--seed` and `--replicates` come last, and so win over `--set`.
     pub(crate) fn overrides(&self) -> Overrides {
-        let numbers = [("seed", self.seed), ("replicates", self.replicates)].into_iter();
-        let numbers = numbers.filter_map(|(key, value)| {
-            Some((format!("{key}={}", value?), format!("--{key} {}", value?)))
-        });
-        let set = self
-            .set
-            .iter()
-            .map(|assignment| (assignment.clone(), format!("--set {assignment}")))
-            .chain(numbers)
-            .collect();
+        let mut set = Vec::new();
+        for assignment in &self.set {
+            set.push((assignment.clone(), format!("--set {assignment}")));
+        }
+        for (key, value) in self.shorthands() {
+            set.push((format!("{key}={value}"), format!("--{key} {value}")));
+        }
         Overrides {
             set,
             trials: self.trial.clone(),
@@ -67,51 +89,46 @@ impl JobOptions {
         }
     }
 
+    /// Reads and validates the job, with the changes made.
     pub(crate) fn load(&self, rules: &[Rule]) -> Result<Job> {
         Job::load(&self.job, &self.overrides(), rules)
     }
 
     /// The `run` command for this job, short of its trials and its output, quoted for a shell.
     pub(crate) fn command(&self) -> String {
-        let program = std::env::args_os()
-            .next()
-            .map_or("strikelimit".into(), |name| {
-                name.to_string_lossy().into_owned()
-            });
+        let program = std::env::args_os().next().unwrap_or("strikelimit".into());
         let mut words = vec![
-            program,
+            program.to_string_lossy().into_owned(),
             "run".into(),
             self.job.to_string_lossy().into_owned(),
         ];
-        let numbers = [("--seed", self.seed), ("--replicates", self.replicates)];
-        words.extend(
-            numbers
-                .into_iter()
-                .filter_map(|(flag, value)| Some([flag.into(), value?.to_string()]))
-                .flatten(),
-        );
-        words.extend(
-            self.set
-                .iter()
-                .flat_map(|assignment| ["--set".into(), assignment.clone()]),
-        );
-        words.extend(self.sla.iter().map(|name| format!("--sla={name}")));
+        for (key, value) in self.shorthands() {
+            words.extend([format!("--{key}"), value.to_string()]);
+        }
+        for assignment in &self.set {
+            words.extend(["--set".into(), assignment.clone()]);
+        }
+        for name in &self.sla {
+            words.push(format!("--sla={name}"));
+        }
         shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default()
     }
 }
 
-pub(crate) fn number_within(text: &str, low: f64, high: f64) -> std::result::Result<f64, String> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|number| (low..=high).contains(number))
-        .ok_or(format!("it must be a number from {low} to {high}"))
+/// Parses a number from `low` to `high`, both included. clap puts the error after the option.
+pub(crate) fn number_within(text: &str, low: f64, high: f64) -> Result<f64, String> {
+    match text.trim().parse() {
+        Ok(number) if (low..=high).contains(&number) => Ok(number),
+        _ => Err(format!("it must be a number from {low} to {high}")),
+    }
 }
 
-pub(crate) fn percent(text: &str) -> std::result::Result<f64, String> {
+/// Parses a number from 0 to 100, with or without a percent sign.
+pub(crate) fn percent(text: &str) -> Result<f64, String> {
     number_within(text.trim_end_matches('%'), 0.0, 100.0)
 }
 
-pub(crate) fn finite(text: &str) -> std::result::Result<f64, String> {
-    number_within(text, -1e12, 1e12)
+/// Parses a number of either sign, but not `inf`, `nan` or one of absurd size.
+pub(crate) fn finite(text: &str) -> Result<f64, String> {
+    number_within(text, -LARGEST_NUMBER, LARGEST_NUMBER)
 }

@@ -1,8 +1,14 @@
+//! `strikelimit run`: computes a job, writes its archive, and prints the headline table.
+//!
+//! With `--replicate` it prints one replicate instead, which is how a failure is looked into.
+//! `study::run` does the work of both.
+
 use super::console;
 use super::options::{JobOptions, Threads};
 use crate::archive::Archive;
 use crate::archive::schema::Listed;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::exec::pool::Pool;
 use crate::management::sla::Rule;
 use crate::math::cpu::Cpu;
 use crate::report::tables::{Query, tables};
@@ -11,7 +17,7 @@ use crate::study::check::check;
 use crate::study::{Work, run};
 use crate::version;
 use serde_json::{Map, Value, json};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 /// Run a job, or resume it; the same command works under mpirun and srun
@@ -36,71 +42,88 @@ pub(crate) struct Options {
 }
 
 impl Options {
+    /// Runs the job. Under MPI every rank calls this, and only rank 0 reads, writes or prints.
     pub(crate) fn run(self, rules: &[Rule]) -> Result<()> {
         let Some(mut pool) = self.threads.start_pool(rules)? else {
             return Ok(());
         };
-        let (started, work) = (Instant::now(), Work::new(self.job.load(rules)?));
+        let started = Instant::now();
+        let work = Work::new(self.job.load(rules)?);
         console::warn_all(&check(&work)?.warnings);
         if let Some(replicate) = self.replicate {
-            let by_trial = work
-                .job
-                .trials
-                .iter()
-                .zip(run::run_replicate(&work, &mut pool, replicate)?)
-                .map(|(trial, slabs)| {
-                    let values = slabs
-                        .into_iter()
-                        .map(|(name, values)| (name, json!(values)));
-                    [
-                        ("trial".into(), json!(trial.name)),
-                        ("replicate".into(), json!(replicate)),
-                    ]
-                    .into_iter()
-                    .chain(values)
-                    .collect::<Map<_, _>>()
-                });
-            return console::print(
-                &by_trial
-                    .map(|object| format!("{}\n", Value::from(object)))
-                    .collect::<String>(),
-            );
+            return print_replicate(&work, &mut pool, replicate);
         }
 
-        let output = self.output.unwrap_or_else(|| {
-            PathBuf::from(self.job.job.file_name().unwrap_or("results".as_ref()))
-                .with_extension("h5")
+        let output = self.output_path()?;
+        log_plan(&work, &pool);
+        run::run(&work, &mut pool, &output, self.force, &self.job.command())?;
+        // The other ranks need not wait while the table is made.
+        drop(pool);
+
+        let headline = headline_table(&output)?;
+        log::info!("done in {:.1} s", started.elapsed().as_secs_f64());
+        print_summary(&headline, &output)
+    }
+
+    /// Where the archive goes. Not even `--force` lets that be the job file.
+    fn output_path(&self) -> Result<PathBuf> {
+        let job_file = &self.job.job;
+        let output = self.output.clone().unwrap_or_else(|| {
+            let name = job_file.file_name().unwrap_or("results".as_ref());
+            Path::new(name).with_extension("h5")
         });
-        if output.exists() && output.canonicalize().ok() == self.job.job.canonicalize().ok() {
-            return Err(crate::error::Error::Input(format!(
+        if output.exists() && output.canonicalize().ok() == job_file.canonicalize().ok() {
+            return Err(Error::Input(format!(
                 "{} is the job file itself; name another output",
                 output.display()
             )));
         }
-        let ((ranks, threads), cpu) = (pool.size(), Cpu::chosen().name());
-        log::info!("{}", super::check::outline(&work.job));
-        log::info!(
-            "strikelimit {} (build {}), {} and {} in all, {cpu} code",
-            version::PROGRAM,
-            version::BUILD,
-            counted(ranks, "rank"),
-            counted(threads, "thread")
-        );
-        run::run(&work, &mut pool, &output, self.force, &self.job.command())?;
-        drop(pool);
-
-        let headline = text::render(
-            &tables(&Archive::open(&output)?, &Query::of(Listed::Headline))?,
-            console::width(),
-        );
-        log::info!("done in {:.1} s", started.elapsed().as_secs_f64());
-        let (size, name) = (
-            console::size(output.metadata().map_or(0, |file| file.len())),
-            output.to_string_lossy(),
-        );
-        let quoted = shlex::try_quote(&name).unwrap_or_default();
-        console::print(&format!(
-            "\n{headline}\nThe archive is {name} ({size}). For more:\n  strikelimit table {quoted}\n  strikelimit report {quoted}\n"
-        ))
+        Ok(output)
     }
+}
+
+/// Prints one replicate, as a line of JSON for each trial.
+fn print_replicate(work: &Work, pool: &mut Pool, replicate: usize) -> Result<()> {
+    let slabs_by_trial = run::run_replicate(work, pool, replicate)?;
+    let mut lines = String::new();
+    for (trial, slabs) in work.job.trials.iter().zip(slabs_by_trial) {
+        let mut object = Map::new();
+        object.insert("trial".into(), json!(trial.name));
+        object.insert("replicate".into(), json!(replicate));
+        for (variable, values) in slabs {
+            object.insert(variable, json!(values));
+        }
+        lines += &format!("{}\n", Value::from(object));
+    }
+    console::print(&lines)
+}
+
+/// Logs what is about to be computed, and on what.
+fn log_plan(work: &Work, pool: &Pool) {
+    let cpu = Cpu::chosen().name();
+    log::info!("{}", super::check::outline(&work.job));
+    log::info!(
+        "strikelimit {} (build {}), {} and {} in all, {cpu} code",
+        version::PROGRAM,
+        version::BUILD,
+        counted(pool.ranks(), "rank"),
+        counted(pool.threads(), "thread")
+    );
+}
+
+fn headline_table(output: &Path) -> Result<String> {
+    let archive = Archive::open(output)?;
+    let tables = tables(&archive, &Query::of(Listed::Headline))?;
+    Ok(text::render(&tables, console::width()))
+}
+
+fn print_summary(headline: &str, output: &Path) -> Result<()> {
+    let size = console::size(output.metadata().map_or(0, |file| file.len()));
+    let name = output.to_string_lossy();
+    let quoted = shlex::try_quote(&name).unwrap_or_default();
+    console::print(&format!(
+        "\n{headline}\nThe archive is {name} ({size}). For more:\n  \
+         strikelimit table {quoted}\n  \
+         strikelimit report {quoted}\n"
+    ))
 }

@@ -1,53 +1,36 @@
-//! Spreads numbered units of work over threads and MPI ranks, and journals their results. It knows
-//! nothing of whales: units, inputs and results are numbers and bytes.
+//! Spreads numbered units of work over threads and MPI ranks, and journals their results.
+//!
+//! It knows nothing of whales: a unit is a number, and its input and result are bytes. The caller
+//! (`study::driver`) supplies a [`Computer`] that gives them meaning.
+//!
+//! Read [`pool`] first, for the account of the scheduler. The other files are its parts:
+//!
+//! | file | its job |
+//! |---|---|
+//! | `unit` | the types and traits that the caller and the scheduler share |
+//! | `dispatch` | decides which rank gets the next batch, and how large it is |
+//! | `threads` | the threads of one rank, which compute batches |
+//! | `worker` | the loop of every rank but 0 |
+//! | `message`, `link` | what ranks say to each other, and how MPI carries it |
+//! | `launcher` | what `mpirun` or `srun` has put in the environment |
+//! | `journal` | the file of finished units, from which a run resumes |
+//! | `stop`, `panics`, `progress` | stopping on request, surviving a panic, showing progress |
+//!
+//! Nothing here installs a signal handler or a panic hook, or ends the process; `cli` does that.
 
-mod crew;
+mod dispatch;
 pub(crate) mod journal;
 mod launcher;
 mod link;
+mod message;
+mod panics;
 pub(crate) mod pool;
 pub(crate) mod progress;
-pub(crate) mod signals;
+mod stop;
+mod threads;
+mod unit;
 mod worker;
 
-use crate::error::Result;
-use std::cell::Cell;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
-
-/// Computes the units of one stage.
-pub(crate) trait Computer: Send + Sync {
-    fn compute(&self, unit: u64, input: &[u8]) -> Result<Vec<u8>>;
-}
-
-/// Makes a stage's computer from its brief, on every rank.
-pub(crate) type Factory = Arc<dyn Fn(&[u8]) -> Result<Arc<dyn Computer>> + Send + Sync>;
-
-thread_local! {
-    static CATCHING: Cell<bool> = const { Cell::new(false) };
-}
-
-/// Turns a panic into its message.
-pub(crate) fn caught<T>(work: impl FnOnce() -> T) -> std::result::Result<T, String> {
-    let outer = CATCHING.replace(true);
-    let result = catch_unwind(AssertUnwindSafe(work));
-    CATCHING.set(outer);
-    result.map_err(|panic| {
-        let text = panic
-            .downcast_ref::<String>()
-            .map(String::as_str)
-            .or(panic.downcast_ref::<&str>().copied());
-        text.unwrap_or("no message").into()
-    })
-}
-
-/// Makes any panic outside [`caught`] end the process at once. Unwinding would finalise MPI, and
-/// wait for ever for the other ranks; an exit makes the launcher end them.
-pub(crate) fn exit_on_panic() {
-    std::panic::set_hook(Box::new(|panic| {
-        if !CATCHING.get() {
-            log::error!("internal error, which is a bug in strikelimit: {panic}");
-            std::process::exit(1);
-        }
-    }));
-}
+pub(crate) use panics::{caught, panic_would_be_caught};
+pub(crate) use stop::StopFlag;
+pub(crate) use unit::{Computer, ComputerFactory, UnitData, UnitStore};

@@ -1,79 +1,88 @@
-//! A bar on a terminal; in a log file, a line now and then.
+//! Shows how far a stage has come, on standard error.
+//!
+//! A terminal gets a bar. A log file, as under a batch system, gets a line now and then. With
+//! `--quiet` there is neither.
 
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
-const BETWEEN_LINES: Duration = Duration::from_secs(20);
+const TIME_BETWEEN_LINES: Duration = Duration::from_secs(20);
+const BAR_TEMPLATE: &str = "{prefix} {wide_bar} {human_pos}/{human_len}, {eta} left";
 
+/// The progress of one stage, timed from when it is made.
 pub(crate) struct Progress {
     label: String,
     total: usize,
     done: usize,
     started: Instant,
     last_line: Instant,
+    /// `None` unless someone is watching a terminal.
     bar: Option<ProgressBar>,
-    /// Whether to log the stage's time when it is complete.
-    sums_up: bool,
+    logs_summary: bool,
+}
+
+fn terminal_bar(label: &str, total: usize) -> Option<ProgressBar> {
+    if !std::io::stderr().is_terminal() || !log::log_enabled!(log::Level::Info) {
+        return None;
+    }
+    let style = ProgressStyle::with_template(BAR_TEMPLATE).ok()?;
+    let bar = ProgressBar::new(total as u64).with_style(style);
+    Some(bar.with_prefix(label.to_string()))
 }
 
 impl Progress {
-    pub(crate) fn new(label: impl Into<String>, total: usize, sums_up: bool) -> Self {
-        let (label, now) = (label.into(), Instant::now());
-        let style =
-            ProgressStyle::with_template("{prefix} {wide_bar} {human_pos}/{human_len}, {eta} left")
-                .ok();
-        let shown = style
-            .filter(|_| std::io::stderr().is_terminal() && log::log_enabled!(log::Level::Info));
-        let bar = shown.map(|style| {
-            ProgressBar::new(total as u64)
-                .with_style(style)
-                .with_prefix(label.clone())
-        });
+    /// Begins a stage of `total` units. With `logs_summary`, its time is logged if it is completed.
+    pub(crate) fn new(label: &str, total: usize, logs_summary: bool) -> Self {
+        let now = Instant::now();
         Self {
-            label,
+            label: label.into(),
             total,
             done: 0,
             started: now,
             last_line: now,
-            bar,
-            sums_up,
+            bar: terminal_bar(label, total),
+            logs_summary,
         }
     }
 
+    /// Counts this many more units as done.
     pub(crate) fn advance(&mut self, units: usize) {
         self.done += units;
         if let Some(bar) = &self.bar {
             bar.inc(units as u64);
-        } else if self.last_line.elapsed() > BETWEEN_LINES {
+        } else if self.last_line.elapsed() > TIME_BETWEEN_LINES {
             self.last_line = Instant::now();
-            let left = self
-                .started
-                .elapsed()
-                .mul_f64((self.total - self.done) as f64 / self.done.max(1) as f64);
-            let left = if self.done > 0 {
-                format!(", about {} left", HumanDuration(left))
-            } else {
-                String::new()
-            };
-            log::info!(
-                "{}: {} of {} units{left}",
-                self.label,
-                self.done,
-                self.total
-            );
+            self.log_line();
         }
     }
 
-    /// Ends the stage. `busy_seconds` is the time that all threads together spent on units.
+    /// Keeps the display alive while no unit finishes.
+    pub(crate) fn tick(&mut self) {
+        self.advance(0);
+    }
+
+    fn log_line(&self) {
+        let mut line = format!("{}: {} of {} units", self.label, self.done, self.total);
+        if self.done > 0 {
+            let left_over_done = (self.total - self.done) as f64 / self.done as f64;
+            let time_left = self.started.elapsed().mul_f64(left_over_done);
+            line += &format!(", about {} left", HumanDuration(time_left));
+        }
+        log::info!("{line}");
+    }
+
+    /// Ends the stage. `busy_seconds` is the time that all `threads` together spent on units.
     pub(crate) fn finish(&mut self, busy_seconds: f64, threads: usize) {
-        self.bar.take().inspect(|bar| bar.finish_and_clear());
-        let seconds = self.started.elapsed().as_secs_f64();
-        if self.sums_up && self.done == self.total {
-            let busy = 100.0 * busy_seconds / (seconds * threads as f64);
+        if let Some(bar) = self.bar.take() {
+            bar.finish_and_clear();
+        }
+        if self.logs_summary && self.done == self.total {
+            let seconds = self.started.elapsed().as_secs_f64();
+            let percent_busy = 100.0 * busy_seconds / (seconds * threads as f64);
             let units = if self.total == 1 { "unit" } else { "units" };
             log::info!(
-                "{}: {} {units} in {seconds:.2} s, threads {busy:.0}% busy",
+                "{}: {} {units} in {seconds:.2} s, threads {percent_busy:.0}% busy",
                 self.label,
                 self.total
             );

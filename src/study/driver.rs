@@ -6,9 +6,9 @@ use crate::archive::{Archive, Slabs};
 use crate::codec;
 use crate::error::{Error, Result};
 use crate::exec::journal::{Journal, Owner, StageShape};
-use crate::exec::pool::{Ledger, Parcel, Pool};
+use crate::exec::pool::Pool;
 use crate::exec::progress::Progress;
-use crate::exec::{Computer, Factory, caught};
+use crate::exec::{Computer, ComputerFactory, StopFlag, UnitData, UnitStore, caught};
 use crate::job::{Job, Overrides, Setting};
 use crate::management::sla::Rule;
 use crate::version;
@@ -27,7 +27,7 @@ pub(crate) enum Scope {
 
 /// All that a rank needs for a stage. No rank but 0 reads the job's files.
 #[derive(Serialize, Deserialize)]
-struct Brief {
+struct StageSetup {
     job: String,
     folder: OsString,
     in_place: bool,
@@ -39,7 +39,7 @@ struct Brief {
 
 struct StageComputer {
     work: Work,
-    brief: Brief,
+    setup: StageSetup,
 }
 
 /// A unit's number is its trial's, or for a replicate that times the replicates plus its own.
@@ -54,14 +54,14 @@ fn address(job: &Job, stage: Stage, unit: u64) -> (usize, usize) {
 
 impl Computer for StageComputer {
     fn compute(&self, unit: u64, carried: &[u8]) -> Result<Vec<u8>> {
-        let (job, stage) = (&self.work.job, self.brief.stage);
+        let (job, stage) = (&self.work.job, self.setup.stage);
         let (trial, replicate) = address(job, stage, unit);
         let outcome = caught(|| {
             self.work.study.compute(Unit {
                 stage,
                 trial,
                 replicate,
-                context: &self.brief.contexts[trial],
+                context: &self.setup.contexts[trial],
                 carried,
             })
         });
@@ -76,7 +76,7 @@ impl Computer for StageComputer {
                 " --replicate 0".into()
             };
             let rerun = self
-                .brief
+                .setup
                 .command
                 .as_ref()
                 .map_or(String::new(), |command| {
@@ -91,7 +91,7 @@ impl Computer for StageComputer {
             })
         })?;
         if let Some(only) = self
-            .brief
+            .setup
             .only_variable
             .as_ref()
             .filter(|_| stage == Stage::Simulate)
@@ -103,24 +103,28 @@ impl Computer for StageComputer {
 }
 
 /// Starts a pool that computes stages; see [`Pool::start`].
-pub(crate) fn start_pool(threads: Option<usize>, rules: &[Rule]) -> Result<Option<Pool>> {
+pub(crate) fn start_pool(
+    threads: Option<usize>,
+    rules: &[Rule],
+    stop: StopFlag,
+) -> Result<Option<Pool>> {
     let rules = rules.to_vec();
-    let factory: Factory = Arc::new(move |brief| {
-        let brief: Brief = codec::decode(brief)?;
+    let factory: ComputerFactory = Arc::new(move |setup| {
+        let setup: StageSetup = codec::decode(setup)?;
         let setting = Setting {
             rules: &rules,
-            folder: Path::new(&brief.folder),
-            in_place: brief.in_place,
+            folder: Path::new(&setup.folder),
+            in_place: setup.in_place,
         };
         let work = Work::new(Job::parse(
             "the resolved job",
-            &brief.job,
+            &setup.job,
             &Overrides::default(),
             setting,
         )?);
-        Ok(Arc::new(StageComputer { work, brief }))
+        Ok(Arc::new(StageComputer { work, setup }))
     });
-    Pool::start(threads, factory)
+    Pool::start(threads, factory, stop)
 }
 
 /// A stage's units, dearest first.
@@ -242,12 +246,12 @@ fn build_name(job: &Job) -> String {
     )
 }
 
-struct StageLedger<'a> {
+struct StageStore<'a> {
     results: &'a mut Results,
     stage: Stage,
 }
 
-impl Ledger for StageLedger<'_> {
+impl UnitStore for StageStore<'_> {
     fn input(&mut self, unit: u64) -> Result<Vec<u8>> {
         if self.stage == Stage::Simulate {
             Ok(self.results.outcome(Stage::Condition, unit as usize)?.carry)
@@ -256,7 +260,7 @@ impl Ledger for StageLedger<'_> {
         }
     }
 
-    fn record(&mut self, done: &[Parcel]) -> Result<()> {
+    fn record(&mut self, done: &[UnitData]) -> Result<()> {
         self.results.journal.append(self.stage as usize, done)
     }
 }
@@ -349,7 +353,7 @@ impl<'a> Driver<'a> {
                 means: self.means(results, trial, study.averaged(stage, trial))?,
             };
         }
-        let brief = Brief {
+        let setup = StageSetup {
             job: job.resolved.clone(),
             folder: job.folder.clone().into(),
             in_place: job
@@ -366,9 +370,9 @@ impl<'a> Driver<'a> {
         let mut progress =
             Progress::new(name, due.len(), stage != Stage::Summarise && !is_repeated);
         pool.run(
-            &codec::encode(&brief),
+            &codec::encode(&setup),
             &due,
-            &mut StageLedger { results, stage },
+            &mut StageStore { results, stage },
             &mut progress,
         )
     }

@@ -4,7 +4,7 @@ use super::lock::open_locked;
 use super::record::{HEAD_BYTES, Head};
 use crate::codec::LARGEST_MESSAGE;
 use crate::error::{Error, Result};
-use crate::exec::pool::Parcel;
+use crate::exec::unit::UnitData;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read};
 use std::os::unix::fs::FileExt;
@@ -170,10 +170,10 @@ impl Journal {
     }
 
     /// Adds finished units, with one write. They count as done only if all of it succeeds.
-    pub(crate) fn append(&mut self, stage: usize, results: &[Parcel]) -> Result<()> {
-        let record_size = |result: &Parcel| HEAD_BYTES + result.bytes.len();
+    pub(crate) fn append(&mut self, stage: usize, results: &[UnitData]) -> Result<()> {
+        let record_size = |result: &UnitData| HEAD_BYTES + result.bytes.len();
         let mut records = Vec::with_capacity(results.iter().map(record_size).sum());
-        for Parcel { unit, bytes } in results {
+        for UnitData { unit, bytes } in results {
             let head = Head::new(stage, self.shapes[stage].tag, *unit, bytes);
             records.extend_from_slice(&head.bytes);
             records.extend_from_slice(bytes);
