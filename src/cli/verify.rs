@@ -1,10 +1,14 @@
+//! `strikelimit verify`: checks that an archive is undamaged and that its job still gives it.
+//!
+//! `study::verify` finds the facts. This file prints them all, and then fails with the gravest.
+
 use super::console;
 use super::options::Threads;
 use crate::archive::Archive;
 use crate::error::{Error, Result};
 use crate::management::sla::Rule;
 use crate::report::text::printable;
-use crate::study::verify::{Verdict, verify};
+use crate::study::verify::{Difference, Verdict, verify};
 use std::path::PathBuf;
 
 /// Recompute an archive from the job that it holds, and compare; also under MPI
@@ -24,50 +28,53 @@ pub(crate) struct Options {
 }
 
 impl Options {
+    /// Succeeds only if the archive is verified. Under MPI every rank calls this.
     pub(crate) fn run(self, rules: &[Rule]) -> Result<()> {
         let Some(mut pool) = self.threads.start_pool(rules)? else {
             return Ok(());
         };
         let archive = Archive::open(&self.archive)?;
-        let Verdict {
-            damaged,
-            recomputed,
-            units,
-            differing,
-            obstacle,
-        } = verify(&archive, &mut pool, rules, self.sample, self.allow_external)?;
-        let mut lines = vec![if damaged.is_empty() {
-            "Checksums: all match.".into()
-        } else {
-            format!("Changed since it was written: {}.", damaged.join(", "))
-        }];
-        lines.extend(
-            differing
-                .iter()
-                .map(|(unit, variables)| format!("Differs: {unit}, in {}.", variables.join(", "))),
-        );
-        lines.extend(obstacle.is_none().then(|| {
-            format!(
-                "Recomputed: {recomputed} of {units} replicates, with {} differences.",
-                differing.len()
-            )
-        }));
-        console::print(
-            &lines
-                .iter()
-                .map(|line| printable(line) + "\n")
-                .collect::<String>(),
-        )?;
+        let verdict = verify(&archive, &mut pool, rules, self.sample, self.allow_external)?;
+        console::print(&findings(&verdict))?;
+
         let name = self.archive.display();
-        match obstacle {
-            _ if !damaged.is_empty() => Err(Error::Failed(format!(
+        if !verdict.damaged.is_empty() {
+            return Err(Error::Failed(format!(
                 "{name} is damaged or has been edited; restore it from a copy, or rerun its job"
-            ))),
-            Some(obstacle) => Err(obstacle),
-            None if !differing.is_empty() => Err(Error::Failed(format!(
-                "{name} is as it was written, but its job now gives other numbers. An SLA of its own may use unseeded chance, or have changed"
-            ))),
-            None => console::print(&format!("{name} is verified.\n")),
+            )));
         }
+        if let Some(obstacle) = verdict.obstacle {
+            return Err(obstacle);
+        }
+        if !verdict.differences.is_empty() {
+            return Err(Error::Failed(format!(
+                "{name} is as it was written, but its job now gives other numbers. \
+                 An SLA of its own may use unseeded chance, or have changed"
+            )));
+        }
+        console::print(&format!("{name} is verified.\n"))
     }
+}
+
+fn findings(verdict: &Verdict) -> String {
+    let mut lines = Vec::new();
+    if verdict.damaged.is_empty() {
+        lines.push("Checksums: all match.".into());
+    } else {
+        let parts = verdict.damaged.join(", ");
+        lines.push(format!("Changed since it was written: {parts}."));
+    }
+    for Difference { unit, variables } in &verdict.differences {
+        lines.push(format!("Differs: {unit}, in {}.", variables.join(", ")));
+    }
+    if verdict.obstacle.is_none() {
+        lines.push(format!(
+            "Recomputed: {} of {} replicates, with {} differences.",
+            verdict.recomputed,
+            verdict.replicates,
+            verdict.differences.len()
+        ));
+    }
+    // The names come from the archive, and must not steer the terminal.
+    lines.iter().map(|line| printable(line) + "\n").collect()
 }

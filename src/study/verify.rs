@@ -1,8 +1,12 @@
 //! Holds an archive against its own checksums, and against a fresh computation of its job.
+//!
+//! The two checks answer different questions. Checksums show whether the file has changed since it
+//! was written. Recomputing shows whether its job still gives those numbers, bit for bit. The
+//! findings go into a [`Verdict`], which `cli::verify` puts into words.
 
 use super::Work;
 use super::driver::{Driver, Results, Scope};
-use crate::archive::schema::{REPLICATE, TRIAL};
+use crate::archive::schema::{REPLICATE, Schema, TRIAL};
 use crate::archive::{Archive, Slabs, Values};
 use crate::error::{Error, Result};
 use crate::exec::pool::Pool;
@@ -12,101 +16,36 @@ use crate::management::sla::Rule;
 use crate::math::stream::StreamKey;
 use crate::version;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::path::Path;
 
+/// What was found. An archive is verified if there is no damage, difference or obstacle.
 #[derive(Default)]
 pub(crate) struct Verdict {
-    /// What is not as it was written.
+    /// The parts of the archive that are not as they were written, as a message names them.
     pub damaged: Vec<String>,
+    /// How many replicates were recomputed, over all trials.
     pub recomputed: usize,
-    pub units: usize,
-    /// Each unit that differs, with the variables in which it does.
-    pub differing: Vec<(String, Vec<String>)>,
-    /// Why nothing was recomputed.
+    /// How many replicates the archive holds, over all trials.
+    pub replicates: usize,
+    /// Where the fresh numbers are not those stored.
+    pub differences: Vec<Difference>,
+    /// Why nothing could be recomputed.
     pub obstacle: Option<Error>,
 }
 
-/// The same units for the same archive, spread evenly over its trials.
-fn sample(size: usize, trials: usize, replicates: usize, archive: &Archive) -> Scope {
-    let mut stream = StreamKey::new(0, &archive.provenance.job, 0).stream("sample");
-    let (first, mut chosen) = (stream.below(trials as u64) as usize, BTreeMap::new());
-    for nth in 0..trials.min(size) {
-        let (wanted, mut picked) = ((size + trials - 1 - nth) / trials, BTreeSet::new());
-        // Floyd's algorithm.
-        for last in replicates - wanted..replicates {
-            if !picked.insert(stream.below(last as u64 + 1) as usize) {
-                picked.insert(last);
-            }
-        }
-        chosen.insert((first + nth) % trials, picked.into_iter().collect());
-    }
-    Scope::Only(chosen)
+/// A replicate, or a trial's own values, that came out otherwise than the archive says.
+pub(crate) struct Difference {
+    /// The trial, and the replicate if there is one, as a message names them.
+    pub unit: String,
+    /// The variables that differ; at least one.
+    pub variables: Vec<String>,
 }
 
-fn job_of(archive: &Archive, rules: &[Rule], allow_external: bool) -> Result<Work> {
-    let (provenance, name) = (&archive.provenance, archive.path.display());
-    if provenance.stream_version != version::STREAMS {
-        return Err(Error::Failed(format!(
-            "{name} was made under stream version {} (strikelimit {}), and this program has stream version {}, which draws other \
-             numbers. To recompute it, use strikelimit {1}",
-            provenance.stream_version,
-            provenance.program_version,
-            version::STREAMS
-        )));
-    }
-    let origin = format!("the job in {name}");
-    let document = Document::parse(&origin, &provenance.job)?;
-    if let Some(command) = document
-        .slas
-        .iter()
-        .find_map(|sla| sla.get("command"))
-        .filter(|_| !allow_external)
-    {
-        return Err(Error::Input(format!(
-            "recomputing {name} would run a command that it holds: {}. Read it with `strikelimit job`; if you trust it, add --allow-external",
-            command.value
-        )));
-    }
-    let setting = Setting {
-        rules,
-        folder: Path::new("."),
-        in_place: false,
-    };
-    Ok(Work::new(Job::parse(
-        &origin,
-        &provenance.job,
-        &Overrides::default(),
-        setting,
-    )?))
-}
-
-/// The variables in which a unit's fresh slabs differ from those stored.
-fn differences(
-    fresh: &Slabs,
-    columns: &[&Values],
-    stored: &[Option<Vec<Vec<f64>>>],
-    nth: usize,
-) -> Vec<String> {
-    let same = |a: &f64, b: &f64| a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan());
-    let differs = |(column, stored): &(&&Values, &Option<Vec<Vec<f64>>>)| match (
-        fresh.iter().find(|slab| slab.0 == column.variable.name),
-        stored,
-    ) {
-        (_, None) => true,
-        (None, Some(stored)) => !stored[nth].iter().all(|value| value.is_nan()),
-        (Some((_, fresh)), Some(stored)) => {
-            fresh.len() != stored[nth].len()
-                || !fresh.iter().zip(&stored[nth]).all(|(a, b)| same(a, b))
-        }
-    };
-    columns
-        .iter()
-        .zip(stored)
-        .filter(differs)
-        .map(|(column, _)| column.variable.name.clone())
-        .collect()
-}
-
+/// Checks all the checksums, and recomputes `sample_size` replicates, or all of them.
+///
+/// An archive may come from anyone, so its external SLAs are run only with `allow_external`. What
+/// is wrong with the archive goes in the verdict; an error means that the check itself failed.
 pub(crate) fn verify(
     archive: &Archive,
     pool: &mut Pool,
@@ -115,104 +54,221 @@ pub(crate) fn verify(
     allow_external: bool,
 ) -> Result<Verdict> {
     let schema = &archive.schema;
-    let (trials, replicates) = (schema.size(TRIAL), schema.size(REPLICATE));
     let mut verdict = Verdict {
-        units: trials * replicates,
+        replicates: schema.size(TRIAL) * schema.size(REPLICATE),
+        damaged: failed_checksums(archive)?,
         ..Verdict::default()
     };
-    verdict
-        .damaged
-        .extend((!archive.job_is_intact()).then(|| "the job".into()));
-    for variable in &schema.variables {
-        verdict
-            .damaged
-            .extend((!archive.values(&variable.name)?.is_intact()).then(|| variable.name.clone()));
-    }
     let work = match job_of(archive, rules, allow_external) {
         Ok(work) => work,
         Err(obstacle) => {
-            return Ok(Verdict {
-                obstacle: Some(obstacle),
-                ..verdict
-            });
+            verdict.obstacle = Some(obstacle);
+            return Ok(verdict);
         }
     };
-    let expected = work.schema();
-    let unlike = |axis: &&crate::archive::schema::Axis| {
-        expected
-            .axis(&axis.name)
-            .is_none_or(|own| own.labels != axis.labels)
-    };
-    let unlike: Vec<String> = schema
-        .axes
-        .iter()
-        .filter(unlike)
-        .map(|axis| format!("the {} axis", axis.name))
-        .collect();
-    if !unlike.is_empty() || sample_size == Some(0) {
-        verdict.damaged.extend(unlike);
+    // Axes have no checksums, but the job says what they should be.
+    let changed_axes = changed_axes(schema, &work.schema());
+    if !changed_axes.is_empty() || sample_size == Some(0) {
+        verdict.damaged.extend(changed_axes);
         return Ok(verdict);
     }
 
-    let scope = sample_size
-        .filter(|&size| size < verdict.units)
-        .map_or(Scope::All, |size| sample(size, trials, replicates, archive));
+    let mut driver = Driver::new(&work);
+    if let Some(size) = sample_size.filter(|&size| size < verdict.replicates) {
+        driver.scope = sample(archive, size);
+        // A sample cannot give the means over all replicates that some stages need.
+        driver.archive = Some(archive);
+    }
     let mut results = Results::temporary(&work.job)?;
-    let driver = Driver {
-        archive: matches!(scope, Scope::Only(_)).then_some(archive),
-        scope,
-        ..Driver::new(&work)
-    };
     driver.run(pool, &mut results)?;
 
-    let columns = schema
-        .variables
-        .iter()
-        .map(|variable| archive.values(&variable.name))
-        .collect::<Result<Vec<_>>>()?;
-    let (by_replicate, by_trial): (Vec<&Values>, Vec<&Values>) = columns
-        .iter()
-        .partition(|column| column.variable.has_replicates());
-    for (trial, name) in work.job.trials.iter().map(|trial| &trial.name).enumerate() {
-        let chosen = match &driver.scope {
-            Scope::All => (0..replicates).collect(),
-            Scope::Only(chosen) => chosen.get(&trial).cloned().unwrap_or_default(),
-        };
-        for block in schema
-            .blocks()
-            .filter(|block| chosen.iter().any(|replicate| block.contains(replicate)))
-        {
-            let stored: Vec<_> = by_replicate
-                .iter()
-                .map(|column| column.slabs(trial, &block).ok())
-                .collect();
-            for replicate in block
-                .clone()
-                .filter(|replicate| chosen.binary_search(replicate).is_ok())
-            {
-                let variables = differences(
-                    &results.slabs(trial, Some(replicate))?,
-                    &by_replicate,
-                    &stored,
-                    replicate - block.start,
-                );
-                verdict.differing.extend(
-                    (!variables.is_empty())
-                        .then(|| (format!("trial {name}, replicate {replicate}"), variables)),
-                );
-            }
-        }
+    let comparison = Comparison::new(archive, &results)?;
+    for (index, trial) in work.job.trials.iter().enumerate() {
+        let chosen = driver.scope.replicates_of(index, schema.size(REPLICATE));
         if !chosen.is_empty() {
-            let stored: Vec<_> = by_trial
-                .iter()
-                .map(|column| column.slabs(trial, &(0..1)).ok())
-                .collect();
-            let variables = differences(&results.slabs(trial, None)?, &by_trial, &stored, 0);
-            verdict
-                .differing
-                .extend((!variables.is_empty()).then(|| (format!("trial {name}"), variables)));
+            let differences = comparison.of_trial(index, &trial.name, &chosen)?;
+            verdict.differences.extend(differences);
+            verdict.recomputed += chosen.len();
         }
-        verdict.recomputed += chosen.len();
     }
     Ok(verdict)
+}
+
+fn failed_checksums(archive: &Archive) -> Result<Vec<String>> {
+    let mut failed = Vec::new();
+    if !archive.job_is_intact() {
+        failed.push("the job".into());
+    }
+    for variable in &archive.schema.variables {
+        if !archive.values(&variable.name)?.is_intact() {
+            failed.push(variable.name.clone());
+        }
+    }
+    Ok(failed)
+}
+
+fn changed_axes(stored: &Schema, expected: &Schema) -> Vec<String> {
+    let mut changed = Vec::new();
+    for axis in &stored.axes {
+        let expected_labels = expected.axis(&axis.name).map(|axis| &axis.labels);
+        if expected_labels != Some(&axis.labels) {
+            changed.push(format!("the {} axis", axis.name));
+        }
+    }
+    changed
+}
+
+/// The job that the archive holds, if this program can and may recompute it.
+fn job_of(archive: &Archive, rules: &[Rule], allow_external: bool) -> Result<Work> {
+    let provenance = &archive.provenance;
+    let name = archive.path.display();
+    if provenance.stream_version != version::STREAMS {
+        return Err(Error::Failed(format!(
+            "{name} was made under stream version {theirs} (strikelimit {release}), \
+             and this program has stream version {ours}, which draws other numbers. \
+             To recompute it, use strikelimit {release}",
+            theirs = provenance.stream_version,
+            release = provenance.program_version,
+            ours = version::STREAMS
+        )));
+    }
+    let origin = format!("the job in {name}");
+    let document = Document::parse(&origin, &provenance.job)?;
+    let command = document.slas.iter().find_map(|sla| sla.get("command"));
+    if !allow_external && let Some(command) = command {
+        return Err(Error::Input(format!(
+            "recomputing {name} would run a command that it holds: {}. \
+             Read it with `strikelimit job`; if you trust it, add --allow-external",
+            command.value
+        )));
+    }
+    let setting = Setting {
+        rules,
+        folder: Path::new("."),
+        in_place: false,
+    };
+    let job = Job::parse(&origin, &provenance.job, &Overrides::default(), setting)?;
+    Ok(Work::new(job))
+}
+
+/// Picks `size` replicates, spread evenly over the trials. The stream is seeded by the job's text,
+/// so the same archive always gets the same sample.
+fn sample(archive: &Archive, size: usize) -> Scope {
+    let trials = archive.schema.size(TRIAL);
+    let replicates = archive.schema.size(REPLICATE);
+    let mut stream = StreamKey::new(0, &archive.provenance.job, 0).stream("sample");
+    let first_trial = stream.below(trials as u64) as usize;
+    let mut chosen = BTreeMap::new();
+    for turn in 0..trials.min(size) {
+        // The sample is dealt round the trials like cards, so the earlier may get one more.
+        let share = (size - turn).div_ceil(trials);
+        // Floyd's algorithm picks `share` different replicates with one draw for each.
+        let mut picked = BTreeSet::new();
+        for highest in replicates - share..replicates {
+            let drawn = stream.below(highest as u64 + 1) as usize;
+            if !picked.insert(drawn) {
+                picked.insert(highest);
+            }
+        }
+        chosen.insert((first_trial + turn) % trials, picked.into_iter().collect());
+    }
+    Scope::Only(chosen)
+}
+
+/// An archive's variables, open beside the fresh results.
+struct Comparison<'a> {
+    schema: &'a Schema,
+    fresh: &'a Results,
+    with_replicates: Vec<Values<'a>>,
+    without_replicates: Vec<Values<'a>>,
+}
+
+impl<'a> Comparison<'a> {
+    fn new(archive: &'a Archive, fresh: &'a Results) -> Result<Self> {
+        let mut with_replicates = Vec::new();
+        let mut without_replicates = Vec::new();
+        for variable in &archive.schema.variables {
+            let values = archive.values(&variable.name)?;
+            if variable.has_replicates() {
+                with_replicates.push(values);
+            } else {
+                without_replicates.push(values);
+            }
+        }
+        Ok(Self {
+            schema: &archive.schema,
+            fresh,
+            with_replicates,
+            without_replicates,
+        })
+    }
+
+    /// The differences in the `chosen` replicates of a trial, and then in its own values.
+    fn of_trial(&self, trial: usize, name: &str, chosen: &[usize]) -> Result<Vec<Difference>> {
+        let mut differences = Vec::new();
+        for block in self.schema.blocks() {
+            if !chosen.iter().any(|replicate| block.contains(replicate)) {
+                continue;
+            }
+            let stored = read_block(&self.with_replicates, trial, &block);
+            for &replicate in chosen.iter().filter(|replicate| block.contains(replicate)) {
+                let fresh = self.fresh.slabs(trial, Some(replicate))?;
+                let variables = differing_variables(&fresh, &stored, replicate - block.start);
+                if !variables.is_empty() {
+                    let unit = format!("trial {name}, replicate {replicate}");
+                    differences.push(Difference { unit, variables });
+                }
+            }
+        }
+        let stored = read_block(&self.without_replicates, trial, &(0..1));
+        let variables = differing_variables(&self.fresh.slabs(trial, None)?, &stored, 0);
+        if !variables.is_empty() {
+            let unit = format!("trial {name}");
+            differences.push(Difference { unit, variables });
+        }
+        Ok(differences)
+    }
+}
+
+/// What the archive holds of one variable, for a block of one trial's replicates.
+struct StoredBlock<'a> {
+    variable: &'a str,
+    /// By replicate within the block; `None` if they cannot be read.
+    slabs: Option<Vec<Vec<f64>>>,
+}
+
+fn read_block<'a>(
+    variables: &'a [Values],
+    trial: usize,
+    block: &Range<usize>,
+) -> Vec<StoredBlock<'a>> {
+    let read = |values: &'a Values| StoredBlock {
+        variable: &values.variable.name,
+        slabs: values.slabs(trial, block).ok(),
+    };
+    variables.iter().map(read).collect()
+}
+
+/// The variables in which a unit's fresh slabs are not those stored at its place in the block.
+fn differing_variables(fresh: &Slabs, stored: &[StoredBlock], place: usize) -> Vec<String> {
+    let mut differing = Vec::new();
+    for StoredBlock { variable, slabs } in stored {
+        let fresh_slab = fresh.iter().find(|(name, _)| name == variable);
+        let agrees = match (fresh_slab, slabs) {
+            (_, None) => false,
+            // A variable that a unit does not give is stored as NaN.
+            (None, Some(slabs)) => slabs[place].iter().all(|value| value.is_nan()),
+            (Some((_, fresh_slab)), Some(slabs)) => are_identical(fresh_slab, &slabs[place]),
+        };
+        if !agrees {
+            differing.push(variable.to_string());
+        }
+    }
+    differing
+}
+
+/// Bit for bit, except that all NaNs count as one.
+fn are_identical(fresh: &[f64], stored: &[f64]) -> bool {
+    let same = |(a, b): (&f64, &f64)| a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan());
+    fresh.len() == stored.len() && fresh.iter().zip(stored).all(same)
 }
