@@ -14,7 +14,7 @@ mod tune;
 mod verify;
 
 use crate::error::{Error, Result};
-use crate::management::sla::{Parameter, Rule, Sla, external};
+use crate::management::sla::{Parameter, Rule, Sla};
 use clap::{CommandFactory, Parser, Subcommand};
 use std::process::ExitCode;
 
@@ -112,7 +112,6 @@ impl Program {
         console::start_logging(cli.quiet);
         process::exit_on_panic();
         let outcome = self.dispatch(cli.command);
-        external::end_all();
         outcome.map_or_else(
             |why| {
                 console::complain(&why);

@@ -152,3 +152,14 @@ impl ComputeThreads {
         self.next_wait = Duration::ZERO;
     }
 }
+
+impl Drop for ComputeThreads {
+    fn drop(&mut self) {
+        // Only an unfinished batch holds another reference to the computer.
+        if let Ok(computer) = &self.computer
+            && Arc::strong_count(computer) > 1
+        {
+            computer.abandon();
+        }
+    }
+}

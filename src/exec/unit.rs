@@ -22,6 +22,10 @@ pub(crate) struct UnitData {
 pub(crate) trait Computer: Send + Sync {
     /// The unit's result, which must not depend on the thread or on what was computed before.
     fn compute(&self, unit: u64, input: &[u8]) -> Result<Vec<u8>>;
+
+    /// Ends whatever would outlive this process, such as child processes. It is called when the
+    /// pool closes while threads are still computing, since the computer may then never be dropped.
+    fn abandon(&self);
 }
 
 /// Makes a stage's computer from the stage's setup. Every rank calls it once for each stage.

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::exec::pool::Pool;
 use crate::exec::{Computer, ComputerFactory, StopFlag, caught};
 use crate::job::{Job, Overrides, Setting};
-use crate::management::sla::Rule;
+use crate::management::sla::{Rule, Source};
 use crate::study::{Context, Stage, Unit, Work};
 use serde::{Deserialize, Serialize};
 use std::ffi::OsString;
@@ -95,6 +95,14 @@ impl Computer for StageComputer {
             outcome.slabs.retain(|(name, _)| name == wanted);
         }
         Ok(codec::encode(&outcome))
+    }
+
+    fn abandon(&self) {
+        for sla in &self.work.job.slas {
+            if let Source::External(program) = &sla.candidate.source {
+                program.kill_all();
+            }
+        }
     }
 }
 

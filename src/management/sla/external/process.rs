@@ -1,166 +1,196 @@
-//! A child process that cannot block us: its pipes are served by threads, and every wait has an end.
+//! One running copy of an external SLA, which cannot block us however it behaves.
+//!
+//! Reading or writing a pipe can wait for ever, so two helper threads do it. One writes each
+//! request and reads its reply. The other drains the error output and keeps its tail for messages.
+//! The thread that computes only ever waits on a channel, with a timeout.
 
+use super::groups::ProcessGroups;
 use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, ChildStderr, ChildStdin, ChildStdout, Command, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+/// A reply is cut at this many bytes, so that output without line breaks cannot fill the memory.
 const LONGEST_REPLY: u64 = 1 << 16;
+/// How much of the end of the error output is kept.
 const KEPT_ERROR_BYTES: usize = 4000;
+/// How long a program has to end by itself before it is killed.
+const TIME_TO_END: Duration = Duration::from_millis(300);
+/// How often we look whether it has.
+const TIME_BETWEEN_LOOKS: Duration = Duration::from_millis(2);
+/// A program closes its pipes just before it exits. This pause lets it get its own exit status.
+const TIME_TO_EXIT: Duration = Duration::from_millis(10);
 
-/// The process groups of all children that have not been waited for.
-static RUNNING: Mutex<Vec<u32>> = Mutex::new(Vec::new());
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn kill_group(leader: u32) {
-    // SAFETY: `kill` touches no memory. The leader is not yet waited for, so its id is still ours.
-    unsafe { libc::kill(-(leader as i32), libc::SIGKILL) };
-}
-
-/// For a run that ends while its threads are still waiting for answers.
-pub(crate) fn end_all() {
-    lock(&RUNNING).drain(..).for_each(kill_group);
-}
-
+/// A child process that answers one line with one line. Dropping it ends the child.
 pub(crate) struct Process {
     child: Child,
-    pub asked: u64,
+    groups: Arc<ProcessGroups>,
+    requests_made: u64,
     requests: Sender<String>,
     replies: Receiver<Vec<u8>>,
-    errors: Arc<Mutex<VecDeque<u8>>>,
+    error_tail: Arc<Mutex<VecDeque<u8>>>,
+    /// It finishes when the child closes its error output, which is how we see the child end.
     error_reader: JoinHandle<()>,
 }
 
-impl Process {
-    pub(crate) fn start(command: &[String], folder: &Path) -> io::Result<Self> {
-        let program = if command[0].contains('/') {
-            std::path::absolute(folder.join(&command[0]))?
-        } else {
-            (&command[0]).into()
-        };
-        let mut builder = Command::new(program);
+fn spawn(command: &[String], folder: &Path) -> io::Result<Child> {
+    // A path is relative to the job's folder, and a bare name is looked for on PATH.
+    let program = if command[0].contains('/') {
+        std::path::absolute(folder.join(&command[0]))?
+    } else {
+        (&command[0]).into()
+    };
+    Command::new(program)
+        .args(&command[1..])
+        .current_dir(folder)
         // Its own group keeps Ctrl-C from it, and lets us end whatever it starts in turn.
-        builder
-            .args(&command[1..])
-            .current_dir(folder)
-            .process_group(0);
-        let mut child = builder
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()?;
-        lock(&RUNNING).push(child.id());
-        let pipes = (child.stdin.take(), child.stdout.take(), child.stderr.take());
-        let (Some(mut input), Some(output), Some(mut error_output)) = pipes else {
-            return Err(io::ErrorKind::BrokenPipe.into());
-        };
+        .process_group(0)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+}
 
-        let ((requests, asked), (answered, replies)) = (channel::<String>(), channel());
-        thread::spawn(move || {
-            let mut output = BufReader::new(output);
-            for request in asked {
-                // A program that has gone may still have left its last line.
-                _ = input.write_all(request.as_bytes());
-                let mut line = Vec::new();
-                let read = output
-                    .by_ref()
-                    .take(LONGEST_REPLY)
-                    .read_until(b'\n', &mut line);
-                if !matches!(read, Ok(1..)) || answered.send(line).is_err() {
-                    return;
-                }
-            }
-        });
-        let errors = Arc::<Mutex<VecDeque<u8>>>::default();
-        let kept = Arc::clone(&errors);
-        let error_reader = thread::spawn(move || {
-            let mut chunk = [0; 4096];
-            while let Ok(length @ 1..) = error_output.read(&mut chunk) {
-                let mut kept = lock(&kept);
-                kept.extend(&chunk[..length]);
-                let excess = kept.len().saturating_sub(KEPT_ERROR_BYTES);
-                kept.drain(..excess);
-            }
-        });
+/// Passes requests to the child and its replies back, until either side has gone.
+fn relay(
+    requests: Receiver<String>,
+    mut input: ChildStdin,
+    output: ChildStdout,
+    replies: Sender<Vec<u8>>,
+) {
+    let mut output = BufReader::new(output);
+    for request in requests {
+        // A program that has gone may still have left its last line.
+        _ = input.write_all(request.as_bytes());
+        let mut line = Vec::new();
+        let mut limited = output.by_ref().take(LONGEST_REPLY);
+        let has_reply = matches!(limited.read_until(b'\n', &mut line), Ok(1..));
+        if !has_reply || replies.send(line).is_err() {
+            return;
+        }
+    }
+}
+
+/// Reads the error output to its end, and keeps the last of it in `tail`.
+fn keep_tail(mut error_output: ChildStderr, tail: &Mutex<VecDeque<u8>>) {
+    let mut chunk = [0; 4096];
+    while let Ok(length @ 1..) = error_output.read(&mut chunk) {
+        let mut tail = tail.lock().unwrap_or_else(PoisonError::into_inner);
+        tail.extend(&chunk[..length]);
+        let excess = tail.len().saturating_sub(KEPT_ERROR_BYTES);
+        tail.drain(..excess);
+    }
+}
+
+impl Process {
+    /// Starts `command`, which must not be empty, in `folder`, and lists it in `groups`.
+    pub(crate) fn start(
+        command: &[String],
+        folder: &Path,
+        groups: &Arc<ProcessGroups>,
+    ) -> io::Result<Self> {
+        let mut child = spawn(command, folder)?;
+        groups.add(child.id());
+        let input = child.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
+        let output = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
+        let error_output = child.stderr.take().ok_or(io::ErrorKind::BrokenPipe)?;
+
+        let (requests, request_receiver) = channel();
+        let (reply_sender, replies) = channel();
+        thread::spawn(move || relay(request_receiver, input, output, reply_sender));
+
+        let error_tail = Arc::new(Mutex::new(VecDeque::new()));
+        let tail = Arc::clone(&error_tail);
+        let error_reader = thread::spawn(move || keep_tail(error_output, &tail));
         Ok(Self {
             child,
-            asked: 0,
+            groups: Arc::clone(groups),
+            requests_made: 0,
             requests,
             replies,
-            errors,
+            error_tail,
             error_reader,
         })
     }
 
+    /// Numbers this copy's requests, from 1.
+    pub(crate) fn next_request_id(&mut self) -> u64 {
+        self.requests_made += 1;
+        self.requests_made
+    }
+
+    /// Sends a line, and gives the line that comes back. After an error, ask this copy no more.
     pub(crate) fn exchange(
         &mut self,
         request: String,
         timeout: Duration,
     ) -> Result<Vec<u8>, String> {
         _ = self.requests.send(request);
-        self.replies.recv_timeout(timeout).map_err(|why| match why {
-            RecvTimeoutError::Timeout => format!(
-                "no answer in {} s; it must flush its output after each line, or, if it is only slow, raise the SLA's timeout",
+        match self.replies.recv_timeout(timeout) {
+            Ok(reply) => Ok(reply),
+            Err(RecvTimeoutError::Timeout) => Err(format!(
+                "no answer in {} s; it must flush its output after each line, \
+                 or, if it is only slow, raise the SLA's timeout",
                 timeout.as_secs_f64()
-            ),
-            RecvTimeoutError::Disconnected => {
-                self.wait_for_error_output();
-                format!("it ended without answering ({})", self.end())
+            )),
+            Err(RecvTimeoutError::Disconnected) => {
+                self.give_time_to_end();
+                Err(format!("it ended without answering ({})", self.kill()))
             }
-        })
-    }
-
-    fn wait_for_error_output(&self) {
-        let deadline = Instant::now() + Duration::from_millis(300);
-        while !self.error_reader.is_finished() && Instant::now() < deadline {
-            thread::sleep(Duration::from_millis(2));
         }
-        thread::sleep(Duration::from_millis(10));
-    }
-
-    fn end(&mut self) -> String {
-        let mut running = lock(&RUNNING);
-        if let Some(place) = running.iter().position(|&id| id == self.child.id()) {
-            kill_group(running.swap_remove(place));
-        }
-        drop(running);
-        self.child
-            .wait()
-            .map_or_else(|why| why.to_string(), |status| status.to_string())
     }
 
     /// Ends the program, and gives the tail of its error output, ready to append to a message.
-    pub(crate) fn last_words(mut self) -> String {
-        self.wait_for_error_output();
-        self.end();
-        let bytes: Vec<u8> = lock(&self.errors).iter().copied().collect();
-        let lines: String = String::from_utf8_lossy(&bytes)
-            .lines()
-            .map(|line| format!("\n  | {line}"))
-            .collect();
-        if lines.is_empty() {
-            lines
-        } else {
-            format!("\nIts error output:{lines}")
+    pub(crate) fn end_with_error_output(mut self) -> String {
+        self.give_time_to_end();
+        self.kill();
+        let mut tail = self
+            .error_tail
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        if tail.is_empty() {
+            return String::new();
+        }
+        let mut text = String::from("\nIts error output:");
+        for line in String::from_utf8_lossy(tail.make_contiguous()).lines() {
+            text += &format!("\n  | {line}");
+        }
+        text
+    }
+
+    /// Waits a moment for the program to end, and for the last of its error output.
+    fn give_time_to_end(&self) {
+        let deadline = Instant::now() + TIME_TO_END;
+        while !self.error_reader.is_finished() && Instant::now() < deadline {
+            thread::sleep(TIME_BETWEEN_LOOKS);
+        }
+        thread::sleep(TIME_TO_EXIT);
+    }
+
+    /// Kills what is left of the program, and gives its exit status in words. It may be repeated.
+    fn kill(&mut self) -> String {
+        self.groups.kill(self.child.id());
+        match self.child.wait() {
+            Ok(status) => status.to_string(),
+            Err(why) => why.to_string(),
         }
     }
 }
 
 impl Drop for Process {
-    /// Closes its input, and gives it a moment to clean up after itself.
+    /// Closes the program's input, and gives it a moment to clean up after itself.
     fn drop(&mut self) {
-        self.requests = channel().0;
-        if lock(&RUNNING).contains(&self.child.id()) {
-            self.wait_for_error_output();
+        // Dropping the real sender ends `relay`, which holds the input.
+        let (unconnected, _) = channel();
+        self.requests = unconnected;
+        if self.groups.contains(self.child.id()) {
+            self.give_time_to_end();
         }
-        self.end();
+        self.kill();
     }
 }

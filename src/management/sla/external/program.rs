@@ -1,0 +1,90 @@
+//! An external SLA as the rest of the code sees it: one more [`Sla`].
+//!
+//! For each question it borrows an idle copy of the program, or starts one. A copy that answers
+//! well is put back, and one that fails is ended. So there are never more copies than threads.
+
+use super::groups::ProcessGroups;
+use super::process::Process;
+use super::protocol;
+use crate::management::sla::{Observations, Sla};
+use serde_json::Value;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+/// A command, and its running copies, which end when it is dropped.
+pub(crate) struct ExternalProgram {
+    command: Vec<String>,
+    folder: PathBuf,
+    parameters: Value,
+    timeout: Duration,
+    /// The copies that no thread is asking just now.
+    idle: Mutex<Vec<Process>>,
+    /// All the copies, idle or not.
+    groups: Arc<ProcessGroups>,
+}
+
+impl ExternalProgram {
+    /// Starts nothing until a limit is asked for. `command` is the program and its arguments, to
+    /// be run in `folder`. Each request holds `parameters`, and must be answered within `timeout`.
+    pub(crate) fn new(
+        command: Vec<String>,
+        folder: PathBuf,
+        parameters: Value,
+        timeout: Duration,
+    ) -> Self {
+        Self {
+            command,
+            folder,
+            parameters,
+            timeout,
+            idle: Mutex::default(),
+            groups: Arc::default(),
+        }
+    }
+
+    /// Kills every copy, and any that is started later. It is for a run that ends while threads
+    /// still wait for answers, and so cannot drop this value.
+    pub(crate) fn kill_all(&self) {
+        self.groups.kill_all();
+    }
+
+    fn name(&self) -> String {
+        self.command.join(" ")
+    }
+
+    fn idle(&self) -> MutexGuard<'_, Vec<Process>> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn idle_or_new_process(&self) -> Result<Process, String> {
+        if let Some(process) = self.idle().pop() {
+            return Ok(process);
+        }
+        Process::start(&self.command, &self.folder, &self.groups).map_err(|why| {
+            format!(
+                "cannot start `{}`: {why}; is it installed, and on PATH on every node?",
+                self.name()
+            )
+        })
+    }
+}
+
+impl Sla for Arc<ExternalProgram> {
+    fn strike_limit(&mut self, seen: &Observations) -> Result<f64, String> {
+        let mut process = self.idle_or_new_process()?;
+        let id = process.next_request_id();
+        let request = protocol::request(id, seen, &self.parameters);
+        let reply = process.exchange(request, self.timeout);
+        match reply.and_then(|line| protocol::read_reply(&line, id)) {
+            Ok(limit) => {
+                self.idle().push(process);
+                Ok(limit)
+            }
+            Err(why) => {
+                let error_output = process.end_with_error_output();
+                Err(format!("`{}` failed: {why}{error_output}", self.name()))
+            }
+        }
+    }
+}
