@@ -105,7 +105,8 @@ pub(crate) fn nearest<'a>(
             + strsim::jaro_winkler(&word, &choice)
     };
     let scored = choices.into_iter().map(|choice| (choice, likeness(choice)));
-    let best = scored.min_by(|a, b| b.1.total_cmp(&a.1));
+    // `max_by` would take the last of equals, and the first is wanted.
+    let best = scored.min_by(|(_, a), (_, b)| b.total_cmp(a));
     best.map(|(choice, _)| choice)
 }
 
@@ -139,8 +140,8 @@ pub(crate) fn select(thing: &str, asked: &[String], names: &[&str]) -> Result<Ve
             wanted.extend(text.split(',').map(str::trim));
         }
     }
-    if let Some(stranger) = wanted.iter().find(|name| !names.contains(name)) {
-        let message = unknown(thing, stranger, names.iter().copied());
+    if let Some(mistyped) = wanted.iter().find(|name| !names.contains(name)) {
+        let message = unknown(thing, mistyped, names.iter().copied());
         return Err(Error::Input(message));
     }
     let is_wanted = |place: &usize| wanted.is_empty() || wanted.contains(&names[*place]);

@@ -1,3 +1,6 @@
+//! `strikelimit job`: prints the resolved job from which an archive was computed, to be read, or
+//! changed and run again.
+
 use super::console;
 use crate::archive::Archive;
 use crate::error::{Error, Result};
@@ -12,15 +15,16 @@ pub(crate) struct Options {
 }
 
 impl Options {
+    /// A job that fails its checksum is still printed, before the error, as it may be of use.
     pub(crate) fn run(self) -> Result<()> {
         let archive = Archive::open(&self.archive)?;
         console::print(&archive.provenance.job)?;
-        let damaged = || {
-            Error::Failed(format!(
+        if !archive.job_is_intact() {
+            return Err(Error::Failed(format!(
                 "{} is damaged: its job is not the one that was written",
                 self.archive.display()
-            ))
-        };
-        archive.job_is_intact().then_some(()).ok_or_else(damaged)
+            )));
+        }
+        Ok(())
     }
 }

@@ -1,4 +1,11 @@
-//! The commands: each parses its options, calls the library and prints.
+//! The command line. Each command has a file, which parses its options, calls the library and
+//! prints.
+//!
+//! `program` is the way in. `options` and `console` hold what the commands share. Only this folder
+//! knows of the arguments and the exit codes, and only `process` changes the state of the whole
+//! process, apart from the logger in `console`.
+//!
+//! clap turns the doc comments on a command's `Options`, and on their fields, into `--help`.
 
 mod check;
 mod console;
@@ -7,145 +14,11 @@ mod limit;
 mod new;
 mod options;
 mod process;
+mod program;
 mod report;
 mod run;
 mod table;
 mod tune;
 mod verify;
 
-use crate::error::{Error, Result};
-use crate::management::sla::{Parameter, Rule, Sla};
-use clap::{CommandFactory, Parser, Subcommand};
-use std::process::ExitCode;
-
-/// Tests rules for whaling (Strike Limit Algorithms) on simulated stocks
-#[derive(Parser)]
-#[command(name = "strikelimit", version, max_term_width = 100)]
-#[command(
-    after_help = "Example:\n  strikelimit new type3\n  strikelimit run type3.toml -o type3.h5\n  strikelimit report type3.h5\n\n\
-                        Exit codes: 0 done, 1 failed, 2 bad input, 75 interrupted and resumable."
-)]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-    /// Log only warnings and errors
-    #[arg(short, long, global = true, display_order = 100)]
-    quiet: bool,
-}
-
-#[derive(Subcommand)]
-enum Command {
-    New(new::Options),
-    Check(check::Options),
-    Run(run::Options),
-    Table(table::Options),
-    Report(report::Options),
-    Verify(verify::Options),
-    Job(job::Options),
-    Tune(tune::Options),
-    Limit(limit::Options),
-    /// Print a shell's completion script
-    #[command(after_help = "Example:\n  source <(strikelimit completions bash)")]
-    Completions {
-        shell: clap_complete::Shell,
-    },
-}
-
-/// The `strikelimit` command, to which rules can be added.
-///
-/// ```no_run
-/// # struct Share(f64);
-/// # impl strikelimit::Sla for Share {
-/// #     fn strike_limit(&mut self, _: &strikelimit::Observations) -> Result<f64, String> { Ok(self.0) }
-/// # }
-/// fn main() -> std::process::ExitCode {
-///     strikelimit::Program::new().rule("share", [("rate", 0.01)], |[rate]| Share(rate)).main()
-/// }
-/// ```
-#[non_exhaustive]
-#[must_use]
-pub struct Program {
-    rules: Vec<Rule>,
-}
-
-impl Default for Program {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
-impl Program {
-    /// The command with its built-in rules.
-    pub fn new() -> Self {
-        Self {
-            rules: Rule::built_in(),
-        }
-    }
-
-    /// Adds a rule that a job can name as `rule = "NAME"`. Each of `parameters` is a key of its
-    /// `[[sla]]`, with a default; `make` is given their values, and is called for each replicate.
-    ///
-    /// A name that a built-in rule has stands for yours, so a later release cannot take it from you.
-    pub fn rule<S: Sla + 'static, const N: usize>(
-        mut self,
-        name: &'static str,
-        parameters: [(&'static str, f64); N],
-        make: impl Fn([f64; N]) -> S + Send + Sync + 'static,
-    ) -> Self {
-        let parameters = parameters.map(|(name, default)| Parameter {
-            name,
-            default: Some(default),
-            range: (f64::MIN, f64::MAX),
-        });
-        self.rules.retain(|rule| rule.name != name);
-        self.rules.push(Rule {
-            is_built_in: false,
-            ..Rule::new(name, parameters, make)
-        });
-        self
-    }
-
-    /// Runs the command line of this process. Call it once, from `main`, before any thread starts.
-    pub fn main(self) -> ExitCode {
-        let cli = Cli::parse();
-        process::turn_off_hdf5_locks();
-        console::start_logging(cli.quiet);
-        process::exit_on_panic();
-        let outcome = self.dispatch(cli.command);
-        outcome.map_or_else(
-            |why| {
-                console::complain(&why);
-                ExitCode::from(exit_code(&why))
-            },
-            |()| ExitCode::SUCCESS,
-        )
-    }
-
-    fn dispatch(&self, command: Command) -> Result<()> {
-        match command {
-            Command::New(options) => options.run(),
-            Command::Check(options) => options.run(&self.rules),
-            Command::Run(options) => options.run(&self.rules),
-            Command::Table(options) => options.run(),
-            Command::Report(options) => options.run(),
-            Command::Verify(options) => options.run(&self.rules),
-            Command::Job(options) => options.run(),
-            Command::Tune(options) => options.run(&self.rules),
-            Command::Limit(options) => options.run(&self.rules),
-            Command::Completions { shell } => {
-                let mut script = Vec::new();
-                clap_complete::generate(shell, &mut Cli::command(), "strikelimit", &mut script);
-                console::print(&String::from_utf8_lossy(&script))
-            }
-        }
-    }
-}
-
-/// The codes that `--help` lists. 75 is `EX_TEMPFAIL`, which tells a batch script to try again.
-fn exit_code(error: &Error) -> u8 {
-    match error {
-        Error::Failed(_) => 1,
-        Error::Input(_) => 2,
-        Error::Interrupted(_) => 75,
-    }
-}
+pub use program::Program;

@@ -1,3 +1,7 @@
+//! `strikelimit report`: writes an archive's HTML page, and its figures if they are asked for.
+//!
+//! `report` makes the page. This file chooses where it goes, and guards against a slip of the hand.
+
 use super::console;
 use crate::archive::Archive;
 use crate::error::{Error, Result};
@@ -22,60 +26,59 @@ pub(crate) struct Options {
     force: bool,
 }
 
-/// An older report may be replaced; an archive or a job named by a slip may not.
-fn is_precious(path: &Path) -> bool {
-    let mut head = Vec::new();
-    let read = path.is_file()
-        && fs::File::open(path)
-            .and_then(|file| file.take(14).read_to_end(&mut head))
-            .is_ok();
-    read && !head.is_empty() && !head.eq_ignore_ascii_case(b"<!doctype html")
-}
-
 impl Options {
+    /// Writes the page, in place of any older report of the same name.
     pub(crate) fn run(self) -> Result<()> {
         let archive = Archive::open(&self.archive)?;
-        let output = self
-            .output
-            .unwrap_or_else(|| self.archive.with_extension("html"));
-        if output
-            .extension()
-            .is_some_and(|ending| ending.eq_ignore_ascii_case("pdf"))
-        {
+        let output = self.output_path()?;
+        let page = crate::report::report(&archive)?;
+        fs::write(&output, page.html()).map_err(|why| cannot_write(&output, why))?;
+        if let Some(folder) = &self.figures {
+            fs::create_dir_all(folder).map_err(|why| cannot_write(folder, why))?;
+            for (name, svg) in &page.figures {
+                fs::write(folder.join(name), svg).map_err(|why| cannot_write(folder, why))?;
+            }
+            let count = page.figures.len();
+            log::info!("wrote {count} figures into {}", folder.display());
+        }
+        console::print(&format!("The report is {}\n", output.display()))
+    }
+
+    /// Where the page goes. Not even `--force` lets that be the archive.
+    fn output_path(&self) -> Result<PathBuf> {
+        let beside_archive = || self.archive.with_extension("html");
+        let output = self.output.clone().unwrap_or_else(beside_archive);
+        let extension = output.extension().unwrap_or_default();
+        if extension.eq_ignore_ascii_case("pdf") {
             return Err(Error::Input(format!(
                 "the report is HTML; write {}, and print that to PDF from a browser",
                 output.with_extension("html").display()
             )));
         }
-        if is_precious(&output)
-            && (!self.force || output.canonicalize().ok() == self.archive.canonicalize().ok())
-        {
+        let is_the_archive = output.canonicalize().ok() == self.archive.canonicalize().ok();
+        let may_replace = self.force && !is_the_archive;
+        if holds_other_than_html(&output) && !may_replace {
             return Err(Error::Input(format!(
                 "{} exists and is not a report; choose another name, or add --force to replace it",
                 output.display()
             )));
         }
-
-        let page = crate::report::report(&archive)?;
-        let failed = |path: &Path, why: std::io::Error| {
-            Error::Failed(format!("cannot write {}: {why}", path.display()))
-        };
-        fs::write(&output, page.html()).map_err(|why| failed(&output, why))?;
-        if let Some(folder) = &self.figures {
-            let write_all = || {
-                page.figures
-                    .iter()
-                    .try_for_each(|(name, svg)| fs::write(folder.join(name), svg))
-            };
-            fs::create_dir_all(folder)
-                .and_then(|()| write_all())
-                .map_err(|why| failed(folder, why))?;
-            log::info!(
-                "wrote {} figures into {}",
-                page.figures.len(),
-                folder.display()
-            );
-        }
-        console::print(&format!("The report is {}\n", output.display()))
+        Ok(output)
     }
+}
+
+/// Whether there is a file with something to lose, such as an archive or a job named by a slip.
+fn holds_other_than_html(path: &Path) -> bool {
+    const START_OF_HTML: &[u8] = b"<!doctype html";
+    if !path.is_file() {
+        return false;
+    }
+    let mut start = Vec::new();
+    let length = START_OF_HTML.len() as u64;
+    let read = fs::File::open(path).and_then(|file| file.take(length).read_to_end(&mut start));
+    read.is_ok() && !start.is_empty() && !start.eq_ignore_ascii_case(START_OF_HTML)
+}
+
+fn cannot_write(path: &Path, why: std::io::Error) -> Error {
+    Error::Failed(format!("cannot write {}: {why}", path.display()))
 }

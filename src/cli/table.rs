@@ -1,3 +1,7 @@
+//! `strikelimit table`: prints percentiles of an archive's statistics, for people or for programs.
+//!
+//! The options become a query, `report::tables` answers it, and one of four formats shows that.
+
 use super::{console, options};
 use crate::archive::Archive;
 use crate::archive::schema::Listed;
@@ -25,9 +29,8 @@ enum Ranks {
 
 /// Print an archive's percentile tables
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  strikelimit table type3.h5 --sla pbr --statistic final_depletion_1plus --format csv"
-)]
+#[command(after_help = "Example:\n  \
+    strikelimit table type3.h5 --sla pbr --statistic final_depletion_1plus --format csv")]
 pub(crate) struct Options {
     /// The archive
     archive: PathBuf,
@@ -35,7 +38,8 @@ pub(crate) struct Options {
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
     /// Which percentiles, from 0 to 100
-    #[arg(long, value_delimiter = ',', default_value = "5,50,95", value_parser = options::percent)]
+    #[arg(long, value_delimiter = ',', default_value = "5,50,95")]
+    #[arg(value_parser = options::percent)]
     percentiles: Vec<f64>,
     /// How percentiles are taken
     #[arg(long, value_enum, default_value = "interpolated")]
@@ -46,7 +50,8 @@ pub(crate) struct Options {
     /// Only these SLAs; repeat it or use commas
     #[arg(long, value_name = "NAME")]
     sla: Vec<String>,
-    /// Only these statistics, by their names in the CSV or by IWC codes such as D1; repeat it or use commas
+    /// Only these statistics, by their names in the CSV or by IWC codes such as D1; repeat it or
+    /// use commas
     #[arg(long, value_name = "NAME")]
     statistic: Vec<String>,
     /// Add extinction, derived and drawn parameters, and conditioning
@@ -55,11 +60,10 @@ pub(crate) struct Options {
 }
 
 impl Options {
+    /// Prints the tables. It needs only the archive, and simulates nothing.
     pub(crate) fn run(self) -> Result<()> {
         let archive = Archive::open(&self.archive)?;
-        if self.percentiles.iter().all(|&percent| percent < 1.0)
-            && self.percentiles.iter().any(|&percent| percent > 0.0)
-        {
+        if look_like_fractions(&self.percentiles) {
             log::warn!("--percentiles runs from 0 to 100; for the median give 50, not 0.5");
         }
         let query = Query {
@@ -82,4 +86,10 @@ impl Options {
             Format::Markdown => formats::markdown(&tables),
         })
     }
+}
+
+/// Whether the user seems to have given percentiles from 0 to 1.
+fn look_like_fractions(percentiles: &[f64]) -> bool {
+    let all_below_one = percentiles.iter().all(|&percent| percent < 1.0);
+    all_below_one && percentiles.iter().any(|&percent| percent > 0.0)
 }
