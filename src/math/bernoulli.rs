@@ -1,7 +1,26 @@
 //! Many Bernoulli trials at once, one bit each.
 //!
-//! Each trial compares a uniform number with the probability, and only as many of its binary digits
-//! are drawn as settle the comparison: about five per trial. Probabilities are exact to 2^-64.
+//! The individual model keeps one bit per animal for each of its states, in planes of 64-bit words.
+//! [`scatter`] decides who dies or gives birth by setting bits in such a plane. Each bit of a word
+//! is called a lane.
+//!
+//! # How it works
+//!
+//! A trial succeeds if a uniform number is below the probability. Written in binary, the two are
+//! compared from the leading digit down, and the first digit at which they differ settles it. Each
+//! digit settles half of the trials that are left, so most of a uniform's digits need never be
+//! drawn. For 64 lanes at a time:
+//!
+//! 1. Four random words give every lane its first four digits, a word for each digit. A few logical
+//!    operations compare them all with the probability's, and settle 15 lanes in 16.
+//! 2. The lanes that are left, about four, get their next eight digits from the bytes of one more
+//!    word, and eight lanes are compared at once.
+//! 3. A lane that is still tied, one in 4096, gets a whole word to itself.
+//!
+//! That is about five random bits a trial, and probabilities are exact to 2^-64.
+//!
+//! When successes are rare it is cheaper still to draw the gaps between them, which are geometric,
+//! and to touch only the bits that are set.
 
 use super::continuous::Exponential;
 use super::cpu::Bits;
@@ -12,6 +31,10 @@ use std::ops::Range;
 const RARE: f64 = 0.06;
 /// A shorter run does not repay the logarithm that jumping needs.
 const LONG_RUN: usize = 192;
+/// 2^64, which turns a probability into its first 64 binary digits.
+const TWO_TO_THE_64: f64 = 18_446_744_073_709_551_616.0;
+/// A gap is cut to this, which is beyond any plane, so that adding it cannot overflow.
+const LONGEST_GAP: f64 = 1e15;
 
 /// Sets each bit of `plane` within `range` with the given probability; set bits stay set.
 /// The plane must have a spare word after the range.
@@ -29,7 +52,7 @@ pub(crate) fn scatter(
     if chance < RARE && range.len() >= LONG_RUN {
         return jump(plane, range, chance, stream);
     }
-    let threshold = (chance * 18_446_744_073_709_551_616.0) as u64;
+    let threshold = (chance * TWO_TO_THE_64) as u64;
     let mut start = range.start;
     while start < range.end {
         let lanes = u64::MAX >> 64usize.saturating_sub(range.end - start);
@@ -38,6 +61,7 @@ pub(crate) fn scatter(
         } else {
             decide(bits, lanes, threshold, stream)
         };
+        // The lanes may straddle two words. Shifting in two steps avoids a shift by 64.
         let (index, shift) = (start / 64, start % 64);
         plane[index] |= word << shift;
         plane[index + 1] |= word >> 1 >> (63 - shift);
@@ -52,7 +76,8 @@ fn jump(plane: &mut [u64], range: Range<usize>, chance: f64, stream: &mut Stream
     let exponential = Exponential::get();
     let mut position = range.start;
     loop {
-        position += (exponential.sample(stream) * mean_gap).min(1e15) as i64 as usize;
+        let gap = (exponential.sample(stream) * mean_gap).min(LONGEST_GAP);
+        position += gap as i64 as usize;
         if position >= range.end {
             return;
         }
@@ -61,11 +86,14 @@ fn jump(plane: &mut [u64], range: Range<usize>, chance: f64, stream: &mut Stream
     }
 }
 
+/// The successes among the set bits of `lanes`. `threshold` is the probability times 2^64.
 #[inline(always)]
 fn decide(bits: impl Bits, lanes: u64, mut threshold: u64, stream: &mut Stream) -> u64 {
-    let (mut undecided, mut successes) = (lanes, 0);
+    let mut undecided = lanes;
+    let mut successes = 0;
     // Four digits of all 64 numbers, a word per digit, settle 15 lanes in 16.
     for digits in stream.words::<4>() {
+        // The threshold's leading digit is copied to every lane.
         let threshold_digit = ((threshold as i64) >> 63) as u64;
         successes |= undecided & threshold_digit & !digits;
         undecided &= !(digits ^ threshold_digit);
@@ -74,6 +102,7 @@ fn decide(bits: impl Bits, lanes: u64, mut threshold: u64, stream: &mut Stream) 
     // The rest get a byte each, eight lanes at a time, and a tie gets a whole word.
     loop {
         let (below, mut tied) = compare_bytes(stream.word(), threshold >> 56);
+        // Depositing hands the eight verdicts to the lowest eight undecided lanes.
         successes |= bits.deposit(below, undecided);
         tied = bits.deposit(tied, undecided);
         while tied != 0 {
@@ -95,9 +124,13 @@ fn compare_bytes(word: u64, byte: u64) -> (u64, u64) {
     const TOPS: u64 = ONES << 7;
     let limit = byte * ONES;
     let differ = word ^ limit;
+    // Setting each byte's top bit keeps borrows within the byte. The bit survives the subtraction
+    // where the low seven bits are at least the limit's.
     let low_bits_reach_limit = (word | TOPS) - (limit & !TOPS);
+    // From here on, only the top bit of each byte has a meaning.
     let below = (!word & limit) | (!differ & !low_bits_reach_limit);
     let equal = !(((differ & !TOPS) + !TOPS) | differ);
+    // The multiplication moves the eight top bits into the highest byte.
     let gather = |flags: u64| (flags & TOPS).wrapping_mul(0x0002_0408_1020_4081) >> 56;
     (gather(below), gather(equal))
 }

@@ -1,4 +1,10 @@
 //! Exact binomial draws whose cost does not grow with the number of trials.
+//!
+//! The pooled model and the urns draw from these, one at a time; [`super::binomial_batch`] makes
+//! many at once. It is always the rarer outcome that is counted. If few of it are expected, the
+//! draw is by inversion: the masses at 0, 1, 2 ... are taken from a uniform number until it is used
+//! up. Otherwise it is by rejection: a count is proposed from a curve that lies just above the
+//! masses, and kept with the ratio of the two.
 
 use super::elementary::{exp, log};
 use super::stream::Stream;
@@ -7,11 +13,16 @@ use libm::lgamma;
 /// Inversion walks up from zero, so it wins only while the mean is small.
 const LARGEST_INVERTED_MEAN: f64 = 40.0;
 
+/// This near the mode, the ratio of two masses is cheapest to find by multiplying it out.
+const NEAR_THE_MODE: f64 = 15.0;
+
 /// 1 / (k + 1), as far as an inverted draw can get: beyond lies less than 1e-40.
 const RECIPROCALS: [f64; 160] = reciprocals();
 
+/// The table of 1 / (k + 1), which spares inversion a division for each mass.
 pub(crate) const fn reciprocals<const N: usize>() -> [f64; N] {
-    let (mut table, mut k) = ([0.0; N], 0);
+    let mut table = [0.0; N];
+    let mut k = 0;
     while k < N {
         table[k] = 1.0 / (k + 1) as f64;
         k += 1;
@@ -25,11 +36,14 @@ pub(crate) struct Binomial {
     chance: f64,
     /// The smaller of the chance and its complement; the samplers count that outcome.
     rarer: f64,
+    /// The odds of the rarer outcome.
     odds: f64,
+    /// The logarithm of the other outcome's chance.
     log_commoner: f64,
 }
 
 impl Binomial {
+    /// For trials that succeed with this chance. A chance beyond 0 or 1 acts as that limit.
     pub(crate) fn new(chance: f64) -> Self {
         let rarer = chance.min(1.0 - chance).max(0.0);
         Self {
@@ -40,6 +54,7 @@ impl Binomial {
         }
     }
 
+    /// The number of successes in so many trials. If it is certain, nothing is drawn from `stream`.
     #[inline]
     pub(crate) fn sample(&self, trials: u64, stream: &mut Stream) -> u64 {
         let n = trials as i64 as f64;
@@ -58,17 +73,20 @@ impl Binomial {
         }
     }
 
-    /// Eight masses at a time, with one branch for them all.
+    /// Inversion, eight masses at a time, with one branch for them all.
     fn invert(&self, n: f64, stream: &mut Stream) -> u64 {
         let mass_at_zero = exp(n * self.log_commoner);
         loop {
-            let (mut count, mut mass, mut left, mut rest) = (0, mass_at_zero, stream.uniform(), n);
+            let mut count = 0;
+            let mut mass = mass_at_zero;
+            let mut left = stream.uniform();
+            let mut trials_left = n;
             for reciprocals in RECIPROCALS.as_chunks::<8>().0 {
                 for reciprocal in reciprocals {
                     left -= mass;
                     count += u64::from(left > 0.0);
-                    mass *= self.odds * rest * reciprocal;
-                    rest -= 1.0;
+                    mass *= self.odds * trials_left * reciprocal;
+                    trials_left -= 1.0;
                 }
                 if left <= 0.0 {
                     return count;
@@ -90,9 +108,11 @@ impl Binomial {
         let place = |u: f64| (2.0 * a / (0.5 - u.abs()) + b) * u + c;
         loop {
             let mut v = stream.uniform();
+            // This box lies wholly under the masses, so a point in it needs no test.
             if v <= 0.86 * v_r {
                 return place(v / v_r - 0.43) as i64 as u64;
             }
+            // Otherwise the point (u, v) is above the box or beside it.
             let u = if v >= v_r {
                 stream.uniform() - 0.5
             } else {
@@ -117,8 +137,9 @@ impl Binomial {
     fn is_under_mass(&self, height: f64, count: f64, n: f64, variance: f64) -> bool {
         let mode = ((n + 1.0) * self.rarer) as i64 as f64;
         let distance = (count - mode).abs();
-        if distance <= 15.0 {
-            let (mut rising, mut falling, mut i) = (1.0, 1.0, count.min(mode));
+        if distance <= NEAR_THE_MODE {
+            let (mut rising, mut falling) = (1.0, 1.0);
+            let mut i = count.min(mode);
             for _ in 0..distance as i32 {
                 rising *= self.odds * (n - i);
                 i += 1.0;
@@ -130,6 +151,7 @@ impl Binomial {
                 height * rising <= falling
             };
         }
+        // The normal approximation is right to within `slack`, which mostly settles it.
         let log_height = log(height);
         let gaussian = -distance * distance / (2.0 * variance);
         let slack = distance / variance
