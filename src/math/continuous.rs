@@ -1,13 +1,24 @@
 //! Samplers for continuous distributions, and the Poisson's inverse.
+//!
+//! The environment, the surveys and a job's distributions draw from these. The normal and the
+//! exponential use Marsaglia & Tsang's ziggurat, which covers the density with a stack of layers of
+//! equal area. One random word picks a layer and a place along it. Nearly always that place is
+//! under the layer above too, so it is under the density and is the answer. Otherwise it is in the
+//! layer's overhang, and is tested against the density itself. The bottom layer's overhang stands
+//! for the whole tail.
 
 use super::elementary::{exp, log};
 use super::stream::{Stream, open_unit};
 use std::sync::LazyLock;
 
-/// The standard normal, by Marsaglia & Tsang's ziggurat of 256 layers.
+/// The layers of a ziggurat. The low byte of a word picks one.
+const LAYERS: usize = 256;
+
+/// A draw from the standard normal.
 #[inline(always)]
 pub(crate) fn normal(stream: &mut Stream) -> f64 {
-    let (edges, word) = (&*NORMAL_EDGES, stream.word());
+    let edges = &*NORMAL_EDGES;
+    let word = stream.word();
     let layer = (word & 0xFF) as usize;
     let x = (2.0 * open_unit(word) - 1.0) * edges[layer];
     if x.abs() < edges[layer + 1] {
@@ -17,20 +28,24 @@ pub(crate) fn normal(stream: &mut Stream) -> f64 {
     }
 }
 
+/// Where the tail starts, if the layers are to end exactly at the top of the density.
 const NORMAL_TAIL: f64 = 3.654_152_885_361_009;
 
-static NORMAL_EDGES: LazyLock<[f64; 257]> = LazyLock::new(|| {
+/// The half-width of each layer, from the bottom up, and then zero.
+static NORMAL_EDGES: LazyLock<[f64; LAYERS + 1]> = LazyLock::new(|| {
     let tail_area =
         std::f64::consts::FRAC_PI_2.sqrt() * libm::erfc(NORMAL_TAIL / std::f64::consts::SQRT_2);
     let layer_area = NORMAL_TAIL * bell(NORMAL_TAIL) + tail_area;
-    let mut edges = [0.0; 257];
-    (edges[0], edges[1]) = (layer_area / bell(NORMAL_TAIL), NORMAL_TAIL);
-    for i in 2..256 {
+    let mut edges = [0.0; LAYERS + 1];
+    edges[0] = layer_area / bell(NORMAL_TAIL);
+    edges[1] = NORMAL_TAIL;
+    for i in 2..LAYERS {
         edges[i] = (-2.0 * log(layer_area / edges[i - 1] + bell(edges[i - 1]))).sqrt();
     }
     edges
 });
 
+/// The normal density, scaled to 1 at its peak.
 fn bell(x: f64) -> f64 {
     exp(-x * x / 2.0)
 }
@@ -39,12 +54,10 @@ fn bell(x: f64) -> f64 {
 fn normal_overhang(layer: usize, x: f64, stream: &mut Stream) -> f64 {
     if layer > 0 {
         let (bottom, top) = (bell(NORMAL_EDGES[layer]), bell(NORMAL_EDGES[layer + 1]));
-        return if bottom + stream.uniform() * (top - bottom) < bell(x) {
-            x
-        } else {
-            normal(stream)
-        };
+        let height = bottom + stream.uniform() * (top - bottom);
+        return if height < bell(x) { x } else { normal(stream) };
     }
+    // The tail is drawn by rejection from an exponential.
     loop {
         let beyond = -log(stream.uniform()) / NORMAL_TAIL;
         if stream.uniform() < bell(beyond) {
@@ -53,7 +66,8 @@ fn normal_overhang(layer: usize, x: f64, stream: &mut Stream) -> f64 {
     }
 }
 
-/// Gamma with unit scale, after Marsaglia & Tsang.
+/// A draw from the gamma distribution with unit scale and a positive `shape`, after Marsaglia &
+/// Tsang.
 pub(crate) fn gamma(shape: f64, stream: &mut Stream) -> f64 {
     if shape < 1.0 {
         return gamma(shape + 1.0, stream) * libm::pow(stream.uniform(), 1.0 / shape);
@@ -73,9 +87,12 @@ pub(crate) fn gamma(shape: f64, stream: &mut Stream) -> f64 {
 
 /// The Poisson count at cumulative probability `uniform`. For means up to a few hundred.
 pub(crate) fn poisson_quantile(mean: f64, uniform: f64) -> f64 {
-    let (mut count, mut mass) = (0.0, exp(-mean));
+    // Rounding can leave the masses short of the uniform, so the walk ends when they are spent.
+    const NEGLIGIBLE_MASS: f64 = 1e-18;
+    let mut count = 0.0;
+    let mut mass = exp(-mean);
     let mut left = uniform - mass;
-    while left > 0.0 && (count < mean || mass > 1e-18) {
+    while left > 0.0 && (count < mean || mass > NEGLIGIBLE_MASS) {
         count += 1.0;
         mass *= mean / count;
         left -= mass;
@@ -94,21 +111,25 @@ pub(crate) fn unit_lognormal(cv: f64, normal: f64) -> f64 {
     exp(variance.sqrt() * normal - variance / 2.0)
 }
 
-/// The standard exponential, by Marsaglia & Tsang's ziggurat of 256 layers.
+/// A sampler of the exponential distribution with mean 1.
 pub(crate) struct Exponential {
-    edges: [f64; 257],
+    /// The width of each layer, from the bottom up, and then zero.
+    edges: [f64; LAYERS + 1],
 }
 
 impl Exponential {
+    /// Where the tail starts, if the layers are to end exactly at the top of the density.
     const TAIL: f64 = 7.697_117_470_131_05;
 
+    /// The shared sampler, which is built on first use. Fetch it once, outside a loop.
     #[inline]
     pub(crate) fn get() -> &'static Self {
         static TABLE: LazyLock<Exponential> = LazyLock::new(|| {
             let layer_area = (Exponential::TAIL + 1.0) * exp(-Exponential::TAIL);
-            let mut edges = [0.0; 257];
-            (edges[0], edges[1]) = (Exponential::TAIL + 1.0, Exponential::TAIL);
-            for i in 2..256 {
+            let mut edges = [0.0; LAYERS + 1];
+            edges[0] = Exponential::TAIL + 1.0;
+            edges[1] = Exponential::TAIL;
+            for i in 2..LAYERS {
                 edges[i] = -log(layer_area / edges[i - 1] + exp(-edges[i - 1]));
             }
             Exponential { edges }
@@ -116,6 +137,7 @@ impl Exponential {
         &TABLE
     }
 
+    /// One draw.
     #[inline(always)]
     pub(crate) fn sample(&self, stream: &mut Stream) -> f64 {
         let word = stream.word();
@@ -131,10 +153,12 @@ impl Exponential {
     #[cold]
     fn overhang(&self, layer: usize, x: f64, stream: &mut Stream) -> f64 {
         if layer == 0 {
+            // The exponential has no memory, so its tail is a shifted copy of itself.
             return Self::TAIL + self.sample(stream);
         }
         let (bottom, top) = (exp(-self.edges[layer]), exp(-self.edges[layer + 1]));
-        if bottom + stream.uniform() * (top - bottom) < exp(-x) {
+        let height = bottom + stream.uniform() * (top - bottom);
+        if height < exp(-x) {
             x
         } else {
             self.sample(stream)

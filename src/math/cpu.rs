@@ -1,11 +1,18 @@
-//! Runs a kernel with the widest instructions that this CPU has. Every path gives the same bits.
+//! Runs a hot loop with the widest instructions that this CPU has.
+//!
+//! One binary has to serve every node of a cluster, so it is built for the plainest CPU. A loop
+//! that gains from more is written once, as a [`Kernel`], and [`Cpu::run`] inlines it into one
+//! function for each instruction set, where the compiler vectorises it. Every path gives the same
+//! bits.
 
 use std::sync::LazyLock;
 
 /// Code that is compiled once per instruction set. `run`, and all that it calls in its inner
 /// loops, must be `#[inline(always)]`.
 pub(crate) trait Kernel {
+    /// What the kernel computes.
     type Output;
+    /// Does the work. `bits` has the fastest bit moves of the chosen instruction set.
     fn run<B: Bits>(self, bits: B) -> Self::Output;
 }
 
@@ -31,22 +38,14 @@ enum Level {
 }
 
 impl Cpu {
-    /// Narrowest first.
+    /// The instruction sets that this CPU has, narrowest first. There is always the portable one.
     pub(crate) fn available() -> Vec<Cpu> {
-        let wider: &[Level] = {
-            #[cfg(target_arch = "x86_64")]
-            {
-                x86::levels()
-            }
-            #[cfg(not(target_arch = "x86_64"))]
-            &[]
-        };
-        [Level::Portable]
-            .iter()
-            .chain(wider)
-            .copied()
-            .map(Cpu)
-            .collect()
+        let portable = [Level::Portable].iter();
+        #[cfg(target_arch = "x86_64")]
+        let levels = portable.chain(x86::levels());
+        #[cfg(not(target_arch = "x86_64"))]
+        let levels = portable;
+        levels.copied().map(Cpu).collect()
     }
 
     /// The widest, unless `STRIKELIMIT_CPU` names another that is available.
@@ -60,6 +59,7 @@ impl Cpu {
         *CHOSEN
     }
 
+    /// The name by which `STRIKELIMIT_CPU` asks for this instruction set.
     pub(crate) fn name(self) -> &'static str {
         match self.0 {
             Level::Portable => "portable",
@@ -70,6 +70,7 @@ impl Cpu {
         }
     }
 
+    /// Runs the version of `kernel` that was compiled for this instruction set.
     #[inline]
     pub(crate) fn run<K: Kernel>(self, kernel: K) -> K::Output {
         match self.0 {
@@ -78,12 +79,13 @@ impl Cpu {
             // SAFETY: only `available` makes a `Cpu`, after detecting the level's features.
             Level::Avx2 => unsafe { x86::with_avx2(kernel) },
             #[cfg(target_arch = "x86_64")]
-            // SAFETY: as above.
+            // SAFETY: only `available` makes a `Cpu`, after detecting the level's features.
             Level::Avx512 => unsafe { x86::with_avx512(kernel) },
         }
     }
 }
 
+/// Bit moves in plain integer arithmetic.
 #[derive(Clone, Copy)]
 struct Portable;
 
@@ -120,28 +122,30 @@ mod x86 {
     use std::arch::is_x86_feature_detected as has;
     use std::arch::x86_64::{_pdep_u64, _pext_u64};
 
+    /// The levels beyond the portable one that this CPU has, narrowest first.
     pub(crate) fn levels() -> &'static [Level] {
         let avx2 = has!("avx2") && has!("fma") && has!("bmi1") && has!("bmi2") && has!("popcnt");
-        match (
-            avx2,
-            has!("avx512f") && has!("avx512dq") && has!("avx512vl"),
-        ) {
+        let avx512 = has!("avx512f") && has!("avx512dq") && has!("avx512vl");
+        match (avx2, avx512) {
             (true, true) => &[Level::Avx2, Level::Avx512],
             (true, false) => &[Level::Avx2],
             _ => &[],
         }
     }
 
+    /// Compiles `kernel` for AVX2. The CPU must have every feature that is enabled here.
     #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
     pub(crate) fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
         kernel.run(Bmi2)
     }
 
+    /// Compiles `kernel` for AVX-512. The CPU must have every feature that is enabled here.
     #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt,avx512f,avx512dq,avx512vl")]
     pub(crate) fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
         kernel.run(Bmi2)
     }
 
+    /// Bit moves by single instructions. To hold one is proof that the CPU has BMI2.
     #[derive(Clone, Copy)]
     struct Bmi2;
 
@@ -154,7 +158,7 @@ mod x86 {
 
         #[inline(always)]
         fn deposit(self, word: u64, mask: u64) -> u64 {
-            // SAFETY: as above.
+            // SAFETY: a `Bmi2` is made only in the two functions above, which need BMI2.
             unsafe { _pdep_u64(word, mask) }
         }
     }

@@ -1,13 +1,20 @@
 //! Probabilities whose logit is normal, with a given mean.
+//!
+//! Rates of survival and birth vary from year to year in this way, which keeps them between 0 and
+//! 1. Noise on the logit scale would move a rate's mean, so the centre of the normal is solved for
+//! to keep it: once by [`LogitNormal`], or from a table by [`MovingMean`] where the mean changes
+//! every year.
 
 use super::elementary::{exp, log};
 use super::roots;
 
+/// The probability whose log-odds are `x`.
 #[inline]
 pub(crate) fn logistic(x: f64) -> f64 {
     1.0 / (1.0 + exp(-x))
 }
 
+/// The log-odds of the probability `p`.
 pub(crate) fn logit(p: f64) -> f64 {
     log(p / (1.0 - p))
 }
@@ -15,13 +22,23 @@ pub(crate) fn logit(p: f64) -> f64 {
 /// The largest logit sd that the quadrature resolves.
 pub(crate) const LARGEST_SD: f64 = 12.0;
 
+/// The distribution of a probability whose logit is normal.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LogitNormal {
+    /// The mean of the logit.
     pub location: f64,
+    /// The standard deviation of the logit.
     pub sd: f64,
 }
 
+struct Moments {
+    mean: f64,
+    mean_square: f64,
+}
+
 impl LogitNormal {
+    /// The distribution with this mean, whose logit has this standard deviation. A mean of 0 or 1
+    /// does not vary.
     pub(crate) fn with_sd(mean: f64, sd: f64) -> Self {
         if sd == 0.0 || mean <= 0.0 || mean >= 1.0 {
             return Self {
@@ -31,7 +48,7 @@ impl LogitNormal {
         }
         // The rarer outcome keeps its precision in the tails.
         let rarer = mean.min(1.0 - mean);
-        let gap = |location| log(Self { location, sd }.moments().0 / rarer);
+        let gap = |location| log(Self { location, sd }.moments().mean / rarer);
         let centre = logit(rarer);
         let location =
             roots::bracketed(gap, centre - sd * sd - 1.0, centre + 1.0).unwrap_or(centre);
@@ -41,12 +58,14 @@ impl LogitNormal {
         }
     }
 
-    /// Punt & Breiwick, Equation A.3. `None` above [`Self::largest_cv`].
+    /// The distribution with this mean and CV (Punt & Breiwick, Equation A.3). `None` above
+    /// [`Self::largest_cv`].
     pub(crate) fn with_cv(mean: f64, cv: f64) -> Option<Self> {
         let sd = roots::bracketed(|sd| Self::with_sd(mean, sd).cv() - cv, 0.0, LARGEST_SD)?;
         Some(Self::with_sd(mean, sd))
     }
 
+    /// The CV that goes with this mean at [`LARGEST_SD`].
     pub(crate) fn largest_cv(mean: f64) -> f64 {
         Self::with_sd(mean, LARGEST_SD).cv()
     }
@@ -55,28 +74,36 @@ impl LogitNormal {
         if self.sd == 0.0 {
             return 0.0;
         }
-        let (mean, square) = self.moments();
-        (square / (mean * mean) - 1.0).max(0.0).sqrt()
+        let Moments { mean, mean_square } = self.moments();
+        (mean_square / (mean * mean) - 1.0).max(0.0).sqrt()
     }
 
+    /// The probability in a year with this standard normal deviate.
     #[inline]
     pub(crate) fn at(&self, standard_normal: f64) -> f64 {
         logistic(self.location + self.sd * standard_normal)
     }
 
-    /// Mean and mean square. The trapezium rule converges geometrically on such an integrand, and
-    /// unlike Gauss-Hermite it stays accurate at large sd.
-    fn moments(&self) -> (f64, f64) {
-        let step = 0.6 / self.sd.max(1.0);
-        let half = (9.0 / step) as i32;
+    /// By the trapezium rule, which converges geometrically on such an integrand, and unlike
+    /// Gauss-Hermite stays accurate at large sd.
+    fn moments(&self) -> Moments {
+        // Both are in standard deviations of the normal.
+        const WIDEST_STEP: f64 = 0.6;
+        const REACH: f64 = 9.0;
+        let step = WIDEST_STEP / self.sd.max(1.0);
+        let half = (REACH / step) as i32;
         let (mut total, mut first, mut second) = (0.0, 0.0, 0.0);
         for x in (-half..=half).map(|i| f64::from(i) * step) {
-            let (weight, value) = (exp(-x * x / 2.0), self.at(x));
+            let weight = exp(-x * x / 2.0);
+            let value = self.at(x);
             total += weight;
             first += weight * value;
             second += weight * value * value;
         }
-        (first / total, second / total)
+        Moments {
+            mean: first / total,
+            mean_square: second / total,
+        }
     }
 }
 
@@ -93,16 +120,20 @@ pub(crate) struct MovingMean {
 impl MovingMean {
     /// The odds are tabulated from 2^-OCTAVES to 2^OCTAVES.
     const OCTAVES: u64 = 16;
+    /// The bits of the lowest odds in the table.
     const LOWEST: u64 = (1023 - Self::OCTAVES) << 52;
-    /// Four pieces to the octave.
+    /// The width of a piece, in the bits of the odds. There are four pieces to the octave.
     const PIECE: u64 = 1 << 50;
 
+    /// Builds the table for a logit with this standard deviation. That takes some hundreds of
+    /// roots, so do it once.
     pub(crate) fn new(sd: f64) -> Self {
         let ratio = |third: u64| {
             let odds = f64::from_bits(Self::LOWEST + third * Self::PIECE / 3);
             exp(LogitNormal::with_sd(odds / (1.0 + odds), sd).location) / odds
         };
-        let ratios: Vec<f64> = (0..=24 * Self::OCTAVES).map(ratio).collect();
+        let pieces = 4 * 2 * Self::OCTAVES;
+        let ratios: Vec<f64> = (0..=3 * pieces).map(ratio).collect();
         Self {
             sd,
             pieces: ratios
@@ -113,6 +144,8 @@ impl MovingMean {
         }
     }
 
+    /// The probability in a year with this mean and this standard normal deviate. A mean at or
+    /// beyond 0 or 1 gives that limit.
     #[inline]
     pub(crate) fn at(&self, mean: f64, standard_normal: f64) -> f64 {
         if mean <= 0.0 || mean >= 1.0 {
@@ -123,10 +156,9 @@ impl MovingMean {
             .to_bits()
             .saturating_sub(Self::LOWEST)
             .min(self.pieces.len() as u64 * Self::PIECE - 1);
-        let (t, y) = (
-            (place % Self::PIECE) as i64 as f64 * (3.0 / Self::PIECE as f64),
-            &self.pieces[(place / Self::PIECE) as usize],
-        );
+        // This is Lagrange's cubic through the piece's four ratios, which are at t = 0, 1, 2 and 3.
+        let t = (place % Self::PIECE) as i64 as f64 * (3.0 / Self::PIECE as f64);
+        let y = &self.pieces[(place / Self::PIECE) as usize];
         let outer = (y[3] * t - y[0] * (t - 3.0)) * ((t - 1.0) * (t - 2.0) * (1.0 / 6.0));
         let inner = (y[1] * (t - 2.0) - y[2] * (t - 1.0)) * (t * (t - 3.0) * 0.5);
         let varied = (outer + inner) * (odds * exp(self.sd * standard_normal));

@@ -1,23 +1,33 @@
-//! Keyed random streams.
+//! Keyed random streams, the source of all chance in a run.
+//!
+//! A [`StreamKey`] names a replicate of a trial, and gives one independent [`Stream`] for each
+//! purpose, such as the environment or the surveys. Drawing more from one stream never changes
+//! another, so SLAs that are compared on a replicate meet the same years and survey errors. The
+//! samplers in this folder turn a stream's words into variates.
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use sha2::{Digest, Sha256};
 
+/// How much is generated at a time. Seeded results depend on it, through [`Stream::words`].
 const BUFFER_BYTES: usize = 1024;
 
 /// Whose streams these are. Nothing else enters a key, so a result cannot depend on the schedule
 /// of a run or on the job's other trials.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StreamKey<'a> {
+    /// The job's seed.
     pub seed: u64,
+    /// The trial's name.
     pub trial: &'a str,
+    /// The replicate's number, from 0.
     pub replicate: u64,
     /// How often conditioning has discarded this replicate.
     pub redraw: u64,
 }
 
 impl<'a> StreamKey<'a> {
+    /// The key of a replicate that has not been redrawn.
     pub(crate) fn new(seed: u64, trial: &'a str, replicate: u64) -> Self {
         Self {
             seed,
@@ -27,7 +37,9 @@ impl<'a> StreamKey<'a> {
         }
     }
 
-    /// ChaCha8 keyed by the SHA-256 of seed, replicate and redraw, then of the trial and the
+    /// The stream for one purpose, from its beginning.
+    ///
+    /// It is ChaCha8, keyed by the SHA-256 of seed, replicate and redraw, then of the trial and the
     /// purpose, each after its length. All integers are 64-bit little-endian.
     pub(crate) fn stream(&self, purpose: &str) -> Stream {
         let mut hash = Sha256::new();
@@ -47,10 +59,12 @@ impl<'a> StreamKey<'a> {
     }
 }
 
+/// A sequence of random 64-bit words. A clone goes on to give the same words as its original.
 #[derive(Clone)]
 pub(crate) struct Stream {
     generator: ChaCha8Rng,
     buffer: [u8; BUFFER_BYTES],
+    /// How many bytes of the buffer have been handed out.
     used: usize,
 }
 
@@ -76,6 +90,7 @@ impl Stream {
         self.generator.fill_bytes(&mut self.buffer);
     }
 
+    /// 64 random bits.
     #[inline(always)]
     pub(crate) fn word(&mut self) -> u64 {
         self.words::<1>()[0]
@@ -87,12 +102,13 @@ impl Stream {
         open_unit(self.word())
     }
 
-    /// Exactly uniform on `0..bound`, by Lemire's method.
+    /// Exactly uniform on `0..bound`, by Lemire's method. `bound` must be positive.
     #[inline(always)]
     pub(crate) fn below(&mut self, bound: u64) -> u64 {
         loop {
             let product = u128::from(self.word()) * u128::from(bound);
             let low = product as u64;
+            // The first test nearly always passes, and spares the division in the second.
             if low >= bound || low >= bound.wrapping_neg() % bound {
                 return (product >> 64) as u64;
             }
@@ -103,5 +119,7 @@ impl Stream {
 /// The top 52 bits of a word as a number strictly between 0 and 1.
 #[inline(always)]
 pub(crate) fn open_unit(word: u64) -> f64 {
-    f64::from_bits(1f64.to_bits() | (word >> 12)) - (1.0 - f64::EPSILON / 2.0)
+    let from_one_to_two = f64::from_bits(1f64.to_bits() | (word >> 12));
+    // Taking away half a step less than 1 keeps the result off zero.
+    from_one_to_two - (1.0 - f64::EPSILON / 2.0)
 }

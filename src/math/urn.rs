@@ -1,9 +1,18 @@
 //! Draws without replacement from counts in classes.
+//!
+//! The models of whole animals use these to take an exact number, such as a catch, from among their
+//! ages and states. An urn is a count for each class, and a draw moves items from it to a second
+//! list of counts.
 
 use super::binomial::Binomial;
 use super::stream::Stream;
 
+/// Up to this many items are picked one by one, which is cheaper than a binomial for each class.
 pub(crate) const MOST_SINGLE_PICKS: u64 = 16;
+/// The same for a weighted draw.
+const MOST_SINGLE_WEIGHTED_PICKS: u64 = 128;
+/// A weighted draw in bulk aims this many standard deviations short of what is wanted.
+const MARGIN_SDS: f64 = 8.0;
 
 /// Leaves `wanted` items, or all that there are, in `drawn` and the rest in `urn`: a multivariate
 /// hypergeometric draw. `drawn` starts empty, or with a uniform subset.
@@ -40,7 +49,8 @@ pub(crate) fn draw(urn: &mut [u64], drawn: &mut [u64], wanted: u64, stream: &mut
     }
 }
 
-/// Counts without branching: the class cannot be predicted.
+/// The class of the item at `position`. It counts without branching, as the class cannot be
+/// predicted.
 fn class_at(counts: &[u64], position: u64) -> usize {
     let (mut end, mut class) = (0, 0);
     for count in counts {
@@ -62,51 +72,65 @@ pub(crate) fn draw_weighted(
     mut wanted: u64,
     stream: &mut Stream,
 ) {
-    while wanted > 128 {
-        let (open, rate) = urn
-            .iter()
-            .zip(weights)
-            .filter(|class| *class.1 > 0.0)
-            .fold((0, 0.0), |sum, (&count, weight)| {
-                (sum.0 + count, sum.1 + count as f64 * weight)
-            });
-        let time = if open > wanted {
-            (wanted as f64 - 8.0 * (wanted as f64).sqrt()) / rate
-        } else {
-            f64::INFINITY
-        };
-        for ((count, drawn), weight) in urn
-            .iter_mut()
-            .zip(&mut *drawn)
-            .zip(weights)
-            .filter(|class| *class.1 > 0.0)
-        {
-            let rung = Binomial::new(-libm::expm1(-weight * time))
-                .sample(*count, stream)
-                .min(wanted);
-            (*count, *drawn, wanted) = (*count - rung, *drawn + rung, wanted - rung);
+    while wanted > MOST_SINGLE_WEIGHTED_PICKS {
+        let time = time_to_fall_short(urn, weights, wanted);
+        for ((count, drawn), &weight) in urn.iter_mut().zip(&mut *drawn).zip(weights) {
+            if weight > 0.0 {
+                let rings = Binomial::new(-libm::expm1(-weight * time));
+                let rung = rings.sample(*count, stream).min(wanted);
+                *count -= rung;
+                *drawn += rung;
+                wanted -= rung;
+            }
         }
         if time.is_infinite() {
             return;
         }
     }
     for _ in 0..wanted {
-        let masses = || {
-            urn.iter()
-                .zip(weights)
-                .map(|(&count, weight)| count as f64 * weight)
+        let Some(class) = pick_weighted(urn, weights, stream) else {
+            return;
         };
-        let mut left = stream.uniform() * masses().sum::<f64>();
-        let mut picked = None;
-        for (class, mass) in masses().enumerate().filter(|&(_, mass)| mass > 0.0) {
-            picked = Some(class);
-            left -= mass;
-            if left < 0.0 {
-                break;
-            }
-        }
-        let Some(class) = picked else { return };
         urn[class] -= 1;
         drawn[class] += 1;
     }
+}
+
+/// A time in which somewhat fewer than `wanted` clocks will ring, or infinity if all are wanted.
+#[inline]
+fn time_to_fall_short(urn: &[u64], weights: &[f64], wanted: u64) -> f64 {
+    let mut available = 0;
+    let mut rate = 0.0;
+    for (&count, &weight) in urn.iter().zip(weights) {
+        if weight > 0.0 {
+            available += count;
+            rate += count as f64 * weight;
+        }
+    }
+    if available > wanted {
+        (wanted as f64 - MARGIN_SDS * (wanted as f64).sqrt()) / rate
+    } else {
+        f64::INFINITY
+    }
+}
+
+/// The class of one weighted pick, or `None` if no item has any weight.
+#[inline]
+fn pick_weighted(urn: &[u64], weights: &[f64], stream: &mut Stream) -> Option<usize> {
+    let masses = || {
+        urn.iter()
+            .zip(weights)
+            .map(|(&count, weight)| count as f64 * weight)
+    };
+    let mut left = stream.uniform() * masses().sum::<f64>();
+    // If rounding leaves some of the uniform over, the last class with any mass is picked.
+    let mut picked = None;
+    for (class, mass) in masses().enumerate().filter(|&(_, mass)| mass > 0.0) {
+        picked = Some(class);
+        left -= mass;
+        if left < 0.0 {
+            break;
+        }
+    }
+    picked
 }
