@@ -134,3 +134,64 @@ fn compare_bytes(word: u64, byte: u64) -> (u64, u64) {
     let gather = |flags: u64| (flags & TOPS).wrapping_mul(0x0002_0408_1020_4081) >> 56;
     (gather(below), gather(equal))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::binomial::tests::binomial_mass;
+    use crate::math::cpu::{Cpu, Kernel};
+    use crate::testing::{assert_follows, stream, tally};
+
+    struct Scatter<'a> {
+        range: Range<usize>,
+        chance: f64,
+        stream: &'a mut Stream,
+    }
+
+    impl Kernel for Scatter<'_> {
+        type Output = [u64; 8];
+
+        fn run<B: Bits>(self, bits: B) -> [u64; 8] {
+            let mut plane = [0; 8];
+            scatter(bits, &mut plane, self.range, self.chance, self.stream);
+            plane
+        }
+    }
+
+    #[test]
+    fn bernoulli_trials_are_independent_and_even() {
+        let stream = &mut stream("bernoulli");
+        for (range, chance) in [
+            (3..70, 0.02),
+            (5..400, 0.02),
+            (0..64, 0.25),
+            (60..333, 0.3137),
+            (1..130, 0.999),
+        ] {
+            let mut by_place = vec![0; 512];
+            let totals = tally(range.len() + 1, 100_000, || {
+                let plane = Cpu::chosen().run(Scatter {
+                    range: range.clone(),
+                    chance,
+                    stream,
+                });
+                let mut successes = 0;
+                for bit in (0..512).filter(|bit| plane[bit / 64] >> (bit % 64) & 1 == 1) {
+                    by_place[bit] += 1;
+                    successes += 1;
+                }
+                successes
+            });
+            assert_follows(
+                &totals,
+                binomial_mass(range.len() as u64, chance),
+                "successes",
+            );
+            assert_follows(
+                &by_place,
+                |bit| f64::from(range.contains(&bit)) / range.len() as f64,
+                "places",
+            );
+        }
+    }
+}

@@ -163,3 +163,44 @@ impl Binomial {
         log_height <= log_ways(count) - log_ways(mode) + (count - mode) * log(self.odds)
     }
 }
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use super::*;
+    use crate::testing::{assert_follows, stream, tally};
+    use statrs::distribution::{self as exact, Discrete};
+
+    /// The exact chance of each count, as `statrs` gives it.
+    pub(crate) fn binomial_mass(trials: u64, chance: f64) -> impl Fn(usize) -> f64 {
+        let exact = exact::Binomial::new(chance, trials).unwrap();
+        move |count| exact.pmf(count as u64)
+    }
+
+    /// Both sides of each sampler's switch from inversion to rejection are among these.
+    pub(crate) fn binomial_cases() -> Vec<(u64, f64)> {
+        let chances = [0.0, 1e-5, 0.02, 0.18, 0.5, 0.75, 0.98, 1.0];
+        let trials = [
+            0, 1, 7, 39, 40, 79, 90, 500, 999, 1001, 5000, 32_768, 1_000_000,
+        ];
+        trials
+            .into_iter()
+            .flat_map(|trials| chances.map(|chance| (trials, chance)))
+            .collect()
+    }
+
+    #[test]
+    fn binomials() {
+        let stream = &mut stream("binomial");
+        for (trials, chance) in binomial_cases() {
+            let binomial = Binomial::new(chance);
+            let counts = tally(trials as usize + 1, 200_000, || {
+                binomial.sample(trials, stream) as usize
+            });
+            assert_follows(
+                &counts,
+                binomial_mass(trials, chance),
+                &format!("{trials} trials at {chance}"),
+            );
+        }
+    }
+}

@@ -284,3 +284,64 @@ fn reject(n: &Lanes, p: &Lanes, stream: &mut Stream) -> Lanes {
     }
     counts
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::binomial::tests::{binomial_cases, binomial_mass};
+    use crate::testing::{assert_follows, stream, tally};
+    use statrs::distribution::{self as exact, ContinuousCDF, Discrete};
+
+    #[test]
+    fn binomials_in_batches_of_any_size() {
+        let stream = &mut stream("batch");
+        let mut batch = Batch::default();
+        let cases = binomial_cases();
+        let mut counts: Vec<Vec<u64>> = cases
+            .iter()
+            .map(|case| vec![0; case.0 as usize + 1])
+            .collect();
+        for round in 0..400_000 {
+            let size = [1, 3, 8, 21, cases.len()][round % 5];
+            for (cases, counts) in cases.chunks(size).zip(counts.chunks_mut(size)) {
+                let drawn = batch.sample(
+                    Cpu::chosen(),
+                    cases.iter().map(|case| (case.0 as f64, case.1)),
+                    stream,
+                );
+                for (counts, &drawn) in counts.iter_mut().zip(drawn) {
+                    counts[drawn as usize] += 1;
+                }
+            }
+        }
+        for (&(trials, chance), counts) in cases.iter().zip(&counts) {
+            assert_follows(
+                counts,
+                binomial_mass(trials, chance),
+                &format!("{trials} trials at {chance}"),
+            );
+        }
+    }
+
+    #[test]
+    fn vast_binomials_reach_the_poisson_and_normal_limits() {
+        let stream = &mut stream("vast");
+        let mut batch = Batch::default();
+        let mut draw =
+            |chance: f64| batch.sample(Cpu::chosen(), [(1e12, chance)].into_iter(), stream)[0];
+        for mean in [3.0, 30.0] {
+            let poisson = exact::Poisson::new(mean).unwrap();
+            assert_follows(
+                &tally(100, 300_000, || draw(mean / 1e12) as usize),
+                |k| poisson.pmf(k as u64),
+                "Poisson",
+            );
+        }
+        let normal = exact::Normal::new(3e11, 2.1e11f64.sqrt()).unwrap();
+        assert_follows(
+            &tally(100, 300_000, || (100.0 * normal.cdf(draw(0.3))) as usize),
+            |_| 0.01,
+            "normal",
+        );
+    }
+}

@@ -165,3 +165,57 @@ impl Exponential {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_follows, stream, tally};
+    use statrs::distribution::{self as exact, ContinuousCDF, Discrete};
+
+    #[test]
+    fn continuous_distributions() {
+        let stream = &mut stream("continuous");
+        let mut check = |what: &str,
+                         draws: usize,
+                         cdf: &dyn Fn(f64) -> f64,
+                         draw: &dyn Fn(&mut Stream) -> f64| {
+            let counts = tally(10_000, draws, || {
+                ((cdf(draw(stream)) * 1e4) as usize).min(9999)
+            });
+            assert_follows(&counts, |_| 1e-4, what);
+            // The tails have code of their own.
+            assert_follows(
+                &[counts[0], counts[1..9999].iter().sum(), counts[9999]],
+                |cell| [1e-4, 0.9998, 1e-4][cell],
+                what,
+            );
+        };
+        check(
+            "normal",
+            5_000_000,
+            &|x| exact::Normal::standard().cdf(x),
+            &normal,
+        );
+        check("exponential", 5_000_000, &|x| 1.0 - (-x).exp(), &|stream| {
+            Exponential::get().sample(stream)
+        });
+        for shape in [0.4, 9.5] {
+            check(
+                "gamma",
+                400_000,
+                &|x| exact::Gamma::new(shape, 1.0).unwrap().cdf(x),
+                &|stream| gamma(shape, stream),
+            );
+        }
+        for mean in [0.1, 2.7, 69.0] {
+            let counts = tally(200, 200_000, || {
+                poisson_quantile(mean, stream.uniform()) as usize
+            });
+            assert_follows(
+                &counts,
+                |count| exact::Poisson::new(mean).unwrap().pmf(count as u64),
+                "Poisson",
+            );
+        }
+    }
+}

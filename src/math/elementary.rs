@@ -85,3 +85,22 @@ pub(crate) fn log(x: f64) -> f64 {
         + square * ((rest * 0.2 - 0.25) + square * (rest * (1.0 / 7.0) - 1.0 / 6.0));
     (exponent as f64 * LN_2 + logarithm) + (rest + square * higher)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_close, between, stream};
+
+    #[test]
+    fn exp_and_log_match_the_system_ones() {
+        let stream = &mut stream("elementary");
+        for _ in 0..200_000 {
+            let x = between(stream, -1.0, 1.0).powi(5) * 690.0;
+            assert_close(exp(x), x.exp(), 7e-16);
+            assert_close(log(x.exp()), x.exp().ln(), 2e-15);
+        }
+        assert_eq!(log(0.0), f64::NEG_INFINITY);
+        assert_eq!(log(1.0), 0.0);
+        assert_eq!(exp(-1e9), 0.0);
+    }
+}

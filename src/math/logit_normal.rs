@@ -165,3 +165,40 @@ impl MovingMean {
         varied / (1.0 + varied)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_close, list, number, reference};
+
+    /// The mean of a function of a standard normal, by a fine grid.
+    fn expectation(of: impl Fn(f64) -> f64) -> f64 {
+        let grid = (-9000..9000).map(|i| f64::from(i) / 1e3);
+        let sum: f64 = grid.map(|x| of(x) * (-x * x / 2.0).exp()).sum();
+        sum / 1e3 / std::f64::consts::TAU.sqrt()
+    }
+
+    #[test]
+    fn logit_normals_keep_their_mean_and_cv() {
+        for case in list(&reference("stochastic-msy")["offsets"]) {
+            assert_close(
+                -LogitNormal::with_sd(number(&case["p"]), number(&case["sigma"])).location,
+                number(&case["mu"]),
+                1e-8,
+            );
+        }
+        let survival = LogitNormal::with_cv(0.98, 0.025).unwrap();
+        assert_close(expectation(|x| survival.at(x)), 0.98, 1e-9);
+        assert_close(
+            expectation(|x| (survival.at(x) - 0.98).powi(2)).sqrt() / 0.98,
+            0.025,
+            1e-7,
+        );
+        for sd in [0.2, 0.71, 2.0] {
+            let births = MovingMean::new(sd);
+            for mean in [0.001, 0.057, 0.26, 0.5, 0.93] {
+                assert_close(expectation(|x| births.at(mean, x)), mean, 1e-5);
+            }
+        }
+    }
+}

@@ -1,7 +1,11 @@
 //! Random streams, samplers and numerical methods.
 //!
+//! This is the lowest layer: it knows nothing of whales, jobs or files, and imports no other
+//! folder. All chance comes from a [`stream::Stream`], which the samplers turn into variates.
+//!
 //! Results must not depend on the machine, so everything here uses IEEE arithmetic and the `libm`
-//! crate, never the system's `exp`, `ln` or `powf`.
+//! crate, never the system's `exp`, `ln` or `powf`. The order of the arithmetic and of the draws is
+//! part of every seeded result.
 
 pub(crate) mod bernoulli;
 pub(crate) mod binomial;
@@ -16,12 +20,5 @@ pub(crate) mod quantile;
 pub(crate) mod roots;
 pub(crate) mod series;
 pub(crate) mod stream;
-
 pub(crate) mod urn;
 pub(crate) mod vector;
-
-#[cfg(test)]
-mod sampler_tests;
-
-#[cfg(test)]
-mod numerics_tests;

@@ -124,3 +124,32 @@ pub(crate) fn weighted(pairs: &mut [(f64, f64)], share: f64) -> f64 {
     // Rounding can leave a little of the weight over.
     pairs.last().map_or(f64::NAN, |&(value, _)| value)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::stream;
+
+    #[test]
+    fn percentile_intervals_cover_the_truth() {
+        let stream = &mut stream("coverage");
+        for percent in [5.0, 50.0] {
+            let covers = |_: &usize| {
+                let (lower, upper) =
+                    Sample::new((0..250).map(|_| stream.uniform())).interval(percent);
+                (lower..=upper).contains(&(percent / 100.0))
+            };
+            let covered = (0..4000).filter(covers).count();
+            assert!((3770..3950).contains(&covered), "{covered} of 4000");
+        }
+    }
+
+    #[test]
+    fn iwc_ranks() {
+        let sample = Sample::new((1..=100).map(f64::from));
+        assert_eq!(
+            [5.0, 50.0, 95.0].map(|percent| sample.iwc_percentile(percent)),
+            [5.0, 50.5, 96.0]
+        );
+    }
+}

@@ -134,3 +134,81 @@ fn pick_weighted(urn: &[u64], weights: &[f64], stream: &mut Stream) -> Option<us
     }
     picked
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_follows, stream, tally};
+    use statrs::distribution::{self as exact, Discrete};
+
+    #[test]
+    fn draws_without_replacement() {
+        let stream = &mut stream("urn");
+        for (counts, wanted) in [
+            ([5, 0, 9], 6),
+            ([400, 30, 900], 200),
+            ([400, 30, 900], 1300),
+            ([40_000, 1, 70_000], 9000),
+        ] {
+            let exact = exact::Hypergeometric::new(counts.iter().sum(), counts[0], wanted).unwrap();
+            let mass = |count: usize| {
+                if count as u64 > wanted || wanted - count as u64 > counts[1] + counts[2] {
+                    0.0
+                } else {
+                    exact.ln_pmf(count as u64).exp()
+                }
+            };
+            for weighted in [false, true] {
+                let first = tally(counts[0] as usize + 1, 30_000, || {
+                    let (mut left, mut drawn) = (counts, [0; 3]);
+                    if weighted {
+                        draw_weighted(&mut left, &[0.4; 3], &mut drawn, wanted, stream);
+                    } else {
+                        draw(&mut left, &mut drawn, wanted, stream);
+                    }
+                    assert_eq!(
+                        (drawn.iter().sum::<u64>(), left[2] + drawn[2]),
+                        (wanted, counts[2])
+                    );
+                    drawn[0] as usize
+                });
+                assert_follows(&first, mass, "hypergeometric");
+            }
+        }
+    }
+
+    #[test]
+    fn weighted_draws_follow_wallenius() {
+        let counts = [300, 500, 99];
+        let weights = [1.0, 0.3, 0.0];
+        let wanted = 400;
+        let stream = &mut stream("wallenius");
+        // The chance of each count of the first class, pick by pick.
+        let mut mass = vec![0.0; 302];
+        mass[0] = 1.0;
+        for picks in 0..wanted {
+            for first in (0..=picks.min(300)).rev() {
+                let odds = [
+                    weights[0] * (300 - first) as f64,
+                    weights[1] * (500 - (picks - first)) as f64,
+                ];
+                let moved = mass[first] * odds[0] / (odds[0] + odds[1]);
+                mass[first] -= moved;
+                mass[first + 1] += moved;
+            }
+        }
+        let first = tally(301, 50_000, || {
+            let mut drawn = [0; 3];
+            draw_weighted(
+                &mut counts.clone(),
+                &weights,
+                &mut drawn,
+                wanted as u64,
+                stream,
+            );
+            assert_eq!((drawn[0] + drawn[1], drawn[2]), (wanted as u64, 0));
+            drawn[0] as usize
+        });
+        assert_follows(&first, |count| mass[count], "Wallenius");
+    }
+}

@@ -89,3 +89,19 @@ pub(crate) fn exp2(x: f64) -> f64 {
     let fraction = polynomial(x - (shifted - SHIFTER), &SERIES);
     f64::from_bits(fraction.to_bits().wrapping_add(shifted.to_bits() << 52))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_close, between, stream};
+
+    #[test]
+    fn exp2_and_log2_match_the_system_ones() {
+        let stream = &mut stream("elementary");
+        for _ in 0..200_000 {
+            let x = between(stream, -1.0, 1.0).powi(5) * 690.0;
+            assert_close(exp2(x), x.exp2(), 2e-11);
+            assert!((log2(x.exp2()) - x).abs() < 5e-11);
+        }
+    }
+}

@@ -14,4 +14,6 @@ pub(crate) mod productivity;
 pub(crate) mod stock;
 
 #[cfg(test)]
+mod environment_tests;
+#[cfg(test)]
 mod whole_animal_tests;
