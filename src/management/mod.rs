@@ -5,3 +5,6 @@ pub(crate) mod projection;
 pub(crate) mod sla;
 pub(crate) mod statistics;
 pub(crate) mod survey;
+
+#[cfg(test)]
+mod survey_tests;

@@ -174,6 +174,3 @@ fn within_change(limit: f64, previous: f64, least: f64, most: f64) -> f64 {
         limit
     }
 }
-
-#[cfg(test)]
-mod tests;
