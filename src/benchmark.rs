@@ -7,13 +7,14 @@ use crate::management::sla::maximum_likelihood::{MaximumLikelihood, Tuning, plai
 use crate::math::continuous::{normal, unit_lognormal};
 use crate::math::cpu::Cpu;
 use crate::math::stream::StreamKey;
+use crate::population::census::Component;
 use crate::population::environment::Environment;
 use crate::population::individual::{Individual, plain::Plain};
 use crate::population::life_history::Vitals;
 use crate::population::lumped::Lumped;
-use crate::population::model::{Component, Hunt, OperatingModel, Take};
+use crate::population::model::OperatingModel;
 use crate::population::pooled::Pooled;
-use crate::population::stock::Stock;
+use crate::population::removal::{Hunt, Take};
 use crate::{Observations, Sla, Survey};
 use std::hint::black_box;
 use std::path::Path;
@@ -38,9 +39,7 @@ fn stock(job: &str, trial: &str, set: &[&str]) -> (Vitals, Environment) {
     };
     let job = Job::parse("benchmark", job, &overrides, setting).expect("a bundled job");
     let biology = &job.trials[0].scenario.biology;
-    let Stock::Aged(stock) = &biology.stock else {
-        unreachable!("both jobs have ages")
-    };
+    let stock = biology.stock.aged().expect("both jobs have ages");
     let vitals = stock
         .solve()
         .and_then(|solved| stock.vitals(solved, &biology.environment));

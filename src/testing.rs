@@ -4,7 +4,7 @@ use crate::management::sla::Rule;
 use crate::math::stream::{Stream, StreamKey};
 use crate::population::life_history::Vitals;
 use crate::population::productivity::AgedStock;
-use crate::population::stock::{Biology, Stock};
+use crate::population::stock::Biology;
 use serde_json::Value;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 use std::path::Path;
@@ -54,16 +54,12 @@ pub(crate) fn biology(stock: &str) -> Biology {
 }
 
 pub(crate) fn aged(stock: &str) -> AgedStock {
-    let Stock::Aged(stock) = biology(stock).stock else {
-        panic!("no ages")
-    };
-    stock
+    let biology = biology(stock);
+    biology.stock.aged().expect("a stock with ages").clone()
 }
 
 pub(crate) fn vitals(biology: &Biology) -> Vitals {
-    let Stock::Aged(stock) = &biology.stock else {
-        panic!("no ages")
-    };
+    let stock = biology.stock.aged().expect("a stock with ages");
     stock
         .vitals(stock.solve().unwrap(), &biology.environment)
         .unwrap()

@@ -3,6 +3,7 @@
 //! A study declares a [`Schema`] before anything is computed, and a reader gets the same one back
 //! from the file. Nothing here touches HDF5.
 
+use crate::population::quantity::Quantity;
 use sha2::{Digest, Sha256};
 use std::ops::Range;
 
@@ -254,6 +255,11 @@ impl Schema {
             listing: None,
         });
         self.variables.last_mut().expect("one has just been added")
+    }
+
+    /// [`Self::add`], for an entry in a table of quantities.
+    pub(crate) fn add_quantity(&mut self, quantity: Quantity, axes: &[&str]) -> &mut Variable {
+        self.add((quantity.name, quantity.description, quantity.units), axes)
     }
 
     /// The axis of exactly this name, if there is one.

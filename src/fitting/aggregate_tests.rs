@@ -4,9 +4,12 @@ use crate::fitting::conversion::Conversion;
 use crate::fitting::estimators::{Habitat, fit_cooke, fit_pella_tomlinson};
 use crate::fitting::yield_curve;
 use crate::math::continuous::{log_variance, normal};
-use crate::population::aggregate::{Aggregate, Growth};
+use crate::population::aggregate::Aggregate;
+use crate::population::census::Component;
 use crate::population::environment::{Environment, Variation};
-use crate::population::model::{Component, Hunt, OperatingModel, Pattern};
+use crate::population::growth::Growth;
+use crate::population::model::OperatingModel;
+use crate::population::removal::{Hunt, Pattern};
 use crate::testing::{assert_close, list, mean_and_variance, number, reference, stream};
 use serde_json::Value;
 

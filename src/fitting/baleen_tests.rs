@@ -2,9 +2,11 @@
 
 use crate::fitting::conditioning::{Catches, Depleted, Size};
 use crate::fitting::hitter_fitter::{Estimate, HitterFitter};
+use crate::population::census::Component;
 use crate::population::environment::Year;
 use crate::population::lumped::{Lumped, State};
-use crate::population::model::{Component, Hunt, OperatingModel, Pattern, Take};
+use crate::population::model::OperatingModel;
+use crate::population::removal::{Hunt, Pattern, Take};
 use crate::testing::{
     aged, assert_close, between, biology, list, number, reference, stream, vitals,
 };

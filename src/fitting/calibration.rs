@@ -1,42 +1,39 @@
 //! What must be found by simulation: the density dependence under which the mean yield peaks at
 //! MSYR and MSYL (Punt's note on stochastic MSY; Punt & Breiwick, Appendix C), and the carrying
-//! capacity of the energetics model.
+//! capacity of a model that is sized by area.
 
 use super::yield_curve::{Harvest, Start};
 use crate::math::minimise::solve_linear;
 use crate::math::stream::StreamKey;
-use crate::population::energetics::{Energetics, Prey};
+use crate::population::calibrated::{Calibrated, Calibration};
+use crate::population::census::{Census, Component};
 use crate::population::environment::{Environment, Year};
 use crate::population::equilibrium::Shape;
-use crate::population::expected::Expected;
-use crate::population::lumped::Lumped;
-use crate::population::model::{Census, Component, Infeasible, OperatingModel};
-use crate::population::productivity::{AgedStock, Engine, Productivity, Solved};
-use crate::population::stock::{Biology, Calibrated, Stock, with_model};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Calibration {
-    /// The size of the stock of whole animals to simulate; `None` for the expected dynamics.
-    pub animals: Option<f64>,
-    pub replicates: usize,
-    pub years: usize,
-    /// Whether MSYL is a share of the deterministic K, not of the mean unhunted stock.
-    pub against_deterministic_k: bool,
-}
+use crate::population::erased::Model;
+use crate::population::infeasible::Infeasible;
+use crate::population::model::OperatingModel;
+use crate::population::productivity::{AgedStock, Productivity, Solved};
+use crate::population::stock::{Biology, Stock};
+use std::sync::Arc;
 
 impl Biology {
     /// The part of the biology that a calibration depends on. Trials that agree in it share one.
     pub(crate) fn for_calibration(&self) -> Biology {
         let mut biology = self.clone();
         biology.environment.change = None;
-        if let Stock::Aged(stock) = &mut biology.stock {
-            (stock.life, stock.allee) = (stock.life.with_uniform_hunt(), 0.0);
+        if let Some(stock) = self.stock.aged() {
+            biology.stock = Arc::new(AgedStock {
+                life: stock.life.with_uniform_hunt(),
+                allee: 0.0,
+                ..stock.clone()
+            });
         }
         biology
     }
 
     pub(crate) fn calibrate(&self, seed: u64) -> Result<Calibrated, Infeasible> {
         let Biology {
+            model,
             stock,
             environment,
             calibration,
@@ -49,14 +46,16 @@ impl Biology {
             environment: &environment,
             settings,
         };
-        match &stock {
-            Stock::Aged(
+        if model.is_sized_by_area {
+            return simulator.density(&*stock);
+        }
+        match stock.aged() {
+            Some(
                 stock @ AgedStock {
                     productivity: Productivity::Msyr(msyr),
                     ..
                 },
             ) => simulator.compensation(stock, *msyr),
-            Stock::Energetics(prey) => simulator.density(*prey),
             _ => Ok(Calibrated::Nothing),
         }
     }
@@ -72,19 +71,14 @@ struct Simulator<'a> {
 impl Simulator<'_> {
     /// The mean catch and stock at each rate, on common random numbers. The streams are not keyed
     /// by a trial's name, so that trials can share the result.
-    fn means<M: OperatingModel>(
-        &self,
-        model: &M,
-        rates: &[f64],
-        component: Component,
-    ) -> Vec<(f64, Census)> {
+    fn means(&self, model: &Model, rates: &[f64], component: Component) -> Vec<(f64, Census)> {
         let Calibration {
             animals,
             replicates,
             years,
             ..
         } = self.settings;
-        let start = if M::WHOLE_ANIMALS {
+        let start = if model.has_whole_animals() {
             Start::K
         } else {
             Start::Equilibrium
@@ -125,7 +119,7 @@ impl Simulator<'_> {
         means
     }
 
-    fn density(&self, prey: Prey) -> Result<Calibrated, Infeasible> {
+    fn density(&self, sized_by_area: &dyn Stock) -> Result<Calibrated, Infeasible> {
         let mut density = Census {
             one_plus: 1.0,
             recruited: 1.0,
@@ -141,11 +135,10 @@ impl Simulator<'_> {
                 },
                 ..*self
             };
-            let stock =
-                round.means(&Energetics::new(prey, density), &[0.0], Component::OnePlus)[0].1;
+            let model = sized_by_area.model(self.environment, Calibrated::Density(density))?;
+            let stock = round.means(&model, &[0.0], Component::OnePlus)[0].1;
             if stock.mature_females < 0.002 * animals {
-                let reason = "an unhunted stock dies out on this prey; raise stock.prey or lower environment.prey.cv";
-                return Err(Infeasible::new("stock.prey", reason));
+                return Err(sized_by_area.why_it_dies_out());
             }
             density = stock.times(density.one_plus / animals);
         }
@@ -153,13 +146,7 @@ impl Simulator<'_> {
     }
 
     /// The elasticity of the mean yield at `msyr`, and the mean level there if one is aimed at.
-    fn peak<M: OperatingModel>(
-        &self,
-        model: &M,
-        stock: &AgedStock,
-        msyr: f64,
-        step: f64,
-    ) -> [f64; 2] {
+    fn peak(&self, model: &Model, stock: &AgedStock, msyr: f64, step: f64) -> [f64; 2] {
         let level_of = if let Shape::Msyl(_, component) = stock.shape {
             Some(component)
         } else {
@@ -195,23 +182,12 @@ impl Simulator<'_> {
             resilience: at[0],
             z: at[1],
         });
-        Ok(match (self.settings.animals, stock.engine) {
-            (Some(_), _) => {
-                with_model!(&stock.model(solved, self.environment)?, model => self.peak(model, stock, msyr, step))
-            }
-            (None, Engine::Lumped) => self.peak(
-                &Lumped::new(stock.vitals(solved, self.environment)?),
-                stock,
-                msyr,
-                step,
-            ),
-            (None, _) => self.peak(
-                &Expected(stock.vitals(solved, self.environment)?),
-                stock,
-                msyr,
-                step,
-            ),
-        })
+        let build = match self.settings.animals {
+            Some(_) => stock.engine.model,
+            None => stock.engine.expected,
+        };
+        let model = build(stock.vitals(solved, self.environment)?);
+        Ok(self.peak(&model, stock, msyr, step))
     }
 
     /// Broyden's method from the deterministic solution and its Jacobian. Whole animals make the

@@ -2,10 +2,11 @@
 
 use crate::math::roots::{self, NoisyRoot};
 use crate::math::stream::Stream;
+use crate::population::census::{Census, Component};
 use crate::population::environment::Year;
-use crate::population::model::{
-    Census, Component, Hunt, Infeasible, OperatingModel, Pattern, Take,
-};
+use crate::population::infeasible::Infeasible;
+use crate::population::model::OperatingModel;
+use crate::population::removal::{Hunt, Pattern, Take};
 use libm::{exp, expm1, log};
 use serde::{Deserialize, Serialize};
 
@@ -137,6 +138,20 @@ pub(crate) struct Conditioned<State> {
     pub tries: usize,
 }
 
+impl<State> Conditioned<State> {
+    /// The same course, with its last state in another form: encoded, or decoded again.
+    pub(crate) fn with_state<Other>(&self, state: Other) -> Conditioned<Other> {
+        Conditioned {
+            state,
+            k: self.k,
+            rate: self.rate,
+            abundance: self.abundance.clone(),
+            catches: self.catches.clone(),
+            tries: self.tries,
+        }
+    }
+}
+
 pub(crate) struct Conditioner<'a, M> {
     pub model: &'a M,
     pub burn_in: &'a [Year],
@@ -238,7 +253,7 @@ impl<M: OperatingModel> Conditioner<'_, M> {
     }
 
     fn is_near(&self, reached: f64, target: f64, k: f64) -> bool {
-        let slack = if M::WHOLE_ANIMALS {
+        let slack = if self.model.has_whole_animals() {
             (self.tolerance * k).max(0.5)
         } else {
             1e-6 * target
@@ -275,7 +290,7 @@ impl<M: OperatingModel> Conditioner<'_, M> {
             )
         };
         let mut search = || {
-            if !M::WHOLE_ANIMALS {
+            if !self.model.has_whole_animals() {
                 let none_needed = self.is_near(attempt(0.0).1, abundance, k).then_some(0.0);
                 let rate = none_needed
                     .or_else(|| roots::bracketed(|rate| attempt(rate).1 - abundance, 0.0, 1.0))?;
@@ -331,7 +346,7 @@ impl<M: OperatingModel> Conditioner<'_, M> {
             stream,
         );
         let asked = |take: &Take| {
-            if M::WHOLE_ANIMALS {
+            if self.model.has_whole_animals() {
                 take.draws().map(|draw| draw.0 as f64).sum()
             } else {
                 take.total()
@@ -383,7 +398,7 @@ impl<M: OperatingModel> Conditioner<'_, M> {
                 );
             (
                 hit.then_some(Conditioned { tries, ..path }),
-                if all_taken || !M::WHOLE_ANIMALS {
+                if all_taken || !self.model.has_whole_animals() {
                     reached
                 } else {
                     0.0
@@ -393,7 +408,7 @@ impl<M: OperatingModel> Conditioner<'_, M> {
         let per_component = 1.0 / self.model.carrying_capacity(1.0).of(component);
         let upper = log(Past::Catches(catches.clone()).rough_k() * per_component);
         let mut search = || {
-            if !M::WHOLE_ANIMALS {
+            if !self.model.has_whole_animals() {
                 // From above, so as to find the largest K if there are several.
                 let high = (0..40)
                     .map(|step| upper + 0.5 * f64::from(step))
@@ -422,7 +437,7 @@ impl<M: OperatingModel> Conditioner<'_, M> {
         search().ok_or_else(|| {
             let cause = if least_viable > abundance && least_viable.is_finite() {
                 format!("every stock that can bear the catches ends higher, at {least_viable:.0} or more; lower the MSYR or raise the abundance")
-            } else if M::WHOLE_ANIMALS && least_viable.is_finite() {
+            } else if self.model.has_whole_animals() && least_viable.is_finite() {
                 format!("no try ended within {} of K from it; raise history.tolerance", self.tolerance)
             } else {
                 "no K both bears the catches and ends there; check the catches, the MSYR and the abundance".to_string()

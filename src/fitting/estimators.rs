@@ -3,7 +3,7 @@
 
 use crate::math::elementary::{exp, log};
 use crate::math::minimise::{Bounds, Minimum, Squares, least_squares, simplex};
-use crate::population::aggregate::Growth;
+use crate::population::growth::Growth;
 use libm::{expm1, log1p};
 use std::f64::consts::{LN_10, TAU};
 

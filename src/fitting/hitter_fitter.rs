@@ -4,10 +4,13 @@ use super::conditioning::{Catches, Conditioner, Past};
 use crate::math::minimise::over_grid;
 use crate::math::roots;
 use crate::math::stream::{Stream, StreamKey};
+use crate::population::census::Component;
 use crate::population::environment::{Environment, Year};
+use crate::population::infeasible::Infeasible;
 use crate::population::lumped::Lumped;
-use crate::population::model::{Component, Hunt, Infeasible, OperatingModel, Take};
+use crate::population::model::OperatingModel;
 use crate::population::productivity::{AgedStock, Productivity};
+use crate::population::removal::{Hunt, Take};
 use libm::{exp, log};
 use serde::{Deserialize, Serialize};
 

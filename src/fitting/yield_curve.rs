@@ -2,9 +2,11 @@
 
 use crate::math::minimise::{Squares, least_squares};
 use crate::math::stream::Stream;
-use crate::population::aggregate::Growth;
+use crate::population::census::{Census, Component};
 use crate::population::environment::Year;
-use crate::population::model::{Census, Component, Hunt, OperatingModel, Pattern};
+use crate::population::growth::Growth;
+use crate::population::model::OperatingModel;
+use crate::population::removal::{Hunt, Pattern};
 use libm::{log, pow};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,10 +1,10 @@
 //! Values that run over ages (schedules) or over years (series).
 
 use super::limits::{MOST_YEARS, OLDEST_AGE};
-use super::range::Range;
 use super::reader::Reader;
 use crate::error::Result;
 use crate::math::logit_normal::logistic;
+use crate::math::range::Range;
 use crate::math::series::Series;
 use libm::log;
 

@@ -1,14 +1,14 @@
 //! Catch and abundance series, from a file or written in the job.
 
 use super::limits::MOST_YEARS;
-use super::range::Range;
 use super::reader::{Chance, Reader};
 use super::settings::Document;
 use crate::data::{columns, layout, rows};
 use crate::error::Place;
 use crate::error::{Error, Result};
 use crate::management::sla::Survey;
-use crate::population::model::Take;
+use crate::math::range::Range;
+use crate::population::removal::Take;
 use columns::Choice;
 pub(crate) use columns::{CATCH_ROLES, Role, SURVEY_ROLES};
 use layout::Layout;

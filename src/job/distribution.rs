@@ -1,8 +1,8 @@
 //! An uncertain parameter, drawn afresh for each replicate.
 
-use super::range::Range;
 use crate::error::unknown;
 use crate::math::continuous::{gamma, log_variance, normal};
+use crate::math::range::Range;
 use crate::math::stream::{Stream, StreamKey};
 use libm::{exp, log};
 use toml::{Table, Value};

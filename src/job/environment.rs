@@ -3,13 +3,13 @@
 use super::Kind;
 use super::curves::Calendar;
 use super::limits::{MOST_REPLICATES, MOST_YEARS};
-use super::range::{Range, SHARE};
 use super::reader::Reader;
 use crate::error::Result;
-use crate::fitting::calibration::Calibration;
 use crate::math::logit_normal::LARGEST_SD;
+use crate::math::range::{Range, SHARE};
 use crate::math::series::Series;
-use crate::population::aggregate::Growth;
+use crate::population::calibrated::Calibration;
+use crate::population::declaration::{Declaration, Size};
 use crate::population::environment::{Catastrophe, Change, Environment, Variation};
 use crate::population::equilibrium::Shape;
 use crate::population::productivity::{AgedStock, Productivity};
@@ -50,34 +50,28 @@ fn variation(reader: &mut Reader, name: &str, sizes: &[&str], largest: f64) -> R
     })
 }
 
-pub(crate) fn read(reader: &mut Reader, stock: &mut Stock, kind: Kind) -> Result<Environment> {
+pub(crate) fn read(reader: &mut Reader, model: &Declaration, kind: Kind) -> Result<Environment> {
     let mut environment = Environment::default();
     if kind == Kind::Assessment {
         return Ok(environment);
     }
-    match stock {
-        Stock::Aged(_) => {
-            environment.condition =
-                variation(reader, "survival", &["cv", "sd", "sigma"], LARGEST_SD / 2.0)?;
-            environment.births = variation(reader, "births", &["sigma", "sd"], LARGEST_SD / 2.0)?;
-            if reader.has("environment.survival") && reader.has("environment.births") {
-                environment.correlation =
-                    reader.number("environment.correlation", 0.0, Range::closed(-1.0, 1.0))?;
-            }
-        }
-        Stock::Aggregate(Growth::Cooke { .. }) => {
-            environment.condition = variation(reader, "habitat", &["sd", "sigma"], 3.0)?
-        }
-        Stock::Aggregate(_) => {
-            environment.condition = variation(reader, "growth", &["sd", "sigma"], 0.5)?
-        }
-        Stock::Energetics(prey) => {
-            environment.condition = variation(reader, "prey", &["cv"], 3.0)?;
-            prey.cv = environment.condition.cv;
+    let varying = &model.varying;
+    let name = |size: &Size| match size {
+        Size::Cv => "cv",
+        Size::Sd => "sd",
+        Size::Sigma => "sigma",
+    };
+    let sizes: Vec<_> = varying.sizes.iter().map(name).collect();
+    environment.condition = variation(reader, varying.name, &sizes, varying.largest)?;
+    if model.engine().is_some() {
+        environment.births = variation(reader, "births", &["sigma", "sd"], LARGEST_SD / 2.0)?;
+        if reader.has("environment.survival") && reader.has("environment.births") {
+            environment.correlation =
+                reader.number("environment.correlation", 0.0, Range::closed(-1.0, 1.0))?;
         }
     }
     if kind != Kind::Estimation && reader.has("environment.catastrophe") {
-        environment.catastrophe = catastrophe(reader, !matches!(stock, Stock::Aggregate(_)))?;
+        environment.catastrophe = catastrophe(reader, model.has_sexes)?;
     }
     Ok(environment)
 }
@@ -109,7 +103,7 @@ fn catastrophe(reader: &mut Reader, has_births: bool) -> Result<Option<Catastrop
 
 pub(crate) fn change(
     reader: &mut Reader,
-    stock: &Stock,
+    model: &Declaration,
     calendar: Calendar,
 ) -> Result<Option<Change>> {
     let mut multiplier = |key: &str, range: Range| {
@@ -120,7 +114,7 @@ pub(crate) fn change(
     let change = Change {
         k: multiplier("change.k", Range::closed(0.01, 10.0))?,
         productivity: multiplier("change.productivity", Range::closed(0.0, 10.0))?,
-        mortality: if matches!(stock, Stock::Aggregate(_)) {
+        mortality: if !model.has_sexes {
             Series::constant(1.0)
         } else {
             multiplier("change.mortality", Range::closed(0.1, 20.0))?
@@ -143,11 +137,13 @@ enum Method {
 /// To be read once the stock and the environment have been, as distributions in them change the default.
 pub(crate) fn calibration(
     reader: &mut Reader,
-    stock: &Stock,
+    model: &Declaration,
+    stock: &dyn Stock,
     environment: &Environment,
 ) -> Result<Option<Calibration>> {
-    let (method, has_msyl, usual_size) = match stock {
-        Stock::Aged(AgedStock {
+    let usual_size = model.calibration_size;
+    let (method, has_msyl) = match stock.aged() {
+        Some(AgedStock {
             productivity: Productivity::Msyr(_),
             shape,
             ..
@@ -163,23 +159,15 @@ pub(crate) fn calibration(
                 ("simulation", Method::Simulation),
             ];
             let method = reader.choice("calibration.method", default, &methods)?;
-            if method == Method::Simulation && stock.is_lumped() {
+            if method == Method::Simulation && !model.has_whole_animals {
                 return Err(reader.error(
                     "calibration.method",
                     "cannot be \"simulation\", as a lumped stock has no whole animals; use \"expected\"",
                 ));
             }
-            (
-                method,
-                matches!(shape, Shape::Msyl(..)),
-                if stock.is_lumped() {
-                    (1000, 1000)
-                } else {
-                    (100, 800)
-                },
-            )
+            (method, matches!(shape, Shape::Msyl(..)))
         }
-        Stock::Energetics(_) => (Method::Simulation, false, (8, 1000)),
+        None if model.is_sized_by_area => (Method::Simulation, false),
         _ => return Ok(None),
     };
     if method == Method::Deterministic {

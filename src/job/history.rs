@@ -4,13 +4,15 @@ use super::Kind;
 use super::curves::Calendar;
 use super::data;
 use super::limits::MOST_YEARS;
-use super::range::Range;
 use super::reader::Reader;
 use crate::error::Result;
 use crate::fitting::conditioning::{Catches, Depleted, Past, Size};
 use crate::management::sla::Survey;
+use crate::math::range::Range;
 use crate::math::series::Series;
-use crate::population::model::{Component, Pattern, Take};
+use crate::population::census::Component;
+use crate::population::declaration::Declaration;
+use crate::population::removal::{Pattern, Take};
 use crate::population::stock::Stock;
 
 const ANIMALS: Range = Range::closed(1.0, 1e12);
@@ -65,7 +67,13 @@ impl History {
 }
 
 /// `fits` is true for an assessment whose K comes from the surveys.
-pub(crate) fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -> Result<History> {
+pub(crate) fn read(
+    reader: &mut Reader,
+    model: &Declaration,
+    stock: &dyn Stock,
+    kind: Kind,
+    fits: bool,
+) -> Result<History> {
     let by_catches =
         reader.choose(&["history.catches", "history.depletion"])? == Some("history.catches");
     if kind == Kind::Assessment && !by_catches {
@@ -137,16 +145,16 @@ pub(crate) fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -
                 .zip(calendar.span.0..)
                 .map(true_take)
                 .collect();
-            if stock.has_whole_animals() {
+            if model.has_whole_animals {
                 make_whole(&mut takes);
             }
             (
-                Past::Catches(with_catches(reader, stock, takes, fits)?),
+                Past::Catches(with_catches(reader, model, takes, fits)?),
                 Told::Recorded(recorded.iter().map(Take::total).collect()),
             )
         }
         None => {
-            let past = with_rate(reader, stock, years)?;
+            let past = with_rate(reader, model, years)?;
             (
                 past,
                 if reader.choice(
@@ -161,13 +169,13 @@ pub(crate) fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -
             )
         }
     };
-    if past.rough_k() > stock.largest_k() {
+    if past.rough_k() > model.largest_k {
         let key = if reader.has("history.k") {
             "history.k"
         } else {
             "history.abundance"
         };
-        let mend = if stock.has_whole_animals() {
+        let mend = if model.has_whole_animals {
             "; the pooled and lumped models take larger stocks"
         } else {
             ""
@@ -177,7 +185,7 @@ pub(crate) fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -
             format!(
                 "implies a K of up to {:.0}, but this model takes at most {:.0} animals{mend}",
                 past.rough_k(),
-                stock.largest_k()
+                model.largest_k
             ),
         ));
     }
@@ -193,7 +201,7 @@ pub(crate) fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -
             matches!(catches.size, Size::Abundance(..)),
         ),
     };
-    if !starts_at_k && matches!(stock, Stock::Aged(aged) if aged.allee > 0.0) {
+    if !starts_at_k && stock.aged().is_some_and(|aged| aged.allee > 0.0) {
         return Err(reader.error("stock.allee", "cannot go with a start at a hunted equilibrium, which leaves it out; start from K, with years of catches"));
     }
     let burn_in_years = if kind == Kind::Trials && starts_at_k {
@@ -201,11 +209,11 @@ pub(crate) fn read(reader: &mut Reader, stock: &Stock, kind: Kind, fits: bool) -
     } else {
         0
     };
-    let tolerance = match searches && stock.has_whole_animals() {
+    let tolerance = match searches && model.has_whole_animals {
         true => reader.number("history.tolerance", 0.005, Range::above(0.0, 0.5))?,
         false => 0.0,
     };
-    if kind == Kind::Trials && stock.has_whole_animals() && !searches {
+    if kind == Kind::Trials && model.has_whole_animals && !searches {
         // With nothing to search for, any tolerance is met.
         reader.maybe_number("history.tolerance", Range::above(0.0, 0.5))?;
     }
@@ -262,10 +270,10 @@ fn make_whole(takes: &mut [Take]) {
     }
 }
 
-fn with_rate(reader: &mut Reader, stock: &Stock, years: usize) -> Result<Past> {
+fn with_rate(reader: &mut Reader, model: &Declaration, years: usize) -> Result<Past> {
     let abundance = reader.required_number("history.abundance", 3000.0, ANIMALS)?;
     let depletion = reader.required_number("history.depletion", 0.5, Range::closed(1e-4, 1.0))?;
-    if years == 0 && depletion < 1.0 && stock.has_whole_animals() {
+    if years == 0 && depletion < 1.0 && model.has_whole_animals {
         return Err(reader.error("history.catch_years", format!("is 0, which leaves no time to hunt whole animals down to a depletion of {depletion}; use 100, say")));
     }
     Ok(Past::Rate {
@@ -277,11 +285,15 @@ fn with_rate(reader: &mut Reader, stock: &Stock, years: usize) -> Result<Past> {
 
 fn with_catches(
     reader: &mut Reader,
-    stock: &Stock,
+    model: &Declaration,
     takes: Vec<Take>,
     fits: bool,
 ) -> Result<Catches> {
-    if !stock.is_lumped() && takes.iter().any(|take| take.mature_by_sex != [0.0; 2]) {
+    if !model
+        .engine()
+        .is_some_and(|engine| engine.takes_mature_catches)
+        && takes.iter().any(|take| take.mature_by_sex != [0.0; 2])
+    {
         return Err(reader.error(
             "history.catches",
             "has catches of mature animals, which only the lumped model takes; add them to the others",
@@ -299,7 +311,7 @@ fn with_catches(
             )
         }
     };
-    let start = if reader.has("history.start") && !stock.has_whole_animals() {
+    let start = if reader.has("history.start") && !model.has_whole_animals {
         let patterns: Vec<_> = Component::NAMED
             .iter()
             .map(|named| (named.0, Pattern::Harvest(named.1)))

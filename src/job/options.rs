@@ -2,12 +2,11 @@
 
 use super::Trial;
 use super::limits::{MOST_RATES, MOST_REPLICATES};
-use super::range::Range;
 use super::reader::Reader;
 use super::scenario::Plan;
 use crate::error::Result;
-use crate::population::model::Component;
-use crate::population::stock::Stock;
+use crate::math::range::Range;
+use crate::population::census::Component;
 
 const RATE: Range = Range::below(0.0, 1.0);
 
@@ -135,12 +134,14 @@ impl Options {
                 default,
                 &[("basic", false), ("iwc", true)],
             )?;
-            if self.trajectories && any(&|trial| trial.scenario.biology.stock.is_lumped()) {
+            if self.trajectories
+                && any(&|trial| !trial.scenario.biology.model.trajectories.is_empty())
+            {
                 self.components = reader.flag("output.components", false)?;
             }
         }
         if self.kind == Kind::Yield
-            && any(&|trial| matches!(trial.scenario.biology.stock, Stock::Energetics(_)))
+            && any(&|trial| !trial.scenario.biology.model.demography.is_empty())
         {
             self.demography_rates = rising(reader, "yield.demography")?.unwrap_or(vec![0.0]);
             reader.keep("yield.demography", self.demography_rates.clone());

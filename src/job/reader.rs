@@ -2,9 +2,9 @@
 //! resolved job.
 
 use super::distribution::{Distribution, as_number};
-use super::range::Range;
 use super::settings::{Entry, Settings};
 use crate::error::{Error, Result, unknown};
+use crate::math::range::Range;
 use crate::math::stream::StreamKey;
 use std::path::Path;
 use std::sync::Arc;

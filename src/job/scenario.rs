@@ -3,7 +3,6 @@
 use super::curves::Calendar;
 use super::history::{self, History};
 use super::limits::MOST_YEARS;
-use super::range::{Range, SHARE};
 use super::reader::Reader;
 use super::stock::{self, Usage};
 use super::{Kind, Options, environment};
@@ -15,8 +14,9 @@ use crate::management::hunt::Hunting;
 use crate::management::projection::Management;
 use crate::management::survey::{Method, SurveyPlan};
 use crate::math::continuous::log_variance;
-use crate::population::model::Component;
-use crate::population::productivity::AgedStock;
+use crate::math::range::{Range, SHARE};
+use crate::population::census::Component;
+use crate::population::declaration::Declaration;
 use crate::population::stock::{Biology, Stock};
 
 #[derive(Clone, Debug)]
@@ -69,37 +69,41 @@ pub(crate) fn read(reader: &mut Reader, options: &Options) -> Result<Scenario> {
         hunts_recruited: kind != Kind::Yield || options.harvests.contains(&Component::Recruited),
         provisional_msyr: msyr_range.map(|range| range.0),
     };
-    let mut stock = stock::read(reader, usage)?;
-    let mut environment = environment::read(reader, &mut stock, kind)?;
+    let (model, described) = stock::read(reader, usage)?;
+    let mut environment = environment::read(reader, model, kind)?;
+    let stock = described.build(reader, model, &environment)?;
     let calibration = match kind {
-        Kind::Trials | Kind::Yield => environment::calibration(reader, &stock, &environment)?,
+        Kind::Trials | Kind::Yield => {
+            environment::calibration(reader, model, &*stock, &environment)?
+        }
         Kind::Assessment | Kind::Estimation => None,
     };
     let plan = match kind {
         Kind::Trials => {
-            let history = history::read(reader, &stock, kind, false)?;
+            let history = history::read(reader, model, &*stock, kind, false)?;
             let years = reader.count("management.years", 100, 1, MOST_YEARS)?;
             let calendar = Calendar {
                 start_year: history.start_year,
                 span: (0, years as i32),
             };
-            environment.change = environment::change(reader, &stock, calendar)?;
-            let management = management(reader, &stock, &history, calendar)?;
+            environment.change = environment::change(reader, model, calendar)?;
+            let management = management(reader, model, &history, calendar)?;
             Plan::Trial(Box::new((history, management)))
         }
         Kind::Yield => Plan::Yield(yield_plan(
             reader,
-            &stock,
+            model,
+            &*stock,
             environment.is_random(),
             options,
         )?),
         Kind::Assessment => {
-            let history = history::read(reader, &stock, kind, fits)?;
+            let history = history::read(reader, model, &*stock, kind, fits)?;
             let calendar = Calendar {
                 start_year: history.start_year,
                 span: (-(history.past.years() as i32), 0),
             };
-            environment.change = environment::change(reader, &stock, calendar)?;
+            environment.change = environment::change(reader, model, calendar)?;
             let estimates = if fits {
                 estimates(reader, &history, msyr_range.is_some())?
             } else {
@@ -119,6 +123,7 @@ pub(crate) fn read(reader: &mut Reader, options: &Options) -> Result<Scenario> {
     };
     Ok(Scenario {
         biology: Biology {
+            model,
             stock,
             environment,
             calibration,
@@ -133,7 +138,7 @@ pub(crate) fn block_years(reader: &mut Reader) -> Result<usize> {
 
 fn management(
     reader: &mut Reader,
-    stock: &Stock,
+    model: &Declaration,
     history: &History,
     calendar: Calendar,
 ) -> Result<Management> {
@@ -173,14 +178,14 @@ fn management(
         },
     )?;
     let whole_limits = reader.flag("management.whole_limits", true)?;
-    if !whole_limits && stock.has_whole_animals() {
+    if !whole_limits && model.has_whole_animals {
         return Err(reader.error(
             "management.whole_limits",
             "must be true, as this model has whole animals",
         ));
     }
     let hunting = Hunting {
-        female_share: if matches!(stock, Stock::Aggregate(_)) {
+        female_share: if !model.has_sexes {
             None
         } else {
             reader.maybe_number("hunt.female_share", SHARE)?
@@ -201,15 +206,16 @@ fn management(
 
 fn yield_plan(
     reader: &mut Reader,
-    stock: &Stock,
+    model: &Declaration,
+    stock: &dyn Stock,
     varies: bool,
     options: &Options,
 ) -> Result<YieldPlan> {
-    let size = match stock {
-        Stock::Energetics(_) => reader.number("yield.area", 1000.0, Range::closed(1.0, 1e5))?,
-        _ => reader.number("yield.k", 3000.0, Range::closed(1.0, stock.largest_k()))?,
+    let size = match model.is_sized_by_area {
+        true => reader.number("yield.area", 1000.0, Range::closed(1.0, 1e5))?,
+        false => reader.number("yield.k", 3000.0, Range::closed(1.0, model.largest_k))?,
     };
-    let start = match stock.has_whole_animals() {
+    let start = match model.has_whole_animals {
         true => Start::K,
         false => reader.choice(
             "yield.start",
@@ -217,7 +223,7 @@ fn yield_plan(
             &[("equilibrium", Start::Equilibrium), ("k", Start::K)],
         )?,
     };
-    let has_allee = matches!(stock, Stock::Aged(AgedStock { allee, .. }) if *allee > 0.0);
+    let has_allee = stock.aged().is_some_and(|aged| aged.allee > 0.0);
     let simulates = start == Start::K || varies || has_allee || options.trajectories;
     Ok(YieldPlan {
         size,

@@ -1,13 +1,13 @@
 //! `[[sla]]`.
 
 use super::distribution::as_number;
-use super::range::Range;
 use super::reader::{Chance, Reader, Record};
 use super::settings::{Settings, is_within};
 use super::sources::Sources;
 use crate::error::{Error, Result, unknown};
 use crate::management::sla::external::ExternalProgram;
 use crate::management::sla::{Candidate, Rule, Source};
+use crate::math::range::Range;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;

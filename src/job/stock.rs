@@ -3,38 +3,22 @@
 use super::Kind;
 use super::curves::Schedule;
 use super::limits::OLDEST_AGE;
-use super::range::{Range, SHARE};
 use super::reader::Reader;
 use crate::error::Result;
-use crate::math::roots;
-use crate::population::aggregate::Growth;
-use crate::population::energetics::Prey;
+use crate::math::range::{Range, SHARE};
+use crate::population::catalogue::MODELS;
+use crate::population::census::{Component, FEMALE, MALE};
+use crate::population::declaration::{Declaration, Engine, IfAbsent, OwnKey, Structure};
+use crate::population::environment::Environment;
 use crate::population::equilibrium::Shape;
 use crate::population::life_history::{LONGEST_CALVING_INTERVAL, LifeHistory};
-use crate::population::model::{Component, FEMALE, MALE};
-use crate::population::productivity::{AgedStock, Engine, Juveniles, Productivity};
+use crate::population::productivity::{AgedStock, Juveniles, Productivity};
 use crate::population::stock::Stock;
+use std::sync::Arc;
 
 const MSYR: Range = Range::below(1e-4, 1.0);
 const MSYL: Range = Range::open(0.0, 1.0);
 const Z: Range = Range::closed(0.01, 200.0);
-
-#[derive(Clone, Copy)]
-enum ModelName {
-    Aged(Engine),
-    Cooke,
-    PellaTomlinson,
-    Energetics,
-}
-
-const MODELS: [(&str, ModelName); 6] = [
-    ("individual", ModelName::Aged(Engine::Individual)),
-    ("pooled", ModelName::Aged(Engine::Pooled)),
-    ("lumped", ModelName::Aged(Engine::Lumped)),
-    ("cooke", ModelName::Cooke),
-    ("pella_tomlinson", ModelName::PellaTomlinson),
-    ("energetics", ModelName::Energetics),
-];
 
 /// What the rest of the job means for the reading of its stock.
 #[derive(Clone, Copy)]
@@ -45,104 +29,111 @@ pub(crate) struct Usage {
     pub provisional_msyr: Option<f64>,
 }
 
-pub(crate) fn read(reader: &mut Reader, usage: Usage) -> Result<Stock> {
+/// A stock's keys, which become a stock once the environment has been read.
+pub(crate) enum Described {
+    /// It does not depend on the environment.
+    Aged(AgedStock),
+    /// The keys that have values.
+    Numbers(Vec<(&'static str, f64)>),
+}
+
+impl Described {
+    /// Fails if the model refuses the values.
+    pub(crate) fn build(
+        &self,
+        reader: &Reader,
+        model: &Declaration,
+        environment: &Environment,
+    ) -> Result<Arc<dyn Stock>> {
+        match (self, &model.structure) {
+            (Self::Aged(stock), _) => Ok(Arc::new(stock.clone())),
+            (Self::Numbers(values), Structure::Numbers { build, .. }) => {
+                let given = |key: &str| Some(values.iter().find(|value| value.0 == key)?.1);
+                build(&given, environment).map_err(|why| reader.error(&why.key, why.complaint))
+            }
+            _ => unreachable!("the keys were read for this model"),
+        }
+    }
+}
+
+pub(crate) fn read(reader: &mut Reader, usage: Usage) -> Result<(&'static Declaration, Described)> {
     let default = match usage.kind {
         Kind::Assessment => "lumped",
         Kind::Estimation => "cooke",
         Kind::Trials | Kind::Yield => "individual",
     };
-    match (reader.choice("stock.model", default, &MODELS)?, usage.kind) {
-        (ModelName::Aged(Engine::Lumped), Kind::Assessment) => aged(reader, Engine::Lumped, usage),
-        (ModelName::Cooke, Kind::Estimation | Kind::Trials | Kind::Yield) => cooke(reader),
-        (_, Kind::Assessment) => Err(reader.error(
+    let named: Vec<_> = MODELS.iter().map(|&model| (model.name, model)).collect();
+    let model = reader.choice("stock.model", default, &named)?;
+    if usage.kind == Kind::Assessment && model.name != default {
+        return Err(reader.error(
             "stock.model",
             "must be \"lumped\" in an assessment, which is BALEEN II's Hitter-Fitter",
-        )),
-        (_, Kind::Estimation) => Err(reader.error(
-            "stock.model",
-            "must be \"cooke\" in an estimation job, which is Cooke's experiment",
-        )),
-        (ModelName::Aged(engine), _) => aged(reader, engine, usage),
-        (ModelName::PellaTomlinson, _) => pella_tomlinson(reader),
-        (ModelName::Energetics, _) => Ok(Stock::Energetics(Prey {
-            abundance: reader.number("stock.prey", 3.0, Range::above(0.0, 1000.0))?,
-            cv: 0.0,
-        })),
-    }
-}
-
-fn cooke(reader: &mut Reader) -> Result<Stock> {
-    const QUALITY: (f64, f64) = (0.001, 0.999);
-    let r_max = reader.number("stock.r_max", 0.1, Range::closed(1e-3, 0.5))?;
-    let quality = if reader.choose(&["stock.habitat_quality", "stock.msyr"])? == Some("stock.msyr")
-    {
-        let (msyr, msyr_at) = (
-            reader.required_number("stock.msyr", 0.03, MSYR)?,
-            |quality| Growth::Cooke { r_max, quality }.msyr(),
-        );
-        roots::bracketed(|quality| msyr_at(quality) - msyr, QUALITY.0, QUALITY.1).ok_or_else(
-            || {
-                reader.error(
-                    "stock.msyr",
-                    format!(
-                        "is {msyr}, but an r_max of {r_max} allows {:.5} to {:.4}",
-                        msyr_at(QUALITY.0),
-                        msyr_at(QUALITY.1)
-                    ),
-                )
-            },
-        )?
-    } else {
-        reader.required_number(
-            "stock.habitat_quality",
-            0.632,
-            Range::closed(QUALITY.0, QUALITY.1),
-        )?
-    };
-    Ok(Stock::Aggregate(Growth::Cooke { r_max, quality }))
-}
-
-fn pella_tomlinson(reader: &mut Reader) -> Result<Stock> {
-    let z = if reader.choose(&["stock.z", "stock.msyl"])? == Some("stock.msyl") {
-        let msyl = reader.required_number("stock.msyl", 0.6, Range::closed(0.37, 0.97))?;
-        roots::bracketed(
-            |z| Growth::PellaTomlinson { r0: 1.0, z }.msyl() - msyl,
-            0.005,
-            200.0,
-        )
-        .unwrap_or(f64::NAN)
-    } else {
-        reader.number("stock.z", 2.39, Z)?
-    };
-    let (key, r0) = match reader.choose(&["stock.msyr", "stock.r0"])? {
-        Some("stock.r0") => ("stock.r0", reader.required_number("stock.r0", 0.04, MSYR)?),
-        _ => (
-            "stock.msyr",
-            reader.required_number("stock.msyr", 0.025, MSYR)? * (1.0 + z) / z,
-        ),
-    };
-    // Beyond that a yearly step overshoots K by more than it fell short.
-    if r0 > 1.0 || r0 * z >= 2.0 {
-        return Err(reader.error(
-            key,
-            format!(
-                "gives an r0 of {r0:.3}, which must be at most 1 and below 2 / z, {:.3}; lower it",
-                2.0 / z
-            ),
         ));
     }
-    Ok(Stock::Aggregate(Growth::PellaTomlinson { r0, z }))
+    if usage.kind == Kind::Estimation && model.name != default {
+        return Err(reader.error(
+            "stock.model",
+            "must be \"cooke\" in an estimation job, which is Cooke's experiment",
+        ));
+    }
+    let described = match model.structure {
+        Structure::Ages(engine) => Described::Aged(aged(reader, engine, usage)?),
+        Structure::Numbers { own, shared, .. } => Described::Numbers(numbers(reader, own, shared)?),
+    };
+    Ok((model, described))
 }
 
-fn aged(reader: &mut Reader, engine: Engine, usage: Usage) -> Result<Stock> {
-    let lumped = engine == Engine::Lumped;
+fn numbers(
+    reader: &mut Reader,
+    own: &[OwnKey],
+    shared: &[&str],
+) -> Result<Vec<(&'static str, f64)>> {
+    let read_own = |reader: &mut Reader, key: &OwnKey| match key.if_absent {
+        IfAbsent::Default(value) => reader.number(key.name, value, key.range),
+        IfAbsent::Required { example } => reader.required_number(key.name, example, key.range),
+        IfAbsent::Omitted => reader.required_number(key.name, 0.04, key.range),
+    };
+    let mut values = Vec::new();
+    for key in own.iter().filter(|key| !key.sets_productivity) {
+        values.push((key.name, read_own(reader, key)?));
+    }
+    if shared.contains(&"stock.z") {
+        values.push(
+            if reader.choose(&["stock.z", "stock.msyl"])? == Some("stock.msyl") {
+                (
+                    "stock.msyl",
+                    reader.required_number("stock.msyl", 0.6, Range::closed(0.37, 0.97))?,
+                )
+            } else {
+                ("stock.z", reader.number("stock.z", 2.39, Z)?)
+            },
+        );
+    }
+    if let Some(key) = own.iter().find(|key| key.sets_productivity) {
+        let ways = match key.if_absent {
+            IfAbsent::Omitted => ["stock.msyr", key.name],
+            _ => [key.name, "stock.msyr"],
+        };
+        values.push(if reader.choose(&ways)?.unwrap_or(ways[0]) == key.name {
+            (key.name, read_own(reader, key)?)
+        } else {
+            (
+                "stock.msyr",
+                reader.required_number("stock.msyr", 0.025, MSYR)?,
+            )
+        });
+    }
+    Ok(values)
+}
+
+fn aged(reader: &mut Reader, engine: &'static Engine, usage: Usage) -> Result<AgedStock> {
     let juvenile_last_age = reader
         .maybe_integer("stock.juvenile_last_age", 0, OLDEST_AGE as i64 - 2)?
         .map(|age| age as usize);
     let life = life_history(reader, engine, usage, juvenile_last_age)?;
     let density_dependence =
         reader.choice("stock.density_dependence", "mature", &Component::NAMED)?;
-    let published_f0 = !lumped
+    let published_f0 = engine.has_mothers
         && reader.choice(
             "stock.birth_rate_at_k",
             "exact",
@@ -153,7 +144,7 @@ fn aged(reader: &mut Reader, engine: Engine, usage: Usage) -> Result<Stock> {
         reader.required_number(
             "stock.f_max",
             0.4,
-            Range::above(0.0, if lumped { 2.0 } else { 1.0 }),
+            Range::above(0.0, engine.largest_birth_rate),
         )
     };
     let juveniles = juvenile_last_age
@@ -183,7 +174,7 @@ fn aged(reader: &mut Reader, engine: Engine, usage: Usage) -> Result<Stock> {
     let msyr_component = reader.choice("stock.msyr_component", "1+", &Component::NAMED)?;
     let shape = if reader
         .choose(&["stock.z", "stock.msyl"])?
-        .map_or(lumped, |key| key == "stock.msyl")
+        .map_or(engine.prefers_msyl, |key| key == "stock.msyl")
     {
         let msyl = reader.number("stock.msyl", 0.6, MSYL)?;
         Shape::Msyl(
@@ -206,7 +197,7 @@ fn aged(reader: &mut Reader, engine: Engine, usage: Usage) -> Result<Stock> {
     } else {
         reader.number("stock.allee", 0.0, Range::closed(0.0, 0.5))?
     };
-    Ok(Stock::Aged(AgedStock {
+    Ok(AgedStock {
         engine,
         life,
         density_dependence,
@@ -216,19 +207,19 @@ fn aged(reader: &mut Reader, engine: Engine, usage: Usage) -> Result<Stock> {
         shape,
         juveniles,
         allee,
-    }))
+    })
 }
 
 fn life_history(
     reader: &mut Reader,
-    engine: Engine,
+    engine: &Engine,
     usage: Usage,
     juvenile_last_age: Option<usize>,
 ) -> Result<LifeHistory> {
-    let lumped = engine == Engine::Lumped;
-    let plus_group = match lumped {
-        true => Some(reader.count("stock.plus_group", 30, 3, OLDEST_AGE)?),
-        false => reader
+    let lumped = !engine.has_mothers;
+    let plus_group = match engine.plus_group {
+        Some(usual) => Some(reader.count("stock.plus_group", usual, 3, OLDEST_AGE)?),
+        None => reader
             .maybe_integer("stock.plus_group", 3, OLDEST_AGE as i64)?
             .map(|age| age as usize),
     };

@@ -3,7 +3,7 @@
 use crate::math::continuous::normal;
 use crate::math::series::Series;
 use crate::math::stream::Stream;
-use crate::population::model::Take;
+use crate::population::removal::Take;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Hunting {

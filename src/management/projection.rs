@@ -6,8 +6,10 @@ use super::survey::{self, SurveyPlan};
 use crate::fitting::conditioning::Conditioned;
 use crate::math::series::Series;
 use crate::math::stream::StreamKey;
+use crate::population::census::Census;
 use crate::population::environment::Year;
-use crate::population::model::{Census, Hunt, OperatingModel};
+use crate::population::model::OperatingModel;
+use crate::population::removal::Hunt;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Management {
@@ -221,10 +223,12 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
                         .push(self.model.details(&state, &self.years[year]));
                 }
                 let luck = self.hunts.get(year).unwrap_or(&hunt::Luck::NONE);
-                let (aim, take) =
-                    management
-                        .hunting
-                        .plan(year as i32, limit, M::WHOLE_ANIMALS, luck);
+                let (aim, take) = management.hunting.plan(
+                    year as i32,
+                    limit,
+                    self.model.has_whole_animals(),
+                    luck,
+                );
                 let hunt = if take.total() > 0.0 {
                     Hunt::Numbers(take)
                 } else {
@@ -237,7 +241,7 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
                 let (catch, killed) = match aim * killed / take.total() {
                     _ if killed >= take.total() * (1.0 - 1e-12) => (aim, take.total()),
                     catch => (
-                        if M::WHOLE_ANIMALS {
+                        if self.model.has_whole_animals() {
                             catch.round()
                         } else {
                             catch

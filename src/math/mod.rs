@@ -17,6 +17,7 @@ pub(crate) mod logit_normal;
 pub(crate) mod minimise;
 pub(crate) mod moments;
 pub(crate) mod quantile;
+pub(crate) mod range;
 pub(crate) mod roots;
 pub(crate) mod series;
 pub(crate) mod stream;

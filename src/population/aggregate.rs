@@ -1,87 +1,161 @@
-//! Models of total numbers alone: Cooke's, and Pella-Tomlinson. Equation numbers are Cooke's.
+//! Models of total numbers alone: Cooke's, and Pella-Tomlinson. They differ only in their
+//! [`Growth`] curve and in the keys that give it.
 //!
 //! Growth and the hunt are continuous within a year, so the closed-form MSYR and MSYL hold exactly.
 
-use super::environment::{Variation, Year};
-use super::model::{Census, Hunt, OperatingModel, Pattern};
+use super::calibrated::Calibrated;
+use super::census::Census;
+use super::declaration::{
+    ANY_K, Declaration, Given, IfAbsent, OwnKey, Refusal, Size, Structure, Varying,
+};
+use super::environment::{Environment, Year};
+use super::erased::Model;
+use super::growth::Growth;
+use super::infeasible::Infeasible;
+use super::model::OperatingModel;
+use super::removal::{Hunt, Pattern};
+use super::stock::Stock;
+use crate::math::range::Range;
 use crate::math::roots;
 use crate::math::stream::Stream;
-use libm::{exp, expm1, log, log1p, pow};
+use libm::{exp, expm1, log};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
-/// The net recruitment rate as a function of depletion.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Growth {
-    Cooke { r_max: f64, quality: f64 },
-    PellaTomlinson { r0: f64, z: f64 },
+const LOWEST_QUALITY: f64 = 0.001;
+const HIGHEST_QUALITY: f64 = 0.999;
+
+/// Cooke's model, in which the quality of the habitat sets both MSYR and MSYL.
+pub(crate) static COOKE: Declaration = Declaration {
+    name: "cooke",
+    has_whole_animals: false,
+    has_sexes: false,
+    is_sized_by_area: false,
+    varying: Varying {
+        name: "habitat",
+        help: "the quality of the habitat",
+        sizes: &[Size::Sd, Size::Sigma],
+        largest: 3.0,
+    },
+    largest_k: ANY_K,
+    year_cost: |_| 100.0,
+    advice: |_| None,
+    calibration_size: (100, 800),
+    trajectories: &[],
+    demography: &[],
+    correlated: 0,
+    structure: Structure::Numbers {
+        own: &[
+            OwnKey {
+                name: "stock.r_max",
+                help: "The growth rate of a tiny stock in a perfect habitat.",
+                range: Range::closed(1e-3, 0.5),
+                if_absent: IfAbsent::Default(0.1),
+                sets_productivity: false,
+            },
+            OwnKey {
+                name: "stock.habitat_quality",
+                help: "The share of r_max at which a tiny stock grows in this habitat, q.",
+                range: Range::closed(LOWEST_QUALITY, HIGHEST_QUALITY),
+                if_absent: IfAbsent::Required { example: 0.632 },
+                sets_productivity: true,
+            },
+        ],
+        shared: &["stock.msyr"],
+        build: build_cooke,
+    },
+};
+
+/// The Pella-Tomlinson model, with noise added to its growth rate.
+pub(crate) static PELLA_TOMLINSON: Declaration = Declaration {
+    name: "pella_tomlinson",
+    varying: Varying {
+        name: "growth",
+        help: "the growth rate",
+        sizes: &[Size::Sd, Size::Sigma],
+        largest: 0.5,
+    },
+    structure: Structure::Numbers {
+        own: &[OwnKey {
+            name: "stock.r0",
+            help: "The growth rate of a tiny stock.",
+            range: Range::below(1e-4, 1.0),
+            if_absent: IfAbsent::Omitted,
+            sets_productivity: true,
+        }],
+        shared: &["stock.msyr", "stock.z", "stock.msyl"],
+        build: build_pella_tomlinson,
+    },
+    ..COOKE
+};
+
+fn build_cooke(given: Given, _: &Environment) -> Result<Arc<dyn Stock>, Refusal> {
+    let r_max = given("stock.r_max").expect("it has a default");
+    let quality = match given("stock.msyr") {
+        Some(msyr) => quality_for(msyr, r_max)?,
+        None => given("stock.habitat_quality").expect("it stands in for MSYR"),
+    };
+    Ok(Arc::new(Growth::Cooke { r_max, quality }))
 }
 
-impl Growth {
-    /// Equations 11 and 14.
-    pub(crate) fn mean_rate(&self, depletion: f64) -> f64 {
-        match *self {
-            Self::Cooke { r_max, quality } => -r_max * expm1(log1p(-quality) * (1.0 - depletion)),
-            Self::PellaTomlinson { r0, z } => r0 * (1.0 - pow(depletion, z)),
-        }
+/// The quality of habitat at which Cooke's model has this MSYR.
+fn quality_for(msyr: f64, r_max: f64) -> Result<f64, Refusal> {
+    let msyr_at = |quality| Growth::Cooke { r_max, quality }.msyr();
+    let gap = |quality| msyr_at(quality) - msyr;
+    roots::bracketed(gap, LOWEST_QUALITY, HIGHEST_QUALITY).ok_or_else(|| {
+        let complaint = format!(
+            "is {msyr}, but an r_max of {r_max} allows {:.5} to {:.4}",
+            msyr_at(LOWEST_QUALITY),
+            msyr_at(HIGHEST_QUALITY)
+        );
+        Refusal::new("stock.msyr", complaint)
+    })
+}
+
+fn build_pella_tomlinson(given: Given, _: &Environment) -> Result<Arc<dyn Stock>, Refusal> {
+    let z = match given("stock.msyl") {
+        Some(msyl) => z_for(msyl)?,
+        None => given("stock.z").expect("it stands in for MSYL"),
+    };
+    let (key, r0) = match given("stock.msyr") {
+        Some(msyr) => ("stock.msyr", msyr * (1.0 + z) / z),
+        None => (
+            "stock.r0",
+            given("stock.r0").expect("it stands in for MSYR"),
+        ),
+    };
+    // Beyond that a yearly step overshoots K by more than it fell short.
+    if r0 > 1.0 || r0 * z >= 2.0 {
+        let complaint = format!(
+            "gives an r0 of {r0:.3}, which must be at most 1 and below 2 / z, {:.3}; lower it",
+            2.0 / z
+        );
+        return Err(Refusal::new(key, complaint));
+    }
+    Ok(Arc::new(Growth::PellaTomlinson { r0, z }))
+}
+
+/// The degree of compensation at which the Pella-Tomlinson curve has this MSYL.
+fn z_for(msyl: f64) -> Result<f64, Refusal> {
+    // MSYL falls to 1/e as z nears zero, and the search for z stops at 200.
+    const REACHABLE: Range = Range::closed(0.37, 0.97);
+    if let Some(complaint) = REACHABLE.complaint(msyl) {
+        return Err(Refusal::new("stock.msyl", complaint));
+    }
+    let gap = |z| Growth::PellaTomlinson { r0: 1.0, z }.msyl() - msyl;
+    Ok(roots::bracketed(gap, 0.005, 200.0).unwrap_or(f64::NAN))
+}
+
+impl Stock for Growth {
+    fn model(&self, environment: &Environment, _: Calibrated) -> Result<Model, Infeasible> {
+        Ok(Model::new(Aggregate {
+            growth: *self,
+            sd: environment.condition.sd,
+        }))
     }
 
-    /// The inverse of [`Self::mean_rate`]; not above zero if the stock cannot bear the rate.
-    fn depletion_at(&self, rate: f64) -> f64 {
-        match *self {
-            _ if rate >= self.mean_rate(0.0) => 0.0,
-            Self::Cooke { r_max, quality } => 1.0 - log1p(-rate / r_max) / log1p(-quality),
-            Self::PellaTomlinson { r0, z } => pow(1.0 - rate / r0, 1.0 / z),
-        }
-    }
-
-    pub(crate) fn msyl(&self) -> f64 {
-        match *self {
-            Self::Cooke { quality, .. } => {
-                // w + 1 is Lambert's W of e / (1 - quality).
-                let k = -log1p(-quality);
-                roots::bracketed(|w| w + log1p(w) - k, 0.0, k).map_or(f64::NAN, |w| w / k)
-            }
-            Self::PellaTomlinson { z, .. } => pow(1.0 + z, -1.0 / z),
-        }
-    }
-
-    pub(crate) fn msyr(&self) -> f64 {
-        self.mean_rate(self.msyl())
-    }
-
-    /// The rate in a year whose anomaly is this many `sd` (Equations 3 to 6, for Cooke's model).
-    pub(crate) fn rate(&self, depletion: f64, sd: f64, anomaly: f64) -> f64 {
-        let mean = self.mean_rate(depletion);
-        match *self {
-            Self::Cooke { r_max, .. } => {
-                r_max - (r_max - mean) * exp(-sd * anomaly - sd * sd / 2.0)
-            }
-            Self::PellaTomlinson { .. } => mean + sd * anomaly,
-        }
-    }
-
-    /// Equation 12.
-    pub(crate) fn rate_sd(&self, depletion: f64, sd: f64) -> f64 {
-        match *self {
-            Self::Cooke { r_max, .. } => {
-                (r_max - self.mean_rate(depletion)) * expm1(sd * sd).sqrt()
-            }
-            Self::PellaTomlinson { .. } => sd,
-        }
-    }
-
-    /// The CV of a stock held around a depletion by a constant harvest rate: Equation 13, with the
-    /// slope taken against the logarithm of the stock. The paper's slope lacks that factor.
-    pub(crate) fn stock_cv(&self, depletion: f64, variation: &Variation) -> f64 {
-        let slope = match *self {
-            Self::Cooke { r_max, quality } => {
-                log1p(-quality) * depletion * (r_max - self.mean_rate(depletion))
-            }
-            Self::PellaTomlinson { r0, z } => -z * r0 * pow(depletion, z),
-        };
-        let memory = variation.rho * (1.0 + slope);
-        self.rate_sd(depletion, variation.sd)
-            * ((1.0 + memory) / (-slope * (2.0 + slope) * (1.0 - memory))).sqrt()
+    fn growth(&self) -> Option<&Growth> {
+        Some(self)
     }
 }
 
@@ -113,7 +187,10 @@ fn year_mean(rate: f64) -> f64 {
 
 impl OperatingModel for Aggregate {
     type State = State;
-    const WHOLE_ANIMALS: bool = false;
+
+    fn has_whole_animals(&self) -> bool {
+        false
+    }
 
     fn unexploited(&self, k: f64) -> State {
         State { k, number: k }

@@ -2,45 +2,86 @@
 //! pregnancy and survival. It is an analogue of de la Mare & Miller's, whose equations are not
 //! published; `docs/models.md` gives these. Energy is in years of an adult's maintenance.
 
-use super::environment::Year;
-use super::model::{Census, Component, Detail, FEMALE, Hunt, MALE, OperatingModel};
+use super::calibrated::Calibrated;
+use super::census::{Census, Component, FEMALE, MALE};
+use super::declaration::{Declaration, Given, IfAbsent, OwnKey, Refusal, Size, Structure, Varying};
+use super::environment::{Environment, Year};
+use super::erased::Model;
+use super::infeasible::Infeasible;
+use super::model::OperatingModel;
+use super::quantity::Quantity;
+use super::removal::Hunt;
+use super::stock::Stock;
 use crate::math::continuous::{normal, unit_lognormal};
 use crate::math::elementary::{exp, log};
 use crate::math::logit_normal::logistic;
+use crate::math::range::Range;
 use crate::math::stream::Stream;
 use libm::expm1;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
-/// Of the year that has just ended; the first [`CORRELATED`] are rates.
-pub(crate) const DETAILS: [Detail; 10] = [
-    (
+/// The energetics model. Its K, MSYR and MSYL are not parameters, but emerge from the prey.
+pub(crate) static MODEL: Declaration = Declaration {
+    name: "energetics",
+    has_whole_animals: true,
+    has_sexes: true,
+    is_sized_by_area: true,
+    varying: Varying {
+        name: "prey",
+        help: "the abundance of prey",
+        sizes: &[Size::Cv],
+        largest: 3.0,
+    },
+    largest_k: 2e6,
+    year_cost: |k| 15.0 * k,
+    advice: |_| None,
+    calibration_size: (8, 1000),
+    trajectories: &[],
+    demography: &DEMOGRAPHY,
+    correlated: 6,
+    structure: Structure::Numbers {
+        own: &[OwnKey {
+            name: "stock.prey",
+            help: "The prey per unit of area, where at 1 a lone whale just meets its maintenance.",
+            range: Range::above(0.0, 1000.0),
+            if_absent: IfAbsent::Default(3.0),
+            sets_productivity: false,
+        }],
+        shared: &[],
+        build,
+    },
+};
+
+/// These describe the year that has just ended. The rates and the age come before the numbers.
+const DEMOGRAPHY: [Quantity; 10] = [
+    Quantity::new(
         "mortality_mature",
         "Natural mortality of mature animals",
         "per year",
     ),
-    (
+    Quantity::new(
         "mortality_1plus",
         "Natural mortality of 1+ animals",
         "per year",
     ),
-    (
+    Quantity::new(
         "mortality_juvenile",
         "Natural mortality of immature 1+ animals",
         "per year",
     ),
-    ("mortality_calf", "Natural mortality of calves", "per year"),
-    ("fecundity", "Births per mature female", "per year"),
-    (
+    Quantity::new("mortality_calf", "Natural mortality of calves", "per year"),
+    Quantity::new("fecundity", "Births per mature female", "per year"),
+    Quantity::new(
         "age_at_maturity",
         "Mean age of the animals that matured",
         "years",
     ),
-    ("number_mature", "Mature animals of both sexes", "animals"),
-    ("number_1plus", "1+ animals", "animals"),
-    ("number_juvenile", "Immature 1+ animals", "animals"),
-    ("births", "Calves born", "animals"),
+    Quantity::new("number_mature", "Mature animals of both sexes", "animals"),
+    Quantity::new("number_1plus", "1+ animals", "animals"),
+    Quantity::new("number_juvenile", "Immature 1+ animals", "animals"),
+    Quantity::new("births", "Calves born", "animals"),
 ];
-pub(crate) const CORRELATED: usize = 6;
 
 /// Von Bertalanffy's k of 0.56, as the share of the remaining length gained in a year.
 const MEAN_GROWTH: f64 = 0.429;
@@ -56,15 +97,43 @@ const MOST_CONCEPTION: f64 = 0.6;
 /// Chances are tabulated at this many equal steps of reserve, from 0 to 1.
 const STEPS: usize = 256;
 
+/// The model's one parameter, and how it varies.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Prey {
+struct Prey {
     /// Per unit of area. At 1 a lone whale just meets its maintenance.
-    pub abundance: f64,
-    pub cv: f64,
+    abundance: f64,
+    cv: f64,
+}
+
+fn build(given: Given, environment: &Environment) -> Result<Arc<dyn Stock>, Refusal> {
+    Ok(Arc::new(Prey {
+        abundance: given("stock.prey").expect("it has a default"),
+        cv: environment.condition.cv,
+    }))
+}
+
+impl Stock for Prey {
+    fn model(&self, _: &Environment, calibrated: Calibrated) -> Result<Model, Infeasible> {
+        let Calibrated::Density(density) = calibrated else {
+            return Err(Infeasible::new(
+                "stock.model",
+                "the energetics model needs calibrating",
+            ));
+        };
+        Ok(Model::new(Energetics::new(*self, density)))
+    }
+
+    fn why_it_dies_out(&self) -> Infeasible {
+        Infeasible::new(
+            "stock.prey",
+            "an unhunted stock dies out on this prey; raise stock.prey or lower \
+             environment.prey.cv",
+        )
+    }
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Energetics {
+struct Energetics {
     prey: Prey,
     /// The mean unhunted numbers per unit of area.
     density: Census,
@@ -104,7 +173,7 @@ struct Tally {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct State {
+struct State {
     area: f64,
     whales: Vec<Whale>,
     last_year: Tally,
@@ -134,7 +203,7 @@ impl Whale {
 }
 
 impl Energetics {
-    pub(crate) fn new(prey: Prey, density: Census) -> Self {
+    fn new(prey: Prey, density: Census) -> Self {
         let chances = |step: usize| {
             let reserve = step as f64 / STEPS as f64;
             let hazard = BASE_HAZARD + STARVING_HAZARD * exp(-6.0 * reserve);
@@ -196,7 +265,10 @@ impl Energetics {
 
 impl OperatingModel for Energetics {
     type State = State;
-    const WHOLE_ANIMALS: bool = true;
+
+    fn has_whole_animals(&self) -> bool {
+        true
+    }
 
     /// A rough make-up, which a burn-in settles.
     fn unexploited(&self, k: f64) -> State {

@@ -1,6 +1,6 @@
 //! Good and bad years, catastrophes and slow change: what all animals of a year share.
 
-use super::model::Infeasible;
+use super::infeasible::Infeasible;
 use crate::math::continuous::normal;
 use crate::math::logit_normal::LogitNormal;
 use crate::math::series::Series;

@@ -1,8 +1,10 @@
 //! Deterministic equilibria, and MSY from them: BALEEN II's Equations 17 to 21, for any
 //! age-structured model.
 
+use super::census::{Census, Component};
+use super::infeasible::Infeasible;
 use super::life_history::Compensation;
-use super::model::{Census, Component, Infeasible, Pattern};
+use super::removal::Pattern;
 use crate::math::roots;
 use libm::{expm1, log, pow};
 

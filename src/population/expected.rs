@@ -1,13 +1,33 @@
 //! The individual model with expectations in place of draws. It gives that model's equilibria, its
 //! founding stock, and a smooth yield curve to calibrate on.
 
+use super::census::{Census, Component, FEMALE, MALE};
+use super::engine::Engine;
 use super::environment::{SurvivalScratch, Year};
 use super::equilibrium::{Equilibria, PerRecruit, Replacement};
+use super::erased::Model;
 use super::life_history::{LONGEST_CALVING_INTERVAL, LifeHistory, Vitals, calf_fate, transitions};
-use super::model::{Census, Component, FEMALE, Hunt, MALE, OperatingModel, Pattern};
+use super::model::OperatingModel;
+use super::removal::{Hunt, Pattern};
 use crate::math::roots;
 use crate::math::stream::Stream;
 use serde::{Deserialize, Serialize};
+
+/// The engine of any `model` that has these expected dynamics.
+pub(crate) const fn engine(model: fn(Vitals) -> Model) -> Engine {
+    Engine {
+        has_mothers: true,
+        takes_mature_catches: false,
+        plus_group: None,
+        prefers_msyl: false,
+        largest_birth_rate: 1.0,
+        defines_msy_on_females: false,
+        sexes_in_mature_harvest: 1.0,
+        per_recruit: |life| Box::new(Breeders(life)),
+        model,
+        expected: |vitals| Model::new(Expected(vitals)),
+    }
+}
 
 /// Where an animal is in the breeding cycle: 0 is mature and ready to calve, 1 and up count the
 /// years since a surviving calf was born. Males stay immature.
@@ -360,7 +380,10 @@ impl Expected {
 
 impl OperatingModel for Expected {
     type State = State;
-    const WHOLE_ANIMALS: bool = false;
+
+    fn has_whole_animals(&self) -> bool {
+        false
+    }
 
     fn unexploited(&self, k: f64) -> State {
         let steady = Breeders(&self.0.life).steady(0.0, Pattern::AllAges);

@@ -1,7 +1,8 @@
 //! Schedules by age, and the birth rate's response to density: shared by the age-structured models.
 
+use super::census::{Census, Component, FEMALE, MALE};
 use super::environment::{Environment, Survival, Year};
-use super::model::{Census, Component, FEMALE, Infeasible, MALE};
+use super::infeasible::Infeasible;
 use crate::math::elementary::{exp, log};
 use crate::math::logit_normal::MovingMean;
 

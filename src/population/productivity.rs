@@ -1,22 +1,18 @@
 //! The density dependence of an age-structured stock in a constant environment, from whichever
 //! parameters are given.
 
+use super::calibrated::Calibrated;
+use super::census::{Census, Component};
+use super::engine::Engine;
 use super::environment::{Environment, Year};
-use super::equilibrium::{Equilibria, PerRecruit, Shape};
-use super::expected::{Breeders, Expected};
-use super::life_history::{Compensation, LifeHistory};
-use super::lumped::{Lumped, PerCalf};
-use super::model::{Census, Component, Hunt, Infeasible, OperatingModel, Pattern};
-use super::stock::Calibrated;
+use super::equilibrium::{Equilibria, Shape};
+use super::expected::Breeders;
+use super::infeasible::Infeasible;
+use super::life_history::{Compensation, LifeHistory, Vitals};
+use super::model::OperatingModel;
+use super::removal::{Hunt, Pattern};
 use crate::math::roots;
 use crate::math::stream::StreamKey;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Engine {
-    Individual,
-    Pooled,
-    Lumped,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Productivity {
@@ -35,7 +31,7 @@ pub(crate) struct Juveniles {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct AgedStock {
-    pub engine: Engine,
+    pub engine: &'static Engine,
     pub life: LifeHistory,
     pub density_dependence: Component,
     pub published_f0: bool,
@@ -87,19 +83,26 @@ impl AgedStock {
     /// The life history on which MSYR and MSYL are defined. BALEEN II leaves the sexes out of it.
     pub(crate) fn defining(&self, life: &LifeHistory) -> LifeHistory {
         let uniform = life.with_uniform_hunt();
-        if self.engine == Engine::Lumped {
+        if self.engine.defines_msy_on_females {
             uniform.as_females()
         } else {
             uniform
         }
     }
 
-    fn per_recruit<'a>(&self, life: &'a LifeHistory) -> Box<dyn PerRecruit + 'a> {
-        if self.engine == Engine::Lumped {
-            Box::new(PerCalf(life))
-        } else {
-            Box::new(Breeders(life))
-        }
+    /// The yearly rates that a model runs on. It fails if survival cannot vary as much as asked.
+    pub(crate) fn vitals(
+        &self,
+        solved: Solved,
+        environment: &Environment,
+    ) -> Result<Vitals, Infeasible> {
+        Vitals::new(
+            solved.life,
+            solved.compensation,
+            self.allee,
+            solved.unhunted,
+            environment,
+        )
     }
 
     fn on_equilibria<T>(
@@ -108,7 +111,7 @@ impl AgedStock {
         work: impl FnOnce(&Equilibria) -> T,
     ) -> Result<T, Infeasible> {
         let life = self.defining(life);
-        let per_recruit = self.per_recruit(&life);
+        let per_recruit = (self.engine.per_recruit)(&life);
         let mut equilibria = Equilibria::new(&*per_recruit, self.density_dependence, None)?;
         if self.published_f0 {
             let reason = "Equation B.2 gives no probability for this life history; use \"exact\"";
@@ -126,9 +129,13 @@ impl AgedStock {
         };
         let compensation =
             self.on_equilibria(&life, |equilibria| self.compensation(equilibria))??;
-        let unhunted = Equilibria::new(&*self.per_recruit(&life), self.density_dependence, None)?
-            .unhunted
-            .numbers;
+        let unhunted = Equilibria::new(
+            &*(self.engine.per_recruit)(&life),
+            self.density_dependence,
+            None,
+        )?
+        .unhunted
+        .numbers;
         Ok(Solved {
             life,
             compensation,
@@ -238,9 +245,9 @@ impl AgedStock {
             let rate = equilibria.msyr(compensation, harvested)?;
             let level = |of| equilibria.depletion(compensation, rate, harvested, of);
             let numbers = equilibria.numbers(compensation, rate, Pattern::Harvest(harvested));
-            // BALEEN II's mature harvest takes both sexes; the census counts the females.
-            let sexes = if harvested == Component::Mature && self.engine == Engine::Lumped {
-                2.0
+            // The census counts only the females among the mature.
+            let sexes = if harvested == Component::Mature {
+                self.engine.sexes_in_mature_harvest
             } else {
                 1.0
             };
@@ -296,10 +303,6 @@ impl AgedStock {
             return false;
         };
         vitals.allee = 0.0;
-        if self.engine == Engine::Lumped {
-            rings(Lumped::new(vitals))
-        } else {
-            rings(Expected(vitals))
-        }
+        rings((self.engine.expected)(vitals))
     }
 }

@@ -3,13 +3,15 @@
 use crate::codec;
 use crate::math::cpu::Cpu;
 use crate::math::stream::StreamKey;
+use crate::population::census::Component;
 use crate::population::environment::Year;
 use crate::population::expected::Expected;
 use crate::population::individual::{self, Individual, plain, plain::Plain};
 use crate::population::life_history::Vitals;
-use crate::population::model::{Component, Hunt, OperatingModel, Take};
+use crate::population::model::OperatingModel;
 use crate::population::pooled::Pooled;
-use crate::population::stock::{Biology, Stock};
+use crate::population::removal::{Hunt, Take};
+use crate::population::stock::Biology;
 use crate::testing::{aged, assert_close, biology, mean_and_variance, stream, vitals};
 
 const PAPER: &str = "survival = [0.75, 0.75, 0.8, 0.85, 0.9, 0.92, 0.94, 0.95, 0.96, 0.97, 0.98]
@@ -207,7 +209,10 @@ fn all_three_agree_in_distribution_and_a_wrong_one_does_not() {
 
 #[test]
 fn every_instruction_set_gives_the_same_bits() {
-    fn course(model: &impl OperatingModel, case: &Case) -> (Vec<f64>, Vec<u8>) {
+    fn course(
+        model: &impl OperatingModel<State: serde::Serialize + serde::de::DeserializeOwned>,
+        case: &Case,
+    ) -> (Vec<f64>, Vec<u8>) {
         let (mut state, mut luck) = (model.unexploited(40.0 * case.k), stream("demography"));
         let years = case
             .biology
@@ -289,9 +294,7 @@ fn random_life_histories(name: &str) -> impl Iterator<Item = Vitals> {
             last[luck.below(5) as usize],
             1 + luck.below(7)
         ));
-        let Stock::Aged(stock) = &biology.stock else {
-            panic!("no ages")
-        };
+        let stock = biology.stock.aged().expect("a stock with ages");
         stock
             .solve()
             .and_then(|solved| stock.vitals(solved, &biology.environment))

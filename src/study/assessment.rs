@@ -2,7 +2,7 @@
 
 use super::check::Checked;
 use super::parameters::Derived;
-use super::stocks::Stocks;
+use super::stocks::{self, Stocks};
 use super::{Outcome, Stage, Study, Unit, padded};
 use crate::archive::schema::{Axis, Listed, REPLICATE, Schema, Summary};
 use crate::codec;
@@ -12,37 +12,41 @@ use crate::fitting::hitter_fitter::{Estimate, Fit, HitterFitter};
 use crate::job::scenario::{AssessmentPlan, Plan, Scenario};
 use crate::math::continuous::normal;
 use crate::math::stream::StreamKey;
+use crate::population::calibrated::Calibrated;
 use crate::population::environment::Year;
-use crate::population::lumped;
-use crate::population::model::{Detail, Infeasible, OperatingModel, Take};
-use crate::population::stock::{Biology, Calibrated, Stock};
+use crate::population::infeasible::Infeasible;
+use crate::population::model::OperatingModel;
+use crate::population::quantity::Quantity;
+use crate::population::removal::Take;
+use crate::population::stock::Biology;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
-const RESULTS: [Detail; 6] = [
-    ("k", "K, 1+", "animals"),
-    ("msyr", "MSYR", "per year"),
-    ("final_abundance_1plus", "Final abundance, 1+", "animals"),
-    ("final_depletion_1plus", "Final depletion, 1+", "1"),
-    (
+const RESULTS: [Quantity; 6] = [
+    Quantity::new("k", "K, 1+", "animals"),
+    Quantity::new("msyr", "MSYR", "per year"),
+    Quantity::new("final_abundance_1plus", "Final abundance, 1+", "animals"),
+    Quantity::new("final_depletion_1plus", "Final depletion, 1+", "1"),
+    Quantity::new(
         "final_depletion_mature",
         "Final depletion, mature females",
         "1",
     ),
-    (
+    Quantity::new(
         "final_replacement_yield",
         "Final replacement yield",
         "animals per year",
     ),
 ];
 
-const DIAGNOSTICS: [Detail; 3] = [
-    (
+const DIAGNOSTICS: [Quantity; 3] = [
+    Quantity::new(
         "misfit",
         "Half the sum of squared standardised residuals",
         "1",
     ),
-    ("solutions", "Values of K that hit the abundance", "1"),
-    ("on_bound", "Fit on a bound", "1"),
+    Quantity::new("solutions", "Values of K that hit the abundance", "1"),
+    Quantity::new("on_bound", "Fit on a bound", "1"),
 ];
 
 type Solving<T> = std::result::Result<T, Infeasible>;
@@ -91,9 +95,11 @@ impl<'a> Problem<'a> {
     }
 
     fn solver(&self) -> HitterFitter<'_> {
-        let Stock::Aged(stock) = &self.biology.stock else {
-            unreachable!("an assessment is of a lumped stock")
-        };
+        let stock = self
+            .biology
+            .stock
+            .aged()
+            .expect("an assessment is of a lumped stock");
         HitterFitter {
             stock,
             catches: self.catches,
@@ -125,7 +131,7 @@ impl<'a> Problem<'a> {
 
     fn fitted_biology(&self, fit: &Fit) -> Biology {
         Biology {
-            stock: Stock::Aged(self.solver().stock_with(fit.msyr)),
+            stock: Arc::new(self.solver().stock_with(fit.msyr)),
             ..self.biology.clone()
         }
     }
@@ -251,7 +257,7 @@ impl Assessments {
             .fit;
         let course = problem.course(&fit)?;
         for (detail, value) in RESULTS.iter().zip(problem.results(&fit, &course)?) {
-            outcome.put(&format!("bootstrap_{}", detail.0), [value]);
+            outcome.put(&format!("bootstrap_{}", detail.name), [value]);
         }
         outcome.put("bootstrap_on_bound", [fit.on_bound.into()]);
         self.put_by_year(
@@ -290,11 +296,18 @@ impl Assessments {
             .zip(problem.results(fit, &course)?)
             .chain(DIAGNOSTICS.iter().zip(diagnostics))
         {
-            outcome.put(detail.0, [value]);
+            outcome.put(detail.name, [value]);
         }
         for (index, name) in ["abundance_1plus", "mature_females"]
             .into_iter()
-            .chain(lumped::DETAILS.map(|detail| detail.0))
+            .chain(
+                problem
+                    .biology
+                    .model
+                    .trajectories
+                    .iter()
+                    .map(|quantity| quantity.name),
+            )
             .enumerate()
         {
             self.put_by_year(
@@ -341,7 +354,7 @@ impl Study for Assessments {
         ));
         RESULTS.into_iter().chain(DIAGNOSTICS).for_each(|detail| {
             schema
-                .add(detail, &[])
+                .add_quantity(detail, &[])
                 .list("Estimates", Summary::Value, Listed::Headline)
         });
         let listed = if self.stocks.job.options.replicates > 1 {
@@ -349,7 +362,12 @@ impl Study for Assessments {
         } else {
             Listed::OnRequest
         };
-        for (name, description, units) in RESULTS.into_iter().chain([DIAGNOSTICS[2]]) {
+        for Quantity {
+            name,
+            description,
+            units,
+        } in RESULTS.into_iter().chain([DIAGNOSTICS[2]])
+        {
             let summary = if name == "on_bound" {
                 Summary::Probability
             } else {
@@ -382,10 +400,12 @@ impl Study for Assessments {
             ),
             ("survey_cv", "CV of the estimate", "1"),
         ];
-        others
-            .into_iter()
-            .chain(lumped::DETAILS)
-            .for_each(|detail| _ = schema.add(detail, &["year"]));
+        for detail in others {
+            schema.add(detail, &["year"]);
+        }
+        for quantity in stocks::trajectories(&self.stocks.job) {
+            schema.add_quantity(quantity, &["year"]);
+        }
         schema.add(
             (
                 "bootstrap_abundance_1plus",

@@ -5,12 +5,9 @@ use super::{Stage, Work, driver};
 use crate::error::{Error, Result};
 use crate::job::Trial;
 use crate::job::limits::{LARGEST_ARCHIVE_BYTES, MOST_UNITS, MOST_VALUES_PER_UNIT};
-use crate::population::model::Infeasible;
-use crate::population::productivity::{AgedStock, Engine};
-use crate::population::stock::{Biology, Calibrated, Stock};
-
-/// The K above which the pooled model is faster than the individual one: see `docs/performance.md`.
-const POOLED_WINS_FROM: f64 = 8_000.0;
+use crate::population::calibrated::Calibrated;
+use crate::population::infeasible::Infeasible;
+use crate::population::stock::Biology;
 
 #[derive(Default)]
 pub(crate) struct Checked {
@@ -39,7 +36,7 @@ impl Checked {
             derived: Derived::new(biology, calibrated, k).map_err(refuse)?,
             ..Self::default()
         };
-        if let Stock::Aged(stock @ AgedStock { engine, .. }) = &biology.stock {
+        if let Some(stock) = biology.stock.aged() {
             let solved = stock.solve().map_err(refuse)?;
             stock
                 .vitals(solved.clone(), &biology.environment)
@@ -50,12 +47,9 @@ impl Checked {
             if solved.compensation.z < 0.0 {
                 checked.warnings.push("only a negative z and resilience give this MSYR and MSYL: births have no limit at low density, and f_max and lambda_max do not exist".into());
             }
-            if *engine == Engine::Individual && rough_k > POOLED_WINS_FROM {
-                checked.advice.push(
-                    "at this size stock.model = \"pooled\" is faster, and has the same distribution".into(),
-                );
-            }
         }
+        let advice = (biology.model.advice)(rough_k);
+        checked.advice.extend(advice.map(String::from));
         Ok(checked)
     }
 }

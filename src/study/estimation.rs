@@ -9,8 +9,8 @@ use crate::error::Result;
 use crate::fitting::estimators::{fit_cooke, fit_pella_tomlinson};
 use crate::job::scenario::{EstimationPlan, Plan, Scenario};
 use crate::math::continuous::{log_variance, normal};
-use crate::population::aggregate::Growth;
-use crate::population::stock::{Calibrated, Stock};
+use crate::population::calibrated::Calibrated;
+use crate::population::growth::Growth;
 
 const TABLE: &str = "Estimates";
 
@@ -18,10 +18,9 @@ pub(crate) struct Estimations(pub Stocks);
 
 /// The plan, the true growth curve and its r_max.
 fn parts(scenario: &Scenario) -> (EstimationPlan, Growth, f64) {
-    match (&scenario.plan, &scenario.biology.stock) {
-        (Plan::Estimation(plan), &Stock::Aggregate(growth @ Growth::Cooke { r_max, .. })) => {
-            (*plan, growth, r_max)
-        }
+    let growth = scenario.biology.stock.growth();
+    match (&scenario.plan, growth, growth.and_then(Growth::r_max)) {
+        (Plan::Estimation(plan), Some(growth), Some(r_max)) => (*plan, *growth, r_max),
         _ => unreachable!("an estimation job has only Cooke's model"),
     }
 }

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::job::data::RealData;
 use crate::management::sla::{Candidate, Observations, Survey};
-use crate::population::model::Take;
+use crate::population::removal::Take;
 
 pub(crate) struct Question {
     pub block_years: usize,

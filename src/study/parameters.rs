@@ -3,51 +3,54 @@
 use super::Outcome;
 use crate::archive::schema::{Listed, Schema, Summary};
 use crate::fitting::conversion::Conversion;
-use crate::population::aggregate::Growth;
+use crate::population::calibrated::Calibrated;
+use crate::population::census::{Census, Component, FEMALE};
 use crate::population::equilibrium::Shape;
-use crate::population::model::{Census, Component, Detail, FEMALE, Infeasible};
+use crate::population::growth::Growth;
+use crate::population::infeasible::Infeasible;
 use crate::population::productivity::Msy;
-use crate::population::stock::{Biology, Calibrated, Stock};
+use crate::population::quantity::Quantity;
+use crate::population::stock::Biology;
 
 /// The MSY figures are those of a constant environment.
-pub(crate) const DERIVED: [Detail; 21] = [
-    ("resilience", "Resilience, A", "1"),
-    ("z", "Degree of compensation, z", "1"),
-    ("f0", "Birth rate at K", "per year"),
-    ("f_max", "Largest birth rate", "per year"),
-    ("lambda_max", "Largest yearly growth factor", "1"),
-    ("k_1plus", "K, 1+", "animals"),
-    ("k_recruited", "K, recruited", "animals"),
-    ("k_mature_females", "K, mature females", "animals"),
-    (
+pub(crate) const DERIVED: [Quantity; 21] = [
+    Quantity::new("resilience", "Resilience, A", "1"),
+    Quantity::new("z", "Degree of compensation, z", "1"),
+    Quantity::new("f0", "Birth rate at K", "per year"),
+    Quantity::new("f_max", "Largest birth rate", "per year"),
+    Quantity::new("lambda_max", "Largest yearly growth factor", "1"),
+    Quantity::new("k_1plus", "K, 1+", "animals"),
+    Quantity::new("k_recruited", "K, recruited", "animals"),
+    Quantity::new("k_mature_females", "K, mature females", "animals"),
+    Quantity::new(
         "juvenile_mortality",
         "Juvenile mortality solved for",
         "per year",
     ),
-    ("msyr_1plus", "MSYR, hunting the 1+", "per year"),
-    ("msyr_recruited", "MSYR, hunting the recruited", "per year"),
-    ("msyr_mature", "MSYR, hunting the mature", "per year"),
-    ("msyl_1plus", "MSYL, 1+", "1"),
-    ("msyl_recruited", "MSYL, recruited", "1"),
-    ("msyl_mature", "MSYL, mature females", "1"),
-    (
+    Quantity::new("msyr_1plus", "MSYR, hunting the 1+", "per year"),
+    Quantity::new("msyr_recruited", "MSYR, hunting the recruited", "per year"),
+    Quantity::new("msyr_mature", "MSYR, hunting the mature", "per year"),
+    Quantity::new("msyl_1plus", "MSYL, 1+", "1"),
+    Quantity::new("msyl_recruited", "MSYL, recruited", "1"),
+    Quantity::new("msyl_mature", "MSYL, mature females", "1"),
+    Quantity::new(
         "msy_recruited",
         "MSY, hunting the recruited",
         "animals per year",
     ),
-    (
+    Quantity::new(
         "de_la_mare_msyr_mature",
         "De la Mare & Miller's MSYR(mature) for this MSYR(1+)",
         "per year",
     ),
-    (
+    Quantity::new(
         "de_la_mare_msyr_1plus",
         "De la Mare & Miller's MSYR(1+) for this MSYR(mature)",
         "per year",
     ),
-    ("r0", "Growth rate of a tiny stock", "per year"),
-    ("habitat_quality", "Habitat quality, q", "1"),
-    ("stock_cv_at_msyl", "CV of the stock at MSYL", "1"),
+    Quantity::new("r0", "Growth rate of a tiny stock", "per year"),
+    Quantity::new("habitat_quality", "Habitat quality, q", "1"),
+    Quantity::new("stock_cv_at_msyl", "CV of the stock at MSYL", "1"),
 ];
 
 pub(crate) const TABLE: &str = "Parameters";
@@ -59,23 +62,25 @@ pub(crate) struct Derived {
     pub msy_by_harvest: Vec<(Component, Msy)>,
 }
 
-/// The level of each component at MSY. The energetics model has none in closed form, and is given
-/// the IWC's conventional 0.6.
+/// The level of each component at MSY. A model that has none in closed form is given the IWC's
+/// conventional one.
 pub(crate) fn msyl(biology: &Biology, calibrated: Calibrated) -> Census {
+    const CONVENTIONAL_MSYL: f64 = 0.6;
     let all = |level: f64| Census {
         one_plus: level,
         recruited: level,
         mature_females: level,
     };
-    match &biology.stock {
-        Stock::Aged(stock) => stock
-            .solve()
-            .ok()
-            .and_then(|solved| stock.msy(&solved.with(calibrated), stock.msyr_component))
-            .map_or(all(0.6), |msy| msy.level),
-        Stock::Aggregate(growth) => all(growth.msyl()),
-        Stock::Energetics(_) => all(0.6),
+    if let Some(stock) = biology.stock.aged()
+        && let Ok(solved) = stock.solve()
+        && let Some(msy) = stock.msy(&solved.with(calibrated), stock.msyr_component)
+    {
+        return msy.level;
     }
+    all(biology
+        .stock
+        .growth()
+        .map_or(CONVENTIONAL_MSYL, Growth::msyl))
 }
 
 impl Derived {
@@ -91,63 +96,57 @@ impl Derived {
             recruited: 1.0,
             mature_females: f64::NAN,
         };
-        match (&biology.stock, calibrated) {
-            (Stock::Aged(stock), _) => {
-                let solved = stock.solve()?.with(calibrated.unwrap_or_default());
-                let compensation = solved.compensation;
-                make_up = solved.unhunted;
-                this.values.push(("f0", compensation.f0));
-                this.values.extend(stock.juveniles.map(|_| {
-                    (
-                        "juvenile_mortality",
-                        -libm::log(solved.life.survival[0][FEMALE]),
-                    )
-                }));
-                this.values.extend(
-                    (calibrated.is_some() || matches!(stock.shape, Shape::Z(_)))
-                        .then_some(("z", compensation.z)),
-                );
-                if calibrated.is_some() {
-                    this.values.extend([
-                        ("resilience", compensation.resilience),
-                        ("f_max", solved.f_max()),
-                        ("lambda_max", stock.lambda_max(&solved)),
-                    ]);
-                    this.msy_by_harvest = Component::NAMED
-                        .iter()
-                        .filter_map(|named| Some((named.1, stock.msy(&solved, named.1)?)))
-                        .collect();
-                    this.add_msy(stock.msyr_component, k);
-                }
-            }
-            (Stock::Aggregate(growth), _) => {
-                let (rate, level, r0) = (growth.msyr(), growth.msyl(), growth.mean_rate(0.0));
+        if let Some(stock) = biology.stock.aged() {
+            let solved = stock.solve()?.with(calibrated.unwrap_or_default());
+            let compensation = solved.compensation;
+            make_up = solved.unhunted;
+            this.values.push(("f0", compensation.f0));
+            this.values.extend(stock.juveniles.map(|_| {
+                (
+                    "juvenile_mortality",
+                    -libm::log(solved.life.survival[0][FEMALE]),
+                )
+            }));
+            this.values.extend(
+                (calibrated.is_some() || matches!(stock.shape, Shape::Z(_)))
+                    .then_some(("z", compensation.z)),
+            );
+            if calibrated.is_some() {
                 this.values.extend([
-                    ("r0", r0),
-                    ("lambda_max", libm::exp(r0)),
-                    (
-                        "stock_cv_at_msyl",
-                        growth.stock_cv(level, &biology.environment.condition),
-                    ),
+                    ("resilience", compensation.resilience),
+                    ("f_max", solved.f_max()),
+                    ("lambda_max", stock.lambda_max(&solved)),
                 ]);
-                this.values.push(match *growth {
-                    Growth::Cooke { quality, .. } => ("habitat_quality", quality),
-                    Growth::PellaTomlinson { z, .. } => ("z", z),
-                });
-                let msy = Msy {
-                    rate,
-                    level: Census {
-                        one_plus: level,
-                        recruited: level,
-                        mature_females: f64::NAN,
-                    },
-                    catch: rate * level,
-                };
-                this.msy_by_harvest = vec![(Component::OnePlus, msy), (Component::Recruited, msy)];
-                this.add_msy(Component::OnePlus, k);
+                this.msy_by_harvest = Component::NAMED
+                    .iter()
+                    .filter_map(|named| Some((named.1, stock.msy(&solved, named.1)?)))
+                    .collect();
+                this.add_msy(stock.msyr_component, k);
             }
-            (Stock::Energetics(_), Some(Calibrated::Density(density))) => make_up = density,
-            (Stock::Energetics(_), _) => {}
+        } else if let Some(growth) = biology.stock.growth() {
+            let (rate, level, r0) = (growth.msyr(), growth.msyl(), growth.mean_rate(0.0));
+            this.values.extend([
+                ("r0", r0),
+                ("lambda_max", libm::exp(r0)),
+                (
+                    "stock_cv_at_msyl",
+                    growth.stock_cv(level, &biology.environment.condition),
+                ),
+            ]);
+            this.values.push(growth.shape());
+            let msy = Msy {
+                rate,
+                level: Census {
+                    one_plus: level,
+                    recruited: level,
+                    mature_females: f64::NAN,
+                },
+                catch: rate * level,
+            };
+            this.msy_by_harvest = vec![(Component::OnePlus, msy), (Component::Recruited, msy)];
+            this.add_msy(Component::OnePlus, k);
+        } else if let Some(Calibrated::Density(density)) = calibrated {
+            make_up = density;
         }
         let at_k = make_up.scaled_to(k);
         this.values.extend([
@@ -195,9 +194,11 @@ impl Derived {
     }
 
     pub(crate) fn declare(schema: &mut Schema, listed: Listed) {
-        DERIVED
-            .into_iter()
-            .for_each(|detail| schema.add(detail, &[]).list(TABLE, Summary::Value, listed));
+        for quantity in DERIVED {
+            schema
+                .add_quantity(quantity, &[])
+                .list(TABLE, Summary::Value, listed);
+        }
     }
 
     pub(crate) fn into_outcome(self) -> Outcome {

@@ -6,8 +6,11 @@ use crate::error::Result;
 use crate::job::Job;
 use crate::job::scenario::Scenario;
 use crate::math::stream::StreamKey;
-use crate::population::model::Infeasible;
-use crate::population::stock::{Calibrated, Model};
+use crate::population::calibrated::Calibrated;
+use crate::population::declaration::Declaration;
+use crate::population::erased::Model;
+use crate::population::infeasible::Infeasible;
+use crate::population::quantity::Quantity;
 use std::sync::{Arc, OnceLock};
 
 /// Beyond this many draws without a solution, the job itself has none.
@@ -34,6 +37,32 @@ pub(crate) struct Instance<'a> {
 
 pub(crate) fn drawn_name(key: &str) -> String {
     format!("drawn_{}", key.replace(['.', '['], "_").replace(']', ""))
+}
+
+/// Each model that the job's trials use, once.
+pub(crate) fn models(job: &Job) -> Vec<&'static Declaration> {
+    distinct(job.trials.iter().map(|trial| trial.scenario.biology.model))
+}
+
+/// All that any of the job's models can report year by year, beyond its census.
+pub(crate) fn trajectories(job: &Job) -> Vec<Quantity> {
+    distinct(
+        models(job)
+            .iter()
+            .flat_map(|model| model.trajectories)
+            .copied(),
+    )
+}
+
+/// The items in order, without repeats. Models that report the same thing share its variable.
+pub(crate) fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut distinct = Vec::new();
+    for item in items {
+        if !distinct.contains(&item) {
+            distinct.push(item);
+        }
+    }
+    distinct
 }
 
 impl Stocks {
@@ -126,7 +155,7 @@ impl Stocks {
         let shared = known.or(self.calibrated(unit)?);
         let build = || -> Built {
             let calibrated = shared.map_or_else(|| scenario.biology.calibrate(options.seed), Ok)?;
-            Ok((calibrated, scenario.biology.model(calibrated)?))
+            Ok((calibrated, scenario.biology.build(calibrated)?))
         };
         let own = self.biology_varies(unit.trial).then(build);
         let built = own

@@ -2,7 +2,7 @@
 
 use super::check::Checked;
 use super::parameters::Derived;
-use super::stocks::{Instance, Stocks};
+use super::stocks::{self, Instance, Stocks};
 use super::{Outcome, Stage, Study, Unit, padded};
 use crate::archive::schema::{Axis, Labels, Listed, REPLICATE, Schema, Summary};
 use crate::error::Result;
@@ -11,41 +11,48 @@ use crate::job::scenario::{Plan, Scenario, YieldPlan};
 use crate::math::minimise::over_grid;
 use crate::math::moments::Moments;
 use crate::math::stream::StreamKey;
-use crate::population::energetics::{self, CORRELATED};
+use crate::population::calibrated::Calibrated;
+use crate::population::census::Component;
+use crate::population::declaration::Declaration;
 use crate::population::environment::Year;
-use crate::population::lumped;
-use crate::population::model::{Component, Detail, OperatingModel};
-use crate::population::stock::{Calibrated, Stock, with_model};
+use crate::population::erased::{Model, State};
+use crate::population::model::OperatingModel;
+use crate::population::quantity::Quantity;
 
 /// Means over the second half of the years, but for the last two.
-const CURVES: [Detail; 7] = [
-    ("mean_catch", "Mean catch", "animals per year"),
-    ("depletion_1plus", "Mean depletion, 1+", "1"),
-    ("depletion_recruited", "Mean depletion, recruited", "1"),
-    ("depletion_mature", "Mean depletion, mature females", "1"),
-    ("relative_births", "Mean births over those at K", "1"),
-    (
+const CURVES: [Quantity; 7] = [
+    Quantity::new("mean_catch", "Mean catch", "animals per year"),
+    Quantity::new("depletion_1plus", "Mean depletion, 1+", "1"),
+    Quantity::new("depletion_recruited", "Mean depletion, recruited", "1"),
+    Quantity::new("depletion_mature", "Mean depletion, mature females", "1"),
+    Quantity::new("relative_births", "Mean births over those at K", "1"),
+    Quantity::new(
         "final_depletion_1plus",
         "Depletion in the last year, 1+",
         "1",
     ),
-    ("extinct", "Extinction", "1"),
+    Quantity::new("extinct", "Extinction", "1"),
 ];
-const AVERAGED: [&str; 4] = [CURVES[0].0, CURVES[1].0, CURVES[2].0, CURVES[3].0];
-
-const PEAK: [Detail; 5] = [
-    ("msy", "MSY found", "animals per year"),
-    ("msyr", "MSYR found", "per year"),
-    ("peak_depletion_1plus", "MSYL found, 1+", "1"),
-    ("peak_depletion_recruited", "MSYL found, recruited", "1"),
-    ("peak_depletion_mature", "MSYL found, mature females", "1"),
+const AVERAGED: [&str; 4] = [
+    CURVES[0].name,
+    CURVES[1].name,
+    CURVES[2].name,
+    CURVES[3].name,
 ];
 
-const FITTED: [Detail; 4] = [
-    ("fitted_k", "Fitted K of the hunted component", "animals"),
-    ("fitted_r0", "Fitted r0", "per year"),
-    ("fitted_msyr", "Fitted MSYR", "per year"),
-    ("fitted_msyl", "Fitted MSYL", "1"),
+const PEAK: [Quantity; 5] = [
+    Quantity::new("msy", "MSY found", "animals per year"),
+    Quantity::new("msyr", "MSYR found", "per year"),
+    Quantity::new("peak_depletion_1plus", "MSYL found, 1+", "1"),
+    Quantity::new("peak_depletion_recruited", "MSYL found, recruited", "1"),
+    Quantity::new("peak_depletion_mature", "MSYL found, mature females", "1"),
+];
+
+const FITTED: [Quantity; 4] = [
+    Quantity::new("fitted_k", "Fitted K of the hunted component", "animals"),
+    Quantity::new("fitted_r0", "Fitted r0", "per year"),
+    Quantity::new("fitted_msyr", "Fitted MSYR", "per year"),
+    Quantity::new("fitted_msyl", "Fitted MSYL", "1"),
 ];
 
 pub(crate) struct Yields(pub Stocks);
@@ -57,36 +64,35 @@ fn plan(scenario: &Scenario) -> YieldPlan {
     plan
 }
 
-/// For the energetics model K is what its area supports; NaN until that is calibrated.
+/// For a model that is sized by area, K is what the area supports; NaN until that is calibrated.
 fn k(scenario: &Scenario, calibrated: Option<Calibrated>) -> f64 {
-    match (&scenario.biology.stock, calibrated) {
-        (_, Some(Calibrated::Density(density))) => plan(scenario).size * density.one_plus,
-        (Stock::Energetics(_), _) => f64::NAN,
+    match calibrated {
+        Some(Calibrated::Density(density)) => plan(scenario).size * density.one_plus,
+        _ if scenario.biology.model.is_sized_by_area => f64::NAN,
         _ => plan(scenario).size,
     }
 }
 
-fn pairs() -> impl Iterator<Item = (usize, usize, String)> {
-    let name = |a: usize, b: usize| {
-        format!(
-            "correlation_{}_with_{}",
-            energetics::DETAILS[a].0,
-            energetics::DETAILS[b].0
-        )
-    };
-    (0..CORRELATED).flat_map(move |a| (a + 1..CORRELATED).map(move |b| (a, b, name(a, b))))
+/// The places, in a model's demography, of each pair of quantities that is correlated.
+fn correlated_pairs(model: &Declaration) -> impl Iterator<Item = [usize; 2]> + use<> {
+    let count = model.correlated;
+    (0..count).flat_map(move |a| (a + 1..count).map(move |b| [a, b]))
+}
+
+fn correlation_name([a, b]: [Quantity; 2]) -> String {
+    format!("correlation_{}_with_{}", a.name, b.name)
 }
 
 /// One replicate, ready for any rate. All rates meet the same years and start on the same draws.
-struct Runs<'a, M> {
-    model: &'a M,
+struct Runs<'a> {
+    model: &'a Model,
     key: StreamKey<'a>,
     harvest: Harvest,
     years: Vec<Year>,
 }
 
-impl<'a, M: OperatingModel> Runs<'a, M> {
-    fn new(model: &'a M, instance: &Instance<'a>) -> Self {
+impl<'a> Runs<'a> {
+    fn new(instance: &Instance<'a>) -> Self {
         let (scenario, plan) = (instance.scenario, plan(instance.scenario));
         let years = scenario
             .biology
@@ -101,7 +107,7 @@ impl<'a, M: OperatingModel> Runs<'a, M> {
             start: plan.start,
         };
         Self {
-            model,
+            model: instance.model,
             key: instance.key,
             harvest,
             years,
@@ -112,7 +118,7 @@ impl<'a, M: OperatingModel> Runs<'a, M> {
         &self,
         component: Component,
         rate: f64,
-        watch: impl FnMut(usize, &M::State, f64),
+        watch: impl FnMut(usize, &State, f64),
     ) -> Sustained {
         let harvest = Harvest {
             rate,
@@ -148,23 +154,14 @@ impl Yields {
             .unwrap_or(1)
     }
 
-    fn simulate<M: OperatingModel>(&self, model: &M, instance: &Instance) -> Outcome {
-        let (options, runs, mut outcome) = (
-            &self.0.job.options,
-            Runs::new(model, instance),
-            Outcome::default(),
-        );
-        let (is_lumped, settled, longest) = (
-            instance.scenario.biology.stock.is_lumped(),
-            runs.years.len() / 2,
-            self.longest(),
-        );
-        let calves = |state: &M::State| model.details(state, &Year::AVERAGE)[lumped::CALVES];
-        let births_at_k = if is_lumped {
-            calves(&model.unexploited(runs.harvest.k))
-        } else {
-            f64::NAN
-        };
+    fn simulate(&self, instance: &Instance) -> Outcome {
+        let model = instance.model;
+        let (options, runs, mut outcome) =
+            (&self.0.job.options, Runs::new(instance), Outcome::default());
+        let (settled, longest) = (runs.years.len() / 2, self.longest());
+        let calves = |state: &State| model.births(state, &Year::AVERAGE).unwrap_or(f64::NAN);
+        let births_at_k = calves(&model.unexploited(runs.harvest.k));
+        let counts_births = !births_at_k.is_nan();
         for (component, rate) in options
             .harvests
             .iter()
@@ -172,11 +169,9 @@ impl Yields {
         {
             let (mut births, mut course) = (0.0, Vec::new());
             let run = runs.run(component, rate, |year, state, catch| {
-                births += if is_lumped && year >= settled {
-                    calves(state)
-                } else {
-                    0.0
-                };
+                if counts_births && year >= settled {
+                    births += calves(state);
+                }
                 course.extend(
                     options
                         .trajectories
@@ -197,7 +192,7 @@ impl Yields {
             CURVES
                 .iter()
                 .zip(values)
-                .for_each(|(curve, value)| outcome.put(curve.0, [value]));
+                .for_each(|(curve, value)| outcome.put(curve.name, [value]));
             if options.trajectories {
                 course.resize(runs.years.len(), (0.0, 0.0));
                 outcome.put(
@@ -210,31 +205,32 @@ impl Yields {
                 );
             }
         }
-        let is_energetics = matches!(instance.scenario.biology.stock, Stock::Energetics(_));
-        for &component in options.harvests.iter().filter(|_| is_energetics) {
+        let declared = instance.scenario.biology.model;
+        if declared.demography.is_empty() {
+            return outcome;
+        }
+        for &component in &options.harvests {
             for &rate in &options.demography_rates {
                 let mut moments = Moments::default();
                 runs.run(component, rate, |year, state, _| {
                     moments.extend((year >= settled).then(|| model.details(state, &Year::AVERAGE)))
                 });
-                for (index, (name, ..)) in energetics::DETAILS.into_iter().enumerate() {
+                for (index, Quantity { name, .. }) in declared.demography.iter().enumerate() {
                     outcome.put(name, [moments.mean(index)]);
                     outcome.put(&format!("{name}_cv"), [moments.cv(index)]);
                 }
-                pairs().for_each(|(a, b, name)| outcome.put(&name, [moments.correlation(a, b)]));
+                for [a, b] in correlated_pairs(declared) {
+                    let name = correlation_name([declared.demography[a], declared.demography[b]]);
+                    outcome.put(&name, [moments.correlation(a, b)]);
+                }
             }
         }
         outcome
     }
 
     /// Where the equilibrium is the answer, the peak needs no grid.
-    fn exact_peak<M: OperatingModel>(
-        &self,
-        model: &M,
-        instance: &Instance,
-        component: Component,
-    ) -> [f64; 5] {
-        let runs = Runs::new(model, instance);
+    fn exact_peak(&self, instance: &Instance, component: Component) -> [f64; 5] {
+        let runs = Runs::new(instance);
         let grid: Vec<f64> = (0..100).map(|step| f64::from(step * step) * 1e-4).collect();
         let (rate, _) = over_grid(
             |rate| -runs.run(component, rate, |_, _, _| {}).catch,
@@ -255,12 +251,7 @@ impl Yields {
         let (rates, biology) = (&options.rates[..], &trial.scenario.biology);
         let derived = Derived::new(biology, calibrated, k(&trial.scenario, calibrated))
             .map_err(|why| trial.refuse(&why))?;
-        // The mature harvest of the models with mothers and calves takes females alone.
-        let sexes = if matches!(biology.stock, Stock::Aged(_)) && !biology.stock.is_lumped() {
-            1.0
-        } else {
-            2.0
-        };
+        let sexes = biology.model.sexes_in_mature_harvest();
         let at_k = [
             derived.get("k_1plus"),
             derived.get("k_recruited"),
@@ -272,7 +263,7 @@ impl Yields {
                 |which: usize| &unit.context.means[which][index * rates.len()..][..rates.len()];
             let found = if plan(&trial.scenario).years.is_none() && trial.uncertain.is_empty() {
                 self.0.with_draw(unit, 0, None, |instance| {
-                    Ok(with_model!(instance.model, model => self.exact_peak(model, &instance, component)))
+                    Ok(self.exact_peak(&instance, component))
                 })??
             } else {
                 Peak::of(rates, curve(0)).map_or([f64::NAN; 5], |peak| {
@@ -282,7 +273,7 @@ impl Yields {
             };
             PEAK.iter()
                 .zip(found)
-                .for_each(|(detail, value)| outcome.put(detail.0, [value]));
+                .for_each(|(detail, value)| outcome.put(detail.name, [value]));
             let fit = fit_pella_tomlinson(rates, curve(1 + component as usize));
             let fitted = fit.map_or([f64::NAN; 4], |(k, growth)| {
                 [
@@ -295,7 +286,7 @@ impl Yields {
             FITTED
                 .iter()
                 .zip(fitted)
-                .for_each(|(detail, value)| outcome.put(detail.0, [value]));
+                .for_each(|(detail, value)| outcome.put(detail.name, [value]));
         }
         Ok(outcome)
     }
@@ -323,7 +314,7 @@ impl Study for Yields {
             Labels::Numbers(options.rates.clone()),
         ));
         PEAK.into_iter().for_each(|detail| {
-            schema.add(detail, &["harvest"]).list(
+            schema.add_quantity(detail, &["harvest"]).list(
                 "Maximum sustainable yield",
                 Summary::Value,
                 Listed::Headline,
@@ -335,9 +326,11 @@ impl Study for Yields {
             Listed::Headline
         };
         FITTED.into_iter().for_each(|detail| {
-            schema
-                .add(detail, &["harvest"])
-                .list("Pella-Tomlinson fit", Summary::Value, listed)
+            schema.add_quantity(detail, &["harvest"]).list(
+                "Pella-Tomlinson fit",
+                Summary::Value,
+                listed,
+            )
         });
         Derived::declare(schema, Listed::Always);
         if !options.demography_rates.is_empty() {
@@ -348,7 +341,14 @@ impl Study for Yields {
                 Labels::Numbers(options.demography_rates.clone()),
             ));
             let axes = ["harvest", "demography_rate", REPLICATE];
-            for (name, description, units) in energetics::DETAILS {
+            let models = stocks::models(&self.0.job);
+            let quantities = models.iter().flat_map(|model| model.demography);
+            for &Quantity {
+                name,
+                description,
+                units,
+            } in stocks::distinct(quantities)
+            {
                 schema.add((name, description, units), &axes).list(
                     "Demography",
                     Summary::Mean,
@@ -363,13 +363,12 @@ impl Study for Yields {
                     .add(cv, &axes)
                     .list("Demography", Summary::Mean, Listed::Always);
             }
-            for (a, b, name) in pairs() {
-                let description = format!(
-                    "{} with {}",
-                    energetics::DETAILS[a].0,
-                    energetics::DETAILS[b].0
-                )
-                .replace('_', " ");
+            let pairs = models.iter().flat_map(|model| {
+                correlated_pairs(model).map(|pair| pair.map(|place| model.demography[place]))
+            });
+            for [a, b] in stocks::distinct(pairs) {
+                let name = correlation_name([a, b]);
+                let description = format!("{} with {}", a.name, b.name).replace('_', " ");
                 schema.add((&name, &description, "1"), &axes).list(
                     "Correlations over the years",
                     Summary::Mean,
@@ -378,7 +377,7 @@ impl Study for Yields {
             }
         }
         for (index, detail) in CURVES.into_iter().enumerate() {
-            let summary = if detail.0 == "extinct" {
+            let summary = if detail.name == "extinct" {
                 Summary::Probability
             } else {
                 Summary::Percentiles
@@ -388,11 +387,9 @@ impl Study for Yields {
             } else {
                 Listed::OnRequest
             };
-            schema.add(detail, &["harvest", "rate", REPLICATE]).list(
-                "Yield curves",
-                summary,
-                listed,
-            );
+            schema
+                .add_quantity(detail, &["harvest", "rate", REPLICATE])
+                .list("Yield curves", summary, listed);
         }
         if options.trajectories {
             schema.axes.push(Axis::counting(
@@ -434,7 +431,7 @@ impl Study for Yields {
 
     fn cost(&self, trial: usize) -> f64 {
         let scenario = &self.0.job.trials[trial].scenario;
-        scenario.biology.stock.year_cost(plan(scenario).size)
+        (scenario.biology.model.year_cost)(plan(scenario).size)
             * plan(scenario).years.unwrap_or(1) as f64
     }
 
@@ -465,9 +462,9 @@ impl Study for Yields {
         match unit.stage {
             Stage::Prepare => self.0.calibrate(unit.trial),
             Stage::Summarise => self.summarise(unit),
-            _ => self.0.with_redraws(unit, |instance| {
-                Ok(with_model!(instance.model, model => self.simulate(model, &instance)))
-            }),
+            _ => self
+                .0
+                .with_redraws(unit, |instance| Ok(self.simulate(&instance))),
         }
     }
 }

@@ -5,7 +5,7 @@
 //! formula in `definitions.rs` is written once.
 
 use crate::management::projection::{Course, Management};
-use crate::population::model::{Census, Component};
+use crate::population::census::{Census, Component};
 
 /// What the course of a replicate is judged against. It is the same for every SLA.
 pub(crate) struct References<'a> {

@@ -6,7 +6,7 @@
 use super::definitions::{DEFINITIONS, Definition, Forms, Formula};
 use super::series::{BlockSeries, References, StockSeries};
 use crate::management::projection::Course;
-use crate::population::model::Component;
+use crate::population::census::Component;
 
 /// The IWC also takes its statistics after this many years.
 const SHORT_TERM: usize = 20;

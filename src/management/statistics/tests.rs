@@ -5,7 +5,7 @@ use crate::management::hunt::Hunting;
 use crate::management::projection::{Course, Management};
 use crate::management::survey::{Method, SurveyPlan};
 use crate::math::series::Series;
-use crate::population::model::Census;
+use crate::population::census::Census;
 use crate::testing::assert_close;
 
 /// A replicate with K = 1000, of which 400 are mature females, and MSYL = 0.6.

@@ -7,10 +7,14 @@ mod herd;
 pub(crate) mod plain;
 mod plane;
 
+use super::census::{Census, Component, FEMALE, MALE};
+use super::declaration::{Declaration, Engine, Structure, Varying};
 use super::environment::{SurvivalScratch, Year};
-use super::expected::{Founders, IMMATURE, READY};
+use super::erased::Model;
+use super::expected::{self, Founders, IMMATURE, READY};
 use super::life_history::{Vitals, calf_fate};
-use super::model::{Census, Component, FEMALE, Hunt, MALE, OperatingModel, Take};
+use super::model::OperatingModel;
+use super::removal::{Hunt, Take};
 use crate::math::bernoulli::scatter;
 use crate::math::cpu::{Bits, Cpu, Kernel};
 use crate::math::stream::Stream;
@@ -18,6 +22,32 @@ use crate::math::urn;
 use herd::{Herd, MATURE, RECRUITED, RESTING};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
+
+/// Punt & Breiwick's model, animal by animal.
+pub(crate) static MODEL: Declaration = Declaration {
+    name: "individual",
+    has_whole_animals: true,
+    has_sexes: true,
+    is_sized_by_area: false,
+    varying: Varying::SURVIVAL,
+    largest_k: 1e8,
+    year_cost: |k| 700.0 + 0.3 * k,
+    advice,
+    calibration_size: (100, 800),
+    trajectories: &[],
+    demography: &[],
+    correlated: 0,
+    structure: Structure::Ages(&ENGINE),
+};
+
+static ENGINE: Engine = expected::engine(|vitals| Model::new(Individual::new(vitals)));
+
+fn advice(k: f64) -> Option<&'static str> {
+    // The timings are in `docs/performance.md`.
+    const POOLED_WINS_FROM: f64 = 8_000.0;
+    (k > POOLED_WINS_FROM)
+        .then_some("at this size stock.model = \"pooled\" is faster, and has the same distribution")
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Individual {
@@ -385,7 +415,10 @@ impl Kernel for OneYear<'_> {
 
 impl OperatingModel for Individual {
     type State = State;
-    const WHOLE_ANIMALS: bool = true;
+
+    fn has_whole_animals(&self) -> bool {
+        true
+    }
 
     fn unexploited(&self, k: f64) -> State {
         let life = &self.vitals.life;

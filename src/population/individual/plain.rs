@@ -2,10 +2,12 @@
 //! trial. It is the fast model's oracle and the benchmarks' baseline, so it is not to be tuned.
 
 use crate::math::stream::Stream;
+use crate::population::census::{Census, Component, FEMALE, MALE};
 use crate::population::environment::{SurvivalScratch, Year};
 use crate::population::expected::{Founders, IMMATURE};
 use crate::population::life_history::Vitals;
-use crate::population::model::{Census, Component, FEMALE, Hunt, MALE, OperatingModel};
+use crate::population::model::OperatingModel;
+use crate::population::removal::Hunt;
 use serde::{Deserialize, Serialize};
 
 pub(crate) struct Plain {
@@ -112,7 +114,10 @@ impl Plain {
 
 impl OperatingModel for Plain {
     type State = State;
-    const WHOLE_ANIMALS: bool = true;
+
+    fn has_whole_animals(&self) -> bool {
+        true
+    }
 
     fn unexploited(&self, k: f64) -> State {
         let mut whales = Vec::new();

@@ -2,8 +2,9 @@
 
 use super::{Cohort, Totals};
 use crate::math::roots;
+use crate::population::census::{Component, FEMALE, MALE};
 use crate::population::life_history::LifeHistory;
-use crate::population::model::{Component, FEMALE, Hunt, MALE, Take};
+use crate::population::removal::{Hunt, Take};
 
 /// The parts of the exploitation rate, each by sex.
 #[derive(Clone, Copy, Default)]

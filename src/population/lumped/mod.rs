@@ -4,33 +4,66 @@
 mod catch;
 mod per_calf;
 
+use super::census::{Census, FEMALE, MALE};
+use super::declaration::{ANY_K, Declaration, Engine, Structure, Varying};
 use super::environment::{SurvivalScratch, Year};
 use super::equilibrium::Equilibria;
+use super::erased::Model;
 use super::life_history::Vitals;
-use super::model::{Census, Detail, FEMALE, Hunt, MALE, OperatingModel, Pattern};
+use super::model::OperatingModel;
+use super::quantity::Quantity;
+use super::removal::{Hunt, Pattern};
 use crate::math::stream::Stream;
 use catch::Exploitation;
-pub(crate) use per_calf::PerCalf;
+use per_calf::PerCalf;
 use serde::{Deserialize, Serialize};
+
+/// BALEEN II: real numbers of animals by age and sex.
+pub(crate) static MODEL: Declaration = Declaration {
+    name: "lumped",
+    has_whole_animals: false,
+    has_sexes: true,
+    is_sized_by_area: false,
+    varying: Varying::SURVIVAL,
+    largest_k: ANY_K,
+    year_cost: |_| 100.0,
+    advice: |_| None,
+    calibration_size: (1000, 1000),
+    trajectories: &TRAJECTORIES,
+    demography: &[],
+    correlated: 0,
+    structure: Structure::Ages(&ENGINE),
+};
+
+static ENGINE: Engine = Engine {
+    has_mothers: false,
+    takes_mature_catches: true,
+    plus_group: Some(30),
+    prefers_msyl: true,
+    largest_birth_rate: MOST_CALVES_PER_FEMALE,
+    defines_msy_on_females: true,
+    sexes_in_mature_harvest: 2.0,
+    per_recruit: |life| Box::new(PerCalf(life)),
+    model: |vitals| Model::new(Lumped::new(vitals)),
+    // It draws no births or deaths, and so is its own expectation.
+    expected: |vitals| Model::new(Lumped::new(vitals)),
+};
 
 /// With the census's 1+ animals and mature females, the paper's eight trajectories and its
 /// replacement yield.
-pub(crate) const DETAILS: [Detail; 7] = [
-    ("abundance_0plus", "All animals, calves included", "animals"),
-    ("mature", "Mature animals of both sexes", "animals"),
-    ("recruited", "Recruited animals of both sexes", "animals"),
-    ("recruited_females", "Recruited females", "animals"),
-    ("recruited_males", "Recruited males", "animals"),
-    ("calves", "Calves born", "animals"),
-    (
+const TRAJECTORIES: [Quantity; 7] = [
+    Quantity::new("abundance_0plus", "All animals, calves included", "animals"),
+    Quantity::new("mature", "Mature animals of both sexes", "animals"),
+    Quantity::new("recruited", "Recruited animals of both sexes", "animals"),
+    Quantity::new("recruited_females", "Recruited females", "animals"),
+    Quantity::new("recruited_males", "Recruited males", "animals"),
+    Quantity::new("calves", "Calves born", "animals"),
+    Quantity::new(
         "replacement_yield",
         "Catch that would keep the recruited stock level",
         "animals per year",
     ),
 ];
-
-/// The place of the calves among the details.
-pub(crate) const CALVES: usize = 5;
 
 /// The stochastic note's birth rate counts one sex and stays below 1; ours counts both.
 const MOST_CALVES_PER_FEMALE: f64 = 2.0;
@@ -167,7 +200,10 @@ impl Lumped {
 
 impl OperatingModel for Lumped {
     type State = State;
-    const WHOLE_ANIMALS: bool = false;
+
+    fn has_whole_animals(&self) -> bool {
+        false
+    }
 
     fn unexploited(&self, k: f64) -> State {
         self.state(k, 0.0, Pattern::AllAges, k)
@@ -255,6 +291,10 @@ impl OperatingModel for Lumped {
         totals.add(&cohorts[1], &maturity[1]);
         state.totals = totals;
         killed[FEMALE] + killed[MALE]
+    }
+
+    fn births(&self, state: &State, year: &Year) -> Option<f64> {
+        Some(self.calves(state, year))
     }
 
     fn details(&self, state: &State, year: &Year) -> Vec<f64> {

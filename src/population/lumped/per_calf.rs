@@ -2,9 +2,10 @@
 
 use super::catch::Exploitation;
 use super::{Cohort, Totals};
+use crate::population::census::{Component, FEMALE, MALE};
 use crate::population::equilibrium::{PerRecruit, Replacement};
 use crate::population::life_history::{LifeHistory, transitions};
-use crate::population::model::{Component, FEMALE, MALE, Pattern};
+use crate::population::removal::Pattern;
 
 pub(crate) struct PerCalf<'a>(pub &'a LifeHistory);
 

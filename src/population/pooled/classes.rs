@@ -1,8 +1,8 @@
 //! The classes that a life history has, and the moves between them, worked out once as lists.
 
+use crate::population::census::{FEMALE, MALE};
 use crate::population::expected::{self, IMMATURE, READY};
 use crate::population::life_history::Vitals;
-use crate::population::model::{FEMALE, MALE};
 use std::collections::BTreeMap;
 
 /// Mothers whose calves shield them, between the births and the end of a year.

@@ -4,10 +4,14 @@
 mod classes;
 mod pools;
 
+use super::census::{Census, Component, FEMALE, MALE};
+use super::declaration::{ANY_K, Declaration, Engine, Structure, Varying};
 use super::environment::{SurvivalScratch, Year};
-use super::expected::{Founders, IMMATURE};
+use super::erased::Model;
+use super::expected::{self, Founders, IMMATURE};
 use super::life_history::{Vitals, calf_fate};
-use super::model::{Census, Component, FEMALE, Hunt, MALE, OperatingModel, Take};
+use super::model::OperatingModel;
+use super::removal::{Hunt, Take};
 use crate::math::binomial::Binomial;
 use crate::math::binomial_batch::Batch;
 use crate::math::cpu::Cpu;
@@ -16,6 +20,25 @@ use crate::math::urn;
 use classes::{Class, Classes, Move, NURSING};
 use pools::{Pools, Rolls};
 use serde::{Deserialize, Serialize};
+
+/// Punt & Breiwick's model, as counts of animals that are alike.
+pub(crate) static MODEL: Declaration = Declaration {
+    name: "pooled",
+    has_whole_animals: true,
+    has_sexes: true,
+    is_sized_by_area: false,
+    varying: Varying::SURVIVAL,
+    largest_k: ANY_K,
+    year_cost: |_| 3000.0,
+    advice: |_| None,
+    calibration_size: (100, 800),
+    trajectories: &[],
+    demography: &[],
+    correlated: 0,
+    structure: Structure::Ages(&ENGINE),
+};
+
+static ENGINE: Engine = expected::engine(|vitals| Model::new(Pooled::new(vitals)));
 
 #[derive(Clone, Debug)]
 pub(crate) struct Pooled {
@@ -264,7 +287,10 @@ impl Pooled {
 
 impl OperatingModel for Pooled {
     type State = State;
-    const WHOLE_ANIMALS: bool = true;
+
+    fn has_whole_animals(&self) -> bool {
+        true
+    }
 
     fn unexploited(&self, k: f64) -> State {
         let (mut counts, mut rolls) = (vec![0.0; self.classes.all.len()], self.pools.empty_rolls());

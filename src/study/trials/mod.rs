@@ -15,10 +15,15 @@ use crate::job::scenario::{Plan, Scenario};
 use crate::management::projection::{Management, Projection, Record};
 use crate::management::statistics::References;
 use crate::math::stream::StreamKey;
+use crate::population::calibrated::Calibrated;
+use crate::population::census::Census;
 use crate::population::environment::Year;
-use crate::population::model::{Census, Hunt, Infeasible, OperatingModel};
-use crate::population::stock::{Calibrated, with_model};
+use crate::population::erased::{Model, State};
+use crate::population::infeasible::Infeasible;
+use crate::population::model::OperatingModel;
+use crate::population::removal::Hunt;
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
 use std::sync::OnceLock;
 use variables::Layout;
 
@@ -34,8 +39,8 @@ pub(crate) struct Trials {
 struct Carried {
     redraw: u64,
     calibrated: Calibrated,
-    #[serde(with = "serde_bytes")]
-    conditioned: Vec<u8>,
+    /// With its state encoded, as only the model knows the type of that.
+    conditioned: Conditioned<ByteBuf>,
 }
 
 pub(crate) fn plan(scenario: &Scenario) -> (&History, &Management) {
@@ -64,18 +69,18 @@ fn environment(scenario: &Scenario, key: StreamKey, with_management: bool) -> [V
     lengths.map(|length| years.by_ref().take(length).collect())
 }
 
-fn conditioned<M: OperatingModel>(
-    model: &M,
+fn conditioned(
+    model: &Model,
     scenario: &Scenario,
     key: StreamKey,
-) -> std::result::Result<Conditioned<M::State>, Infeasible> {
+) -> std::result::Result<Conditioned<State>, Infeasible> {
     let (history, [burn_in, years, _]) = (plan(scenario).0, environment(scenario, key, false));
     let conditioner = Conditioner {
         model,
         burn_in: settling(scenario, &burn_in),
         years: &years,
         tolerance: history.tolerance,
-        largest_k: scenario.biology.stock.largest_k(),
+        largest_k: scenario.biology.model.largest_k,
     };
     conditioner.condition(&history.past, &mut key.stream("demography"))
 }
@@ -109,16 +114,13 @@ impl Trials {
         }
     }
 
-    fn condition<M: OperatingModel>(
-        &self,
-        model: &M,
-        instance: &Instance,
-    ) -> std::result::Result<Outcome, Infeasible> {
+    fn condition(&self, instance: &Instance) -> std::result::Result<Outcome, Infeasible> {
+        let model = instance.model;
         let start = conditioned(model, instance.scenario, instance.key)?;
         let carried = Carried {
             redraw: instance.key.redraw,
             calibrated: instance.calibrated,
-            conditioned: codec::encode(&start),
+            conditioned: start.with_state(ByteBuf::from(start.state.encode())),
         };
         let mut outcome = Outcome::carrying(&carried);
         let (at_k, now) = (model.carrying_capacity(start.k), model.census(&start.state));
@@ -133,7 +135,7 @@ impl Trials {
         variables::CONDITIONING
             .iter()
             .zip(values)
-            .for_each(|(detail, value)| outcome.put(detail.0, [value]));
+            .for_each(|(detail, value)| outcome.put(detail.name, [value]));
         let (length, before) = (
             self.layout.history_years,
             self.layout.history_years - start.catches.len(),
@@ -169,22 +171,22 @@ impl Trials {
         }
     }
 
-    fn manage<M: OperatingModel>(
+    fn manage(
         &self,
-        model: &M,
         instance: &Instance,
         unit: Unit,
-        carried: &[u8],
+        carried: &Conditioned<ByteBuf>,
     ) -> Result<Outcome> {
         let Instance {
             key,
             scenario,
             calibrated,
+            model,
             ..
         } = *instance;
         let ((history, management), [burn_in, past_years, years]) =
             (plan(scenario), environment(scenario, key, true));
-        let start: Conditioned<M::State> = codec::decode(carried)?;
+        let start = carried.with_state(model.decode_state(&carried.state)?);
         let record = Record {
             start_year: history.start_year,
             catches: self.told(unit, history, &start.catches),
@@ -223,12 +225,14 @@ impl Trials {
         };
 
         let mut outcome = Outcome::default();
-        projection.keep_details = self.layout.components && scenario.biology.stock.is_lumped();
+        let details = scenario.biology.model.trajectories;
+        projection.keep_details = !self.layout.components.is_empty() && !details.is_empty();
         for sla in self.stocks.job.slas.iter().map(|sla| &sla.candidate) {
             let course = projection
                 .run(Some(sla), &record)
                 .map_err(|why| Error::Failed(format!("SLA {}, {why}", sla.name)))?;
-            self.layout.put_course(&mut outcome, &course, &against);
+            self.layout
+                .put_course(&mut outcome, &course, &against, details);
         }
         self.layout.put_shared(&mut outcome, &against);
         Ok(outcome)
@@ -241,7 +245,10 @@ impl Trials {
         if biology.is_random() {
             return Ok(given_k(&trial.scenario));
         }
-        let solve = || with_model!(&biology.model(Calibrated::Nothing)?, model => Ok(conditioned(model, &trial.scenario, StreamKey::new(0, "", 0))?.k));
+        let solve = || {
+            let model = biology.build(Calibrated::Nothing)?;
+            Ok(conditioned(&model, &trial.scenario, StreamKey::new(0, "", 0))?.k)
+        };
         solve().map_err(|why| trial.refuse(&why))
     }
 }
@@ -271,7 +278,7 @@ impl Study for Trials {
     fn cost(&self, trial: usize) -> f64 {
         let scenario = &self.stocks.job.trials[trial].scenario;
         let (history, management) = plan(scenario);
-        scenario.biology.stock.year_cost(history.past.rough_k())
+        (scenario.biology.model.year_cost)(history.past.rough_k())
             * (history.burn_in_years + 3 * (history.past.years() + management.years)) as f64
     }
 
@@ -297,15 +304,17 @@ impl Study for Trials {
     fn compute(&self, unit: Unit) -> Result<Outcome> {
         match unit.stage {
             Stage::Prepare => self.stocks.calibrate(unit.trial),
-            Stage::Condition => self.stocks.with_redraws(
-                unit,
-                |instance| with_model!(instance.model, model => self.condition(model, &instance)),
-            ),
+            Stage::Condition => self
+                .stocks
+                .with_redraws(unit, |instance| self.condition(&instance)),
             Stage::Simulate => {
                 let carried: Carried = codec::decode(unit.carried)?;
-                self.stocks.with_draw(unit, carried.redraw, Some(carried.calibrated), |instance| {
-                    Ok(with_model!(instance.model, model => self.manage(model, &instance, unit, &carried.conditioned)))
-                })??
+                self.stocks.with_draw(
+                    unit,
+                    carried.redraw,
+                    Some(carried.calibrated),
+                    |instance| Ok(self.manage(&instance, unit, &carried.conditioned)),
+                )??
             }
             Stage::Summarise => {
                 let trial = &self.stocks.job.trials[unit.trial];

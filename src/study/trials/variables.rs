@@ -6,30 +6,30 @@ use crate::job::Job;
 use crate::job::history::{History, Told};
 use crate::management::projection::{Course, Management};
 use crate::management::statistics::{References, Statistic};
-use crate::population::lumped;
-use crate::population::model::Detail;
+use crate::population::quantity::Quantity;
 use crate::study::parameters::Derived;
+use crate::study::stocks;
 use crate::study::{Outcome, padded};
 
-pub(crate) const CONDITIONING: [Detail; 6] = [
-    ("conditioned_k_1plus", "K of the replicate, 1+", "animals"),
-    (
+pub(crate) const CONDITIONING: [Quantity; 6] = [
+    Quantity::new("conditioned_k_1plus", "K of the replicate, 1+", "animals"),
+    Quantity::new(
         "conditioned_k_mature_females",
         "K of the replicate, mature females",
         "animals",
     ),
-    (
+    Quantity::new(
         "initial_abundance_1plus",
         "Abundance at the start, 1+",
         "animals",
     ),
-    ("initial_depletion_1plus", "Depletion at the start, 1+", "1"),
-    (
+    Quantity::new("initial_depletion_1plus", "Depletion at the start, 1+", "1"),
+    Quantity::new(
         "historical_harvest_rate",
         "Harvest rate found for the past",
         "per year",
     ),
-    (
+    Quantity::new(
         "conditioning_tries",
         "Runs of the past that conditioning took",
         "1",
@@ -42,7 +42,8 @@ pub(crate) struct Layout {
     surveys: usize,
     pub history_years: usize,
     pub trajectories: bool,
-    pub components: bool,
+    /// The models' own trajectories, if the job asks for them.
+    pub components: Vec<Quantity>,
     pub keeps_past_catches: bool,
     has_other_deaths: bool,
     has_need: bool,
@@ -65,7 +66,11 @@ impl Layout {
             surveys: longest(|plan| plan.1.survey.years(plan.1.years).count()),
             history_years: longest(|plan| plan.0.past.years()),
             trajectories: job.options.trajectories,
-            components: job.options.components,
+            components: if job.options.components {
+                stocks::trajectories(job)
+            } else {
+                Vec::new()
+            },
             keeps_past_catches: job.options.trajectories
                 || plans().any(|plan| plan.0.told == Told::Mean),
             has_other_deaths: plans().any(|plan| plan.1.hunting.has_other_deaths()),
@@ -137,7 +142,7 @@ impl Layout {
             &[],
         );
         for detail in CONDITIONING {
-            schema.add(detail, &[REPLICATE]).list(
+            schema.add_quantity(detail, &[REPLICATE]).list(
                 "Conditioning",
                 Summary::Percentiles,
                 Listed::OnRequest,
@@ -206,12 +211,11 @@ impl Layout {
                 ),
             ),
         ];
-        for (_, detail) in by_year
-            .into_iter()
-            .chain(lumped::DETAILS.map(|detail| (self.components, detail)))
-            .filter(|pair| pair.0)
-        {
+        for (_, detail) in by_year.into_iter().filter(|pair| pair.0) {
             schema.add(detail, &["sla", REPLICATE, "year"]);
+        }
+        for &quantity in &self.components {
+            schema.add_quantity(quantity, &["sla", REPLICATE, "year"]);
         }
         schema.add(
             (
@@ -244,8 +248,14 @@ impl Layout {
         }
     }
 
-    /// One SLA's part of a replicate's slabs.
-    pub(crate) fn put_course(&self, outcome: &mut Outcome, course: &Course, against: &References) {
+    /// One SLA's part of a replicate's slabs. `details` names those of the course.
+    pub(crate) fn put_course(
+        &self,
+        outcome: &mut Outcome,
+        course: &Course,
+        against: &References,
+        details: &[Quantity],
+    ) {
         for statistic in &self.statistics {
             outcome.put(&statistic.name, [statistic.of(course, against)]);
         }
@@ -279,13 +289,13 @@ impl Layout {
         {
             outcome.put(name, padded(values.iter().copied(), 0, self.years));
         }
-        for (index, detail) in lumped::DETAILS
+        for (index, detail) in details
             .iter()
             .enumerate()
             .filter(|_| !course.details.is_empty())
         {
             outcome.put(
-                detail.0,
+                detail.name,
                 padded(course.details.iter().map(|year| year[index]), 0, self.years),
             );
         }

@@ -1,0 +1,74 @@
+//! What people take from a stock in a year, as a model is told it: a rate or numbers of animals.
+//! How a strike limit becomes those numbers is decided in `management`.
+
+use super::census::{Component, FEMALE, MALE};
+
+/// Whom a constant rate falls on in an equilibrium.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Pattern {
+    /// The animals of one component.
+    Harvest(Component),
+    /// Calves too, which gives the stable age structure of a stock growing by 1 / (1 - rate).
+    AllAges,
+}
+
+/// One year's killing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Hunt {
+    /// Nothing is taken.
+    None,
+    /// Each animal of the component is killed with this probability. Selectivity and the
+    /// protection of mothers apply to the recruited component, which is the real hunt.
+    Rate(f64, Component),
+    /// These numbers are taken, or as many as there are.
+    Numbers(Take),
+}
+
+/// Numbers to kill in one year. Models of whole animals round them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Take {
+    /// Recruited animals, whichever sex comes.
+    pub either_sex: f64,
+    /// Recruited animals of a given sex.
+    pub by_sex: [f64; 2],
+    /// BALEEN II's second series: animals both recruited and mature.
+    pub mature_by_sex: [f64; 2],
+}
+
+impl Take {
+    /// This many recruited animals, whichever sex comes.
+    pub(crate) fn of_either_sex(number: f64) -> Self {
+        Self {
+            either_sex: number,
+            ..Self::default()
+        }
+    }
+
+    /// Every series multiplied by `factor`.
+    pub(crate) fn times(&self, factor: f64) -> Self {
+        let scaled = |pair: [f64; 2]| pair.map(|number| number * factor);
+        Self {
+            either_sex: self.either_sex * factor,
+            by_sex: scaled(self.by_sex),
+            mature_by_sex: scaled(self.mature_by_sex),
+        }
+    }
+
+    /// The sum of all series, not rounded.
+    pub(crate) fn total(&self) -> f64 {
+        self.either_sex + self.by_sex.iter().chain(&self.mature_by_sex).sum::<f64>()
+    }
+
+    /// The draws that take it from whole animals, in order: how many, and of which sex.
+    pub(crate) fn draws(&self) -> impl Iterator<Item = (u64, Option<usize>)> {
+        let numbers = [
+            (self.by_sex[FEMALE], Some(FEMALE)),
+            (self.by_sex[MALE], Some(MALE)),
+            (self.either_sex, None),
+        ];
+        numbers
+            .into_iter()
+            .map(|(number, sex)| (number.round() as u64, sex))
+            .filter(|&(number, _)| number > 0)
+    }
+}
