@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::job::Job;
 use crate::management::sla::Rule;
 use crate::population::productivity::Msy;
+use crate::population::quantity::Quantity;
 use crate::report::tables::{Cell, Column, Row, Table};
 use crate::report::text;
 use crate::study::Work;
@@ -37,27 +38,27 @@ impl Options {
 
 fn as_json(job: &Job, findings: &Findings) -> Value {
     let peak = |Msy { rate, level, catch }: &Msy| json!({ "msyr": rate, "msyl": { "1+": level.one_plus, "recruited": level.recruited, "mature": level.mature_females }, "msy_over_k_1plus": catch });
-    let trials = job
-        .trials
-        .iter()
-        .zip(&findings.trials)
-        .map(|(trial, checked)| {
-            let mut object = Map::from_iter([("name".to_string(), json!(trial.name))]);
-            object.extend(
-                DERIVED.map(|(name, ..)| (name.to_string(), json!(checked.derived.get(name)))),
-            );
-            let by_harvest: Map<_, _> = checked
-                .derived
-                .msy_by_harvest
-                .iter()
-                .map(|(harvest, msy)| (harvest.name().to_string(), peak(msy)))
-                .collect();
-            object.extend([
-                ("msy_by_harvest".to_string(), by_harvest.into()),
-                ("uncertain".to_string(), json!(trial.uncertain)),
-            ]);
-            object
-        });
+    let trials =
+        job.trials
+            .iter()
+            .zip(&findings.trials)
+            .map(|(trial, checked)| {
+                let mut object = Map::from_iter([("name".to_string(), json!(trial.name))]);
+                object.extend(DERIVED.map(|Quantity { name, .. }| {
+                    (name.to_string(), json!(checked.derived.get(name)))
+                }));
+                let by_harvest: Map<_, _> = checked
+                    .derived
+                    .msy_by_harvest
+                    .iter()
+                    .map(|(harvest, msy)| (harvest.name().to_string(), peak(msy)))
+                    .collect();
+                object.extend([
+                    ("msy_by_harvest".to_string(), by_harvest.into()),
+                    ("uncertain".to_string(), json!(trial.uncertain)),
+                ]);
+                object
+            });
     json!({
         "title": job.options.title,
         "kind": job.options.kind.name(),
@@ -97,13 +98,13 @@ fn as_text(job: &Job, findings: &Findings) -> String {
             findings
                 .trials
                 .iter()
-                .any(|trial| !trial.derived.get(detail.0).is_nan())
+                .any(|trial| !trial.derived.get(detail.name).is_nan())
         })
         .collect();
-    let column = |&(name, description, units): &(&str, &str, &str)| Column {
-        name: name.into(),
-        description: description.into(),
-        units: units.into(),
+    let column = |quantity: &Quantity| Column {
+        name: quantity.name.into(),
+        description: quantity.description.into(),
+        units: quantity.units.into(),
         summary: Summary::Value,
         listed: Listed::Always,
         percentiles: Vec::new(),
@@ -116,7 +117,7 @@ fn as_text(job: &Job, findings: &Findings) -> String {
             labels: vec![trial.name.clone()],
             cells: known
                 .iter()
-                .map(|detail| vec![Cell::exact(checked.derived.get(detail.0))])
+                .map(|detail| vec![Cell::exact(checked.derived.get(detail.name))])
                 .collect(),
         });
     let title =
