@@ -242,9 +242,9 @@ fn the_four_catch_cases_and_the_stable_start() {
             component: Component::Recruited,
             pattern: Pattern::AllAges,
         };
-        let rate = start.rate(&model, "").unwrap();
-        assert_close(rate, number(&case["F_init"]), 1e-6);
-        let mut state = start.state(&model, k, rate).unwrap();
+        let start = start.solve(&model, "").unwrap();
+        assert_close(start.rate, number(&case["F_init"]), 1e-6);
+        let mut state = start.state(&model, k).unwrap();
         assert_state(&model, &state, &case["start"]);
         (0..10).for_each(|_| _ = step(&model, &mut state, Hunt::None));
         assert_state(&model, &state, &case["after_10_unfished_years"]);
@@ -296,8 +296,9 @@ fn mmrefpoints() {
                 component: Component::OnePlus,
                 pattern,
             }
-            .rate(&model, "")
+            .solve(&model, "")
             .unwrap()
+            .rate
         } else {
             0.0
         };

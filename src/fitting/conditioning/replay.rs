@@ -1,0 +1,167 @@
+//! Runs one replicate's past once, from a known K and under a known hunt. The searches call this
+//! for each try, and so does Hitter-Fitter.
+
+use super::depleted::HuntedEquilibrium;
+use super::past::Catches;
+use crate::math::stream::Stream;
+use crate::population::census::Census;
+use crate::population::environment::Year;
+use crate::population::infeasible::Infeasible;
+use crate::population::model::OperatingModel;
+use crate::population::removal::{Hunt, Take};
+use serde::{Deserialize, Serialize};
+
+/// How many tries a search makes with whole animals before it gives the replicate up.
+pub(super) const MOST_TRIES: usize = 80;
+
+/// One replicate's model and environment, which stay the same through all its tries.
+pub(crate) struct Conditioner<'a, M> {
+    /// The operating model.
+    pub model: &'a M,
+    /// The conditions of the unhunted years before the first catch.
+    pub burn_in: &'a [Year],
+    /// The conditions of each year of catches.
+    pub years: &'a [Year],
+    /// How near to its target a stock of whole animals must end, as a share of K.
+    pub tolerance: f64,
+    /// The most animals that the model can hold. No search goes beyond it.
+    pub largest_k: f64,
+}
+
+/// A stock's course up to the start of management.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Conditioned<State> {
+    /// The stock at the start of management.
+    pub state: State,
+    /// Its 1+ carrying capacity, whether that was given or found.
+    pub k: f64,
+    /// The harvest rate that was found; NaN if none was sought.
+    pub rate: f64,
+    /// 1+ numbers at the start of each year of catches.
+    pub abundance: Vec<f64>,
+    /// The animals that were killed in each of those years.
+    pub catches: Vec<f64>,
+    /// How many runs of the past it took, counting this one.
+    pub tries: usize,
+}
+
+/// A run of the past under known catches.
+pub(crate) struct Replay<State> {
+    /// What became of the stock.
+    pub course: Conditioned<State>,
+    /// Its numbers after the last catch.
+    pub last: Census,
+    /// False if in some year there were too few animals for the catch, which rules this K out.
+    pub bore_catches: bool,
+}
+
+impl<State> Conditioned<State> {
+    /// The same course, with its last state in another form: encoded, or decoded again.
+    pub(crate) fn with_state<Other>(&self, state: Other) -> Conditioned<Other> {
+        Conditioned {
+            state,
+            k: self.k,
+            rate: self.rate,
+            abundance: self.abundance.clone(),
+            catches: self.catches.clone(),
+            tries: self.tries,
+        }
+    }
+}
+
+impl<M: OperatingModel> Conditioner<'_, M> {
+    /// The equilibrium from which these catches start; `None` if they start from K.
+    pub(crate) fn depleted_start(
+        &self,
+        catches: &Catches,
+    ) -> Result<Option<HuntedEquilibrium>, Infeasible> {
+        let Some(start) = catches.start else {
+            return Ok(None);
+        };
+        start.solve(self.model, "history.start.depletion").map(Some)
+    }
+
+    /// The stock when catches begin: at its hunted equilibrium, or else after the burn-in from K.
+    pub(crate) fn first_state(
+        &self,
+        k: f64,
+        start: Option<HuntedEquilibrium>,
+        stream: &mut Stream,
+    ) -> M::State {
+        if let Some(state) = start.and_then(|start| start.state(self.model, k)) {
+            return state;
+        }
+        let mut state = self.model.unexploited(k);
+        for year in self.burn_in {
+            self.model.advance(&mut state, year, &Hunt::None, stream);
+        }
+        state
+    }
+
+    /// Takes `state` through the years of catches. `hunt_in` is given each year's index.
+    pub(super) fn run(
+        &self,
+        k: f64,
+        mut state: M::State,
+        hunt_in: impl Fn(usize) -> Hunt,
+        stream: &mut Stream,
+    ) -> Conditioned<M::State> {
+        let mut abundance = Vec::with_capacity(self.years.len());
+        let mut catches = Vec::with_capacity(self.years.len());
+        for (index, year) in self.years.iter().enumerate() {
+            abundance.push(self.model.census(&state).one_plus);
+            let hunt = hunt_in(index);
+            catches.push(self.model.advance(&mut state, year, &hunt, stream));
+        }
+        Conditioned {
+            state,
+            k,
+            rate: f64::NAN,
+            abundance,
+            catches,
+            tries: 1,
+        }
+    }
+
+    /// The whole past from a given K, burn-in and all. `takes` has one catch for each year.
+    pub(crate) fn replay(
+        &self,
+        k: f64,
+        takes: &[Take],
+        start: Option<HuntedEquilibrium>,
+        stream: &mut Stream,
+    ) -> Replay<M::State> {
+        let first = self.first_state(k, start, stream);
+        let course = self.run(k, first, |year| Hunt::Numbers(takes[year]), stream);
+        let mut asked_and_killed = takes.iter().zip(&course.catches);
+        Replay {
+            bore_catches: asked_and_killed.all(|(take, &killed)| self.is_whole_take(take, killed)),
+            last: self.model.census(&course.state),
+            course,
+        }
+    }
+
+    fn is_whole_take(&self, take: &Take, killed: f64) -> bool {
+        const ROUNDING_ERROR: f64 = 1e-9;
+        let asked = if self.model.has_whole_animals() {
+            take.draws().map(|(number, _sex)| number as f64).sum()
+        } else {
+            take.total()
+        };
+        killed >= asked * (1.0 - ROUNDING_ERROR)
+    }
+
+    /// Whether a try that ends with `reached` animals may be kept. All three numbers are of the
+    /// same component. An extinct stock is never kept, however wide the tolerance.
+    pub(super) fn is_on_target(&self, reached: f64, target: f64, k: f64) -> bool {
+        // A whole number can be this far from the target and still be the nearest to it.
+        const HALF_AN_ANIMAL: f64 = 0.5;
+        const RELATIVE_ERROR_OF_SMOOTH_MODELS: f64 = 1e-6;
+        let allowed = if self.model.has_whole_animals() {
+            (self.tolerance * k).max(HALF_AN_ANIMAL)
+        } else {
+            RELATIVE_ERROR_OF_SMOOTH_MODELS * target
+        };
+        reached > 0.0 && (reached - target).abs() <= allowed
+    }
+}

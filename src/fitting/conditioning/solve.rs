@@ -1,0 +1,146 @@
+//! The way in to conditioning. It hands each kind of past to its search, and itself deals with the
+//! two kinds that need only one run.
+
+use super::depleted::Depleted;
+use super::k_search::find_k;
+use super::past::{Catches, Past, Size};
+use super::rate_search::find_rate;
+use super::replay::{Conditioned, Conditioner};
+use crate::math::stream::Stream;
+use crate::population::census::Component;
+use crate::population::infeasible::Infeasible;
+use crate::population::model::OperatingModel;
+use crate::population::removal::{Hunt, Pattern};
+
+impl<M: OperatingModel> Conditioner<'_, M> {
+    /// A course that agrees with `past`, which must have as many years as this conditioner. Births
+    /// and deaths are drawn from `stream`. It fails if this replicate cannot reach the target.
+    pub(crate) fn condition(
+        &self,
+        past: &Past,
+        stream: &mut Stream,
+    ) -> Result<Conditioned<M::State>, Infeasible> {
+        match past {
+            &Past::Rate {
+                abundance,
+                depletion,
+                years,
+            } => match years {
+                0 => self.at_equilibrium(abundance, depletion, stream),
+                _ => find_rate(self, abundance, depletion, stream),
+            },
+            Past::Catches(catches) => match catches.size {
+                Size::K(k) => self.with_given_k(k, catches, stream),
+                Size::Abundance(abundance, component) => {
+                    find_k(self, catches, abundance, component, stream)
+                }
+            },
+        }
+    }
+
+    /// With no years of catches, management starts at K or at a hunted equilibrium.
+    fn at_equilibrium(
+        &self,
+        abundance: f64,
+        depletion: f64,
+        stream: &mut Stream,
+    ) -> Result<Conditioned<M::State>, Infeasible> {
+        let (k, start) = if depletion < 1.0 {
+            let depleted = Depleted {
+                depletion,
+                component: Component::OnePlus,
+                pattern: Pattern::Harvest(Component::Recruited),
+            };
+            let start = depleted.solve(self.model, "history.depletion")?;
+            (abundance / depletion, Some(start))
+        } else {
+            (abundance, None)
+        };
+        let state = self.first_state(k, start, stream);
+        let mut course = self.run(k, state, |_| Hunt::None, stream);
+        if let Some(start) = start {
+            course.rate = start.rate;
+        }
+        Ok(course)
+    }
+
+    /// With K given there is no target, and the stock has only to survive its catches.
+    fn with_given_k(
+        &self,
+        k: f64,
+        catches: &Catches,
+        stream: &mut Stream,
+    ) -> Result<Conditioned<M::State>, Infeasible> {
+        let start = self.depleted_start(catches)?;
+        let replay = self.replay(k, &catches.takes, start, stream);
+        if replay.bore_catches && replay.last.one_plus > 0.0 {
+            return Ok(replay.course);
+        }
+        let reason = format!("a stock with a K of {k} cannot bear these catches; raise history.k");
+        Err(Infeasible::new("history.k", reason))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::population::calibrated::Calibrated;
+    use crate::population::environment::Year;
+    use crate::population::erased::Model;
+    use crate::population::removal::Take;
+    use crate::testing::{assert_close, biology, stream};
+
+    const YEARS: usize = 30;
+
+    fn model(name: &str) -> Model {
+        let biology = biology(&format!("model = '{name}'\nmsyr = 0.02"));
+        biology.build(Calibrated::Nothing).unwrap()
+    }
+
+    fn conditioner(model: &Model) -> Conditioner<'_, Model> {
+        Conditioner {
+            model,
+            burn_in: &[],
+            years: &[Year::AVERAGE; YEARS],
+            tolerance: 0.01,
+            largest_k: 1e6,
+        }
+    }
+
+    fn catches(size: Size) -> Past {
+        Past::Catches(Catches {
+            takes: vec![Take::of_either_sex(50.0); YEARS],
+            size,
+            start: None,
+        })
+    }
+
+    #[test]
+    fn both_searches_end_on_target() {
+        let by_rate = Past::Rate {
+            abundance: 1000.0,
+            depletion: 0.5,
+            years: YEARS,
+        };
+        let by_catches = catches(Size::Abundance(1000.0, Component::OnePlus));
+        for (name, share_of_k) in [("lumped", 1e-6), ("individual", 0.01)] {
+            let model = model(name);
+            for past in [&by_rate, &by_catches] {
+                let found = conditioner(&model).condition(past, &mut stream(name));
+                let found = found.unwrap();
+                let miss = model.census(&found.state).one_plus - 1000.0;
+                assert!(miss.abs() <= share_of_k * found.k, "{name}: {miss}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_k_that_is_found_leads_to_the_same_abundance_when_given() {
+        let model = model("lumped");
+        let condition = |size| conditioner(&model).condition(&catches(size), &mut stream(""));
+        let found = condition(Size::Abundance(1000.0, Component::OnePlus)).unwrap();
+        let given = condition(Size::K(found.k)).unwrap();
+        assert_close(model.census(&given.state).one_plus, 1000.0, 1e-6);
+        assert_eq!(condition(Size::K(100.0)).err().unwrap().key, "history.k");
+    }
+}
