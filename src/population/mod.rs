@@ -37,4 +37,6 @@ pub(crate) mod pooled;
 #[cfg(test)]
 mod environment_tests;
 #[cfg(test)]
+mod growth_tests;
+#[cfg(test)]
 mod whole_animal_tests;
