@@ -35,10 +35,11 @@ impl Options {
         fs::write(&output, page.html()).map_err(|why| cannot_write(&output, why))?;
         if let Some(folder) = &self.figures {
             fs::create_dir_all(folder).map_err(|why| cannot_write(folder, why))?;
-            for (name, svg) in &page.figures {
-                fs::write(folder.join(name), svg).map_err(|why| cannot_write(folder, why))?;
+            for figure in page.figures() {
+                let path = folder.join(&figure.name);
+                fs::write(path, &figure.svg).map_err(|why| cannot_write(folder, why))?;
             }
-            let count = page.figures.len();
+            let count = page.figures().len();
             log::info!("wrote {count} figures into {}", folder.display());
         }
         console::print(&format!("The report is {}\n", output.display()))

@@ -1,45 +1,27 @@
-//! Tables, figures and the HTML page, from an archive alone.
+//! Tables, figures and the HTML page, made from an archive alone. Nothing here simulates.
+//!
+//! - `tables` reduces the replicates to tables of numbers. `text` shows those in a terminal, and
+//!   `formats` as CSV, JSON and Markdown.
+//! - `figure` draws SVG and `page` writes HTML. Neither reads an archive.
+//! - `courses` and `intervals` are the figures that several kinds of job share, and
+//!   `common_sections` opens and closes every report.
+//! - `trials`, `yields`, `assessment` and `estimation` each write the report of one kind of job,
+//!   and `kinds` chooses among them.
 
 mod assessment;
-mod bands;
+mod axes;
+mod chunks;
+mod common_sections;
+mod courses;
 mod estimation;
 mod figure;
 pub(crate) mod formats;
+mod intervals;
+mod kinds;
 mod page;
 pub(crate) mod tables;
 pub(crate) mod text;
 mod trials;
 mod yields;
 
-use crate::archive::Archive;
-use crate::archive::schema::Listed;
-use crate::error::{Error, Result};
-pub(crate) use page::Page;
-use tables::Query;
-
-pub(crate) fn report(archive: &Archive) -> Result<Page> {
-    let tables = tables::tables(archive, &Query::of(Listed::OnRequest))?;
-    // The tables have checked the others.
-    for variable in archive
-        .schema
-        .variables
-        .iter()
-        .filter(|variable| variable.listing.is_none())
-    {
-        archive.values(&variable.name)?.undamaged()?;
-    }
-    let mut page = Page::new(archive);
-    match archive.provenance.kind.as_str() {
-        "trials" => trials::fill(&mut page, archive, &tables)?,
-        "yield" => yields::fill(&mut page, archive, &tables)?,
-        "assessment" => assessment::fill(&mut page, archive, &tables)?,
-        "estimation" => estimation::fill(&mut page, archive, &tables)?,
-        other => {
-            return Err(Error::Input(format!(
-                "this strikelimit has no report for the kind {other:?}; install a newer one"
-            )));
-        }
-    }
-    page.provenance(archive);
-    Ok(page)
-}
+pub(crate) use kinds::report;

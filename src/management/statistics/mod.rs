@@ -16,4 +16,4 @@ mod statistic;
 mod tests;
 
 pub(crate) use series::References;
-pub(crate) use statistic::Statistic;
+pub(crate) use statistic::{SHORT_TERM, Statistic};

@@ -9,7 +9,7 @@ use crate::management::projection::Course;
 use crate::population::census::Component;
 
 /// The IWC also takes its statistics after this many years.
-const SHORT_TERM: usize = 20;
+pub(crate) const SHORT_TERM: usize = 20;
 
 /// The components for which a statistic of the stock is taken, each with the ending of its name
 /// and of its description.
