@@ -1,8 +1,13 @@
 //! What the columns of a table are for, going by their headings.
+//!
+//! Each kind of series has a list of *roles*, such as the year and the catch of females. A column
+//! gets its role from a heading that is known here, or from the job.
 
 use super::cells::Cell;
 
+/// What a column can be for.
 pub(crate) struct Role {
+    /// What a job calls it.
     pub key: &'static str,
     /// In lower case, without spaces or punctuation.
     headings: &'static [&'static str],
@@ -28,7 +33,7 @@ const YEAR: Role = Role {
     ],
 };
 
-/// The year comes first; `data::catches` and `data::surveys` know the others by their place.
+/// The roles in a series of catches. The year comes first, and callers know the others by place.
 pub(crate) const CATCH_ROLES: &[Role] = &[
     YEAR,
     Role {
@@ -104,6 +109,7 @@ pub(crate) const CATCH_ROLES: &[Role] = &[
     },
 ];
 
+/// The roles in a series of abundance estimates, likewise.
 pub(crate) const SURVEY_ROLES: &[Role] = &[
     YEAR,
     Role {
@@ -157,7 +163,9 @@ pub(crate) const SURVEY_ROLES: &[Role] = &[
 /// A column that the job names.
 #[derive(Clone, Debug)]
 pub(crate) enum Choice {
+    /// By its whole heading, in upper or lower case.
     Heading(String),
+    /// By its place, from 0.
     Position(usize),
 }
 
@@ -180,6 +188,7 @@ fn simplified(heading: &str) -> String {
     heading.chars().filter(|c| c.is_alphanumeric()).collect()
 }
 
+/// Whether a heading says that the numbers under it are percentages.
 pub(crate) fn is_percent(heading: &str) -> bool {
     heading.contains('%') || simplified(heading).ends_with("percent")
 }
@@ -218,6 +227,7 @@ pub(crate) fn are_headings(cells: &[Cell], chosen_year: &[Choice]) -> bool {
         && !matching(&YEAR, &named, cells).is_empty()
 }
 
+/// Whether the roles that are `present`, by their places in `roles`, are enough for a series.
 pub(crate) fn suffice(roles: &[Role], present: &[bool]) -> bool {
     present[0]
         && if roles.len() == CATCH_ROLES.len() {
@@ -230,6 +240,7 @@ pub(crate) fn suffice(roles: &[Role], present: &[bool]) -> bool {
         }
 }
 
+/// The roles that would suffice, in words for a message.
 pub(crate) fn wanted(roles: &[Role]) -> &'static str {
     if roles.len() == CATCH_ROLES.len() {
         "year, and either male and female or total"

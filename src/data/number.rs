@@ -1,11 +1,15 @@
-//! Numbers as people write them.
+//! Numbers as people write them: with either decimal mark, grouped thousands, or a percent sign.
+//!
+//! Some texts, such as 1,250, can be read in two ways. `rows` settles that for a whole table.
 
 const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
+/// Whether a cell is empty, or has a dash that stands for nothing.
 pub(crate) fn is_blank(text: &str) -> bool {
     ["", "-", "–", "—"].contains(&text)
 }
 
+/// Whether a cell says that its value is not known, in the way of any common program.
 pub(crate) fn is_missing(text: &str) -> bool {
     [
         "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "<na>", ".",

@@ -1,37 +1,58 @@
-//! Reads the rows of one table. What is skipped is reported.
+//! Reads the rows of one table, once `search` has found it.
+//!
+//! Real tables have totals and notes among their lines. Those are told apart from the rows, and
+//! what is skipped is reported, so that no number goes unread in silence.
 
 use super::cells::{Cell, Line, Separator};
 use super::layout::Layout;
 use super::{columns, number};
 use crate::error::{Error, Place, QuotedLine, Result};
 
+/// How a line of totals may begin, in lower case.
+const TOTAL_WORDS: [&str; 5] = ["tot", "sum", "all", "grand total", "subtotal"];
+
+/// What a row has for one role.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Value {
+    /// If the role has several columns, their sum.
     Number(f64),
+    /// An empty cell or a dash, or no column at all.
     Blank,
+    /// A cell that says that it is not known, such as NA.
     Missing,
 }
 
+/// One year's line of a series.
 pub(crate) struct Row {
+    /// For messages; `None` if the row was not read from a file.
     pub line: Option<QuotedLine>,
+    /// Rows come in the file's order, and their years may repeat.
     pub year: i32,
     /// By role.
     pub values: Vec<Value>,
 }
 
+/// A table that has been found in a sheet, but not yet read.
 pub(crate) struct Table<'a> {
+    /// The file and the sheet, for messages.
     pub origin: Place,
     /// Its place among the tables of its sheet, from 1.
     pub number: usize,
+    /// `None` if it has no headings, and the job gives the columns by position.
     pub heading_line: Option<&'a Line>,
+    /// The cells of that line.
     pub headings: Vec<Cell>,
+    /// What its lines are split at.
     pub separator: Separator,
     /// The lines above the first table of a sheet.
     pub preamble: &'a [Line],
+    /// The lines below the headings, down to the next table.
     pub body: &'a [Line],
+    /// The columns of each role, or what is wrong with the headings.
     pub columns: std::result::Result<Vec<Vec<usize>>, String>,
 }
 
+/// The year in a cell, if it holds a whole number that could be one.
 pub(crate) fn year_in(cell: Option<&Cell>) -> Option<i32> {
     let text = &cell?.text;
     let year = cell?
@@ -41,6 +62,7 @@ pub(crate) fn year_in(cell: Option<&Cell>) -> Option<i32> {
     (year.fract() == 0.0 && year.abs() <= 10_000.0 && !text.ends_with('%')).then_some(year as i32)
 }
 
+/// Whether a cell holds a number, with either decimal mark.
 pub(crate) fn is_numeric(cell: &Cell) -> bool {
     cell.number.is_some()
         || ['.', ',']
@@ -48,14 +70,11 @@ pub(crate) fn is_numeric(cell: &Cell) -> bool {
             .any(|&mark| number::parse(&cell.text, mark).is_some())
 }
 
-pub(crate) fn shown(line: &Line) -> Option<QuotedLine> {
-    Some(QuotedLine::new(line.number, &line.text))
-}
-
 impl Table<'_> {
+    /// An error in this table, which quotes the line at fault if there is one.
     pub(crate) fn fault(&self, line: Option<&Line>, message: impl AsRef<str>) -> Error {
         Place {
-            line: line.and_then(shown),
+            line: line.map(Line::quoted),
             ..self.origin.clone()
         }
         .error(message)
@@ -88,7 +107,9 @@ impl Table<'_> {
                     || (line.text.starts_with('"') && !line.text.ends_with('"')))
         };
         if width > 0 && lines.iter().enumerate().all(is_named) {
-            lines.iter_mut().for_each(|(_, cells)| _ = cells.remove(0));
+            for (_, cells) in &mut lines {
+                cells.remove(0);
+            }
         }
         lines
     }
@@ -105,9 +126,15 @@ impl Table<'_> {
                 && (self.separator == Separator::Semicolon
                     || (text.contains(',') && self.separator != Separator::Comma))
         };
-        texts.iter().find(|(_, text)| in_doubt(text)).map_or(Ok('.'), |(line, text)| {
-            Err(self.fault(Some(line), format!("{text} may have a decimal mark or a thousands separator; say which with {} = {{ file = \"...\", decimal = \".\" }} or \",\"", layout.key)))
-        })
+        let Some((line, text)) = texts.iter().find(|(_, text)| in_doubt(text)) else {
+            return Ok('.');
+        };
+        let message = format!(
+            "{text} may have a decimal mark or a thousands separator; say which with \
+             {} = {{ file = \"...\", decimal = \".\" }} or \",\"",
+            layout.key
+        );
+        Err(self.fault(Some(line), message))
     }
 
     fn value(&self, line: &Line, cells: &[Cell], columns: &[usize], mark: char) -> Result<Value> {
@@ -156,174 +183,27 @@ impl Table<'_> {
         Ok(sum)
     }
 
+    /// Reads the rows, given the columns of each role. Lines and columns that hold something but
+    /// are not read get a warning.
     pub(crate) fn rows(
         &self,
         layout: &Layout,
         columns: &[Vec<usize>],
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Row>> {
-        let (lines, year_column, wanted) = (self.split(), columns[0][0], columns[1..].concat());
-        let holds_values = |cells: &[Cell]| {
-            wanted
-                .iter()
-                .any(|&column| cells.get(column).is_some_and(is_numeric))
-        };
-        let is_row =
-            |cells: &[Cell]| year_in(cells.get(year_column)).is_some() && holds_values(cells);
-        let (Some(first), Some(last)) = (
-            lines.iter().position(|line| is_row(&line.1)),
-            lines.iter().rposition(|line| is_row(&line.1)),
-        ) else {
-            return Err(self.fault(
-                lines.first().map(|line| line.0),
-                "no row has a whole year and a number beside it; check the separators and the years",
-            ));
-        };
-        if let Some(stray) = self
-            .preamble
-            .iter()
-            .find(|line| !line.is_idle() && is_row(&line.cells(self.separator)))
-        {
-            return Err(self.fault(
-                Some(stray),
-                "this looks like a row, but it is above the headings; move it, or start it with #",
-            ));
-        }
-        let in_rows = lines[first..=last].iter().flat_map(|(line, cells)| {
-            wanted
-                .iter()
-                .filter_map(move |&column| Some((*line, cells.get(column)?)))
-        });
-        let texts: Vec<_> = in_rows
-            .filter(|(_, cell)| cell.number.is_none())
-            .map(|(line, cell)| (line, cell.text.as_str()))
-            .collect();
-        let mark = self.decimal_mark(layout, &texts)?;
-        let values = |line: &Line, cells: &[Cell]| {
-            columns
-                .iter()
-                .map(|found| self.value(line, cells, found, mark))
-                .collect::<Result<Vec<_>>>()
-        };
-        let width = if layout.is_by_position() {
-            lines[first].1.len().max(self.headings.len())
-        } else {
-            self.headings.len()
-        };
-        if let Some(column) = columns.iter().flatten().find(|&&column| column >= width) {
-            return Err(self.fault(
-                Some(lines[first].0),
-                format!(
-                    "the job names column {}, but there are only {width}",
-                    column + 1
-                ),
-            ));
-        }
-
-        let mut rows: Vec<Row> = Vec::new();
-        for (index, (line, cells)) in lines.iter().enumerate() {
-            let label = cells
-                .iter()
-                .map(|cell| cell.text.to_lowercase())
-                .find(|text| !text.is_empty())
-                .unwrap_or_default();
-            let year_text = cells
-                .get(year_column)
-                .map_or(String::new(), |cell| cell.text.to_lowercase());
-            let is_total = [&label, &year_text].iter().any(|text| {
-                ["tot", "sum", "all", "grand total", "subtotal"]
-                    .iter()
-                    .any(|word| text.starts_with(word))
-            });
-            let is_wordy = wanted
-                .iter()
-                .filter_map(|&column| cells.get(column))
-                .any(|cell| {
-                    !number::is_missing(&cell.text) && cell.text.starts_with(char::is_alphabetic)
-                });
-            let stands_apart = index > last && line.number > lines[index - 1].0.number + 1;
-            let is_note = !(first..=last).contains(&index)
-                && ((!holds_values(cells)
-                    && (year_in(cells.get(year_column)).is_none() || (is_wordy && stands_apart)))
-                    || label.starts_with(|c: char| c.is_alphabetic() || c == '*')
-                        && is_wordy
-                        && year_in(cells.get(year_column)).is_none());
-            if is_total || (year_text.is_empty() && index > last && holds_values(cells)) {
-                let mut totals = cells.clone();
-                totals
-                    .get_mut(year_column)
-                    .into_iter()
-                    .for_each(|cell| *cell = Cell::default());
-                match (
-                    add_up(&rows, &values(line, &totals).unwrap_or_default()),
-                    is_total,
-                ) {
-                    (true, _) => {}
-                    (false, true) => warnings.push(
-                        self.fault(
-                            Some(line),
-                            "these totals are not the sums of the rows above, and are not used",
-                        )
-                        .to_string(),
-                    ),
-                    (false, false) => {
-                        return Err(self.fault(
-                            Some(line),
-                            "this row has no year, and is not the total of those above; give it one",
-                        ));
-                    }
-                }
-            } else if is_note {
-                warnings.push(
-                    self.fault(Some(line), "this is taken for a note, and is not read")
-                        .to_string(),
-                );
-            } else if cells.len() > width
-                || (self.separator.is_aligned()
-                    && cells.len() < width
-                    && cells.len() > 1
-                    && holds_values(cells))
-            {
-                let mend = if cells.len() > width {
-                    "put numbers that hold separators in quotes"
-                } else {
-                    "write NA in empty cells"
-                };
-                return Err(self.fault(
-                    Some(line),
-                    format!(
-                        "this row has {} values where {width} are expected; {mend}, or {}",
-                        cells.len(),
-                        layout.how_to_name_columns()
-                    ),
-                ));
-            } else if let Some(year) = year_in(cells.get(year_column)) {
-                rows.push(Row {
-                    line: shown(line),
-                    year,
-                    values: values(line, cells)?,
-                });
+        let body = Body::new(self, layout, columns)?;
+        let mut rows = Vec::new();
+        for (index, (line, cells)) in body.lines.iter().enumerate() {
+            if body.may_be_totals(index) {
+                warnings.extend(body.check_totals(line, cells, &rows)?);
+            } else if body.is_note(index) {
+                let note = self.fault(Some(line), "this is taken for a note, and is not read");
+                warnings.push(note.to_string());
             } else {
-                return Err(self.fault(
-                    Some(line),
-                    format!("{year_text:?} is not a year; write one whole number, or start a comment with #"),
-                ));
+                rows.push(body.row(line, cells)?);
             }
         }
-        let is_unread = |column: &usize| {
-            !self.headings[*column].text.is_empty()
-                && !columns.iter().flatten().any(|used| used == column)
-        };
-        let has_numbers = |column: &usize| {
-            lines
-                .iter()
-                .any(|(_, cells)| cells.get(*column).is_some_and(is_numeric))
-        };
-        let unread: Vec<&str> = (0..self.headings.len())
-            .filter(is_unread)
-            .filter(has_numbers)
-            .map(|column| self.headings[column].text.as_str())
-            .collect();
+        let unread = body.unread_headings();
         if !unread.is_empty() && layout.columns.iter().all(Vec::is_empty) {
             warnings.push(format!(
                 "{}: these columns are not read: {}",
@@ -332,6 +212,220 @@ impl Table<'_> {
             ));
         }
         Ok(rows)
+    }
+}
+
+/// The columns that are read.
+struct Wanted<'a> {
+    by_role: &'a [Vec<usize>],
+    year: usize,
+    /// Those of all the other roles.
+    values: Vec<usize>,
+}
+
+impl Wanted<'_> {
+    fn value_cells<'c>(&self, cells: &'c [Cell]) -> impl Iterator<Item = &'c Cell> {
+        self.values.iter().filter_map(|&column| cells.get(column))
+    }
+
+    fn holds_values(&self, cells: &[Cell]) -> bool {
+        self.value_cells(cells).any(is_numeric)
+    }
+
+    fn year_of(&self, cells: &[Cell]) -> Option<i32> {
+        year_in(cells.get(self.year))
+    }
+
+    /// In lower case.
+    fn year_text(&self, cells: &[Cell]) -> String {
+        let cell = cells.get(self.year);
+        cell.map_or(String::new(), |cell| cell.text.to_lowercase())
+    }
+
+    fn is_row(&self, cells: &[Cell]) -> bool {
+        self.year_of(cells).is_some() && self.holds_values(cells)
+    }
+
+    fn says_total(&self, cells: &[Cell]) -> bool {
+        let is_total = |text: &str| TOTAL_WORDS.iter().any(|word| text.starts_with(word));
+        is_total(&label_of(cells)) || is_total(&self.year_text(cells))
+    }
+}
+
+/// The first text in a line, in lower case.
+fn label_of(cells: &[Cell]) -> String {
+    let first = cells.iter().find(|cell| !cell.text.is_empty());
+    first.map_or(String::new(), |cell| cell.text.to_lowercase())
+}
+
+/// A table's lines as cells, with what must be known of them all before any is read.
+struct Body<'a> {
+    table: &'a Table<'a>,
+    layout: &'a Layout<'a>,
+    wanted: Wanted<'a>,
+    lines: Vec<(&'a Line, Vec<Cell>)>,
+    /// The places among `lines` of the first and the last that have a year and a number.
+    first: usize,
+    last: usize,
+    decimal_mark: char,
+    /// How many cells a row should have.
+    width: usize,
+}
+
+impl<'a> Body<'a> {
+    fn new(table: &'a Table, layout: &'a Layout, columns: &'a [Vec<usize>]) -> Result<Self> {
+        let wanted = Wanted {
+            by_role: columns,
+            year: columns[0][0],
+            values: columns[1..].concat(),
+        };
+        let lines = table.split();
+        let first = lines.iter().position(|(_, cells)| wanted.is_row(cells));
+        let last = lines.iter().rposition(|(_, cells)| wanted.is_row(cells));
+        let (Some(first), Some(last)) = (first, last) else {
+            let message = "no row has a whole year and a number beside it; check the separators \
+                           and the years";
+            return Err(table.fault(lines.first().map(|&(line, _)| line), message));
+        };
+        for line in table.preamble {
+            if !line.is_idle() && wanted.is_row(&line.cells(table.separator)) {
+                let message = "this looks like a row, but it is above the headings; move it, or \
+                               start it with #";
+                return Err(table.fault(Some(line), message));
+            }
+        }
+        let mut texts = Vec::new();
+        for (line, cells) in &lines[first..=last] {
+            let unparsed = wanted
+                .value_cells(cells)
+                .filter(|cell| cell.number.is_none());
+            texts.extend(unparsed.map(|cell| (*line, cell.text.as_str())));
+        }
+        let decimal_mark = table.decimal_mark(layout, &texts)?;
+        let (first_line, first_cells) = &lines[first];
+        let width = if layout.is_by_position() {
+            first_cells.len().max(table.headings.len())
+        } else {
+            table.headings.len()
+        };
+        if let Some(column) = columns.iter().flatten().find(|&&column| column >= width) {
+            let number = column + 1;
+            let message = format!("the job names column {number}, but there are only {width}");
+            return Err(table.fault(Some(first_line), message));
+        }
+        Ok(Self {
+            table,
+            layout,
+            wanted,
+            lines,
+            first,
+            last,
+            decimal_mark,
+            width,
+        })
+    }
+
+    /// By role.
+    fn values(&self, line: &Line, cells: &[Cell]) -> Result<Vec<Value>> {
+        let value =
+            |columns: &Vec<usize>| self.table.value(line, cells, columns, self.decimal_mark);
+        self.wanted.by_role.iter().map(value).collect()
+    }
+
+    /// Whether a line says that it is the totals, or has numbers but no year below the last row.
+    fn may_be_totals(&self, index: usize) -> bool {
+        let (_, cells) = &self.lines[index];
+        let is_yearless = self.wanted.year_text(cells).is_empty();
+        self.wanted.says_total(cells)
+            || (is_yearless && index > self.last && self.wanted.holds_values(cells))
+    }
+
+    /// Totals that do not add up get a warning, or an error if they may be a row without its year.
+    fn check_totals(&self, line: &Line, cells: &[Cell], above: &[Row]) -> Result<Option<String>> {
+        let mut totals = cells.to_vec();
+        if let Some(year) = totals.get_mut(self.wanted.year) {
+            *year = Cell::default();
+        }
+        if add_up(above, &self.values(line, &totals).unwrap_or_default()) {
+            return Ok(None);
+        }
+        if self.wanted.says_total(cells) {
+            let message = "these totals are not the sums of the rows above, and are not used";
+            return Ok(Some(self.table.fault(Some(line), message).to_string()));
+        }
+        let message = "this row has no year, and is not the total of those above; give it one";
+        Err(self.table.fault(Some(line), message))
+    }
+
+    /// Only a line above the first row or below the last can be a note.
+    fn is_note(&self, index: usize) -> bool {
+        if (self.first..=self.last).contains(&index) {
+            return false;
+        }
+        let (line, cells) = &self.lines[index];
+        let is_words = |cell: &Cell| {
+            !number::is_missing(&cell.text) && cell.text.starts_with(char::is_alphabetic)
+        };
+        let is_wordy = self.wanted.value_cells(cells).any(is_words);
+        let holds_values = self.wanted.holds_values(cells);
+        if self.wanted.year_of(cells).is_some() {
+            let stands_apart = index > self.last && {
+                let (line_before, _) = &self.lines[index - 1];
+                line.number > line_before.number + 1
+            };
+            return !holds_values && is_wordy && stands_apart;
+        }
+        let opens_as_prose = label_of(cells).starts_with(|c: char| c.is_alphabetic() || c == '*');
+        !holds_values || (opens_as_prose && is_wordy)
+    }
+
+    fn row(&self, line: &Line, cells: &[Cell]) -> Result<Row> {
+        let (count, width) = (cells.len(), self.width);
+        // Between aligned columns an empty cell would shift the rest to the left.
+        let has_gap = self.table.separator.is_aligned()
+            && (2..width).contains(&count)
+            && self.wanted.holds_values(cells);
+        if count > width || has_gap {
+            let mend = if has_gap {
+                "write NA in empty cells"
+            } else {
+                "put numbers that hold separators in quotes"
+            };
+            let message = format!(
+                "this row has {count} values where {width} are expected; {mend}, or {}",
+                self.layout.how_to_name_columns()
+            );
+            return Err(self.table.fault(Some(line), message));
+        }
+        let Some(year) = self.wanted.year_of(cells) else {
+            let message = format!(
+                "{:?} is not a year; write one whole number, or start a comment with #",
+                self.wanted.year_text(cells)
+            );
+            return Err(self.table.fault(Some(line), message));
+        };
+        Ok(Row {
+            line: Some(line.quoted()),
+            year,
+            values: self.values(line, cells)?,
+        })
+    }
+
+    /// The headings of the columns that hold numbers but have no role.
+    fn unread_headings(&self) -> Vec<&str> {
+        let mut unread = Vec::new();
+        for (column, heading) in self.table.headings.iter().enumerate() {
+            let is_read = self
+                .wanted
+                .by_role
+                .iter()
+                .any(|role| role.contains(&column));
+            let mut below = self.lines.iter().filter_map(|(_, cells)| cells.get(column));
+            if !heading.text.is_empty() && !is_read && below.any(is_numeric) {
+                unread.push(heading.text.as_str());
+            }
+        }
+        unread
     }
 }
 

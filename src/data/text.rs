@@ -1,4 +1,6 @@
 //! Reads users' files, in whichever encoding they were saved.
+//!
+//! Jobs and data files both come in through here, so they have the same limit of size.
 
 use crate::error::{Error, Result};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -7,6 +9,7 @@ use std::path::Path;
 
 const LARGEST_FILE: u64 = 32 << 20;
 
+/// The whole file. One that cannot be read, or is implausibly large, is an error of input.
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = std::fs::File::open(path)
