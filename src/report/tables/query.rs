@@ -75,8 +75,11 @@ impl Query {
             return Ok(tabled);
         }
         let names: Vec<&str> = tabled.iter().map(Tabled::name).collect();
+        // Other kinds of job have variables of the same names, which are not the IWC's statistics.
+        let of_slas = tabled.iter().filter(|member| member.is_by_sla());
+        let performance: Vec<&str> = of_slas.map(Tabled::name).collect();
         let words = self.statistics.iter().flat_map(|words| words.split(','));
-        let asked: Vec<String> = words.map(|word| spelled_out(word, &names)).collect();
+        let asked: Vec<String> = words.map(|word| spelled_out(word, &performance)).collect();
         let places = select("statistic", &asked, &names)?;
         Ok(places.into_iter().map(|place| tabled[place]).collect())
     }
@@ -86,6 +89,10 @@ impl Tabled<'_> {
     /// The variable's name in the archive.
     pub(super) fn name(&self) -> &str {
         &self.variable.name
+    }
+
+    fn is_by_sla(&self) -> bool {
+        self.variable.place_of_axis(SLA).is_some()
     }
 }
 
@@ -107,6 +114,7 @@ fn spelled_out(word: &str, names: &[&str]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::archive::schema::Summary;
 
     #[test]
     fn an_iwc_code_stands_for_every_form_in_the_archive() {
@@ -117,5 +125,21 @@ mod tests {
         );
         assert_eq!(spelled_out("D10", &names), "D10");
         assert_eq!(spelled_out("aav", &names), "aav");
+    }
+
+    #[test]
+    fn an_iwc_code_does_not_pick_a_namesake_outside_a_trial_set() {
+        let query = Query {
+            statistics: vec!["D1".into()],
+            ..Query::of(Listed::Always)
+        };
+        let finds_d1 = |axis| {
+            let mut schema = Schema::default();
+            let variable = schema.add(("final_depletion_1plus", "", "1"), &[axis]);
+            variable.list("Table", Summary::Value, Listed::Always);
+            query.variables(&schema).is_ok()
+        };
+        assert!(finds_d1(SLA));
+        assert!(!finds_d1("harvest"));
     }
 }
