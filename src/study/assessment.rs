@@ -1,9 +1,11 @@
 //! An assessment: the point estimate, then a parametric bootstrap around it.
 
-use super::check::Checked;
+use super::kind::Study;
+use super::model_details;
 use super::parameters::Derived;
-use super::stocks::{self, Stocks};
-use super::{Outcome, Stage, Study, Unit, padded};
+use super::stocks::Stocks;
+use super::trial_check::TrialCheck;
+use super::unit::{Outcome, Stage, Unit, padded};
 use crate::archive::schema::{Axis, Listed, REPLICATE, Schema, Summary};
 use crate::codec;
 use crate::error::Result;
@@ -179,15 +181,15 @@ impl<'a> Problem<'a> {
     }
 }
 
-pub(crate) struct Assessments {
+pub(super) struct AssessmentStudy {
     stocks: Stocks,
     /// The calendar years of all trials together.
     first_year: i32,
     length: usize,
 }
 
-impl Assessments {
-    pub(crate) fn new(stocks: Stocks) -> Self {
+impl AssessmentStudy {
+    pub(super) fn new(stocks: Stocks) -> Self {
         let problems = || {
             stocks
                 .job
@@ -343,7 +345,7 @@ impl Assessments {
     }
 }
 
-impl Study for Assessments {
+impl Study for AssessmentStudy {
     fn declare(&self, schema: &mut Schema) {
         let first = i64::from(self.first_year);
         schema.axes.push(Axis::counting(
@@ -403,7 +405,7 @@ impl Study for Assessments {
         for detail in others {
             schema.add(detail, &["year"]);
         }
-        for quantity in stocks::trajectories(&self.stocks.job) {
+        for quantity in model_details::trajectories(&self.stocks.job) {
             schema.add_quantity(quantity, &["year"]);
         }
         schema.add(
@@ -434,13 +436,13 @@ impl Study for Assessments {
             }
     }
 
-    fn check(&self, trial: usize) -> Result<Checked> {
+    fn check(&self, trial: usize) -> Result<TrialCheck> {
         let trial = &self.stocks.job.trials[trial];
         let problem = Problem::new(&trial.scenario);
         let Solution { fit, others } = problem
             .solve(&problem.plan.estimates)
             .map_err(|why| trial.refuse(&why))?;
-        let mut checked = Checked::new(trial, &problem.fitted_biology(&fit), fit.k, fit.k)?;
+        let mut checked = TrialCheck::new(trial, &problem.fitted_biology(&fit), fit.k, fit.k)?;
         checked.data = problem.plan.history.outline();
         if !others.is_empty() {
             let others: Vec<String> = others.iter().map(|k| format!("{k:.0}")).collect();

@@ -1,137 +1,141 @@
 //! All that can be said of a job without simulating it.
+//!
+//! The `check` command prints these findings. `run` and `tune` make the same check first, so that a
+//! job which is too large, or has no solution, is refused before any work is done.
 
-use super::parameters::Derived;
-use super::{Stage, Work, driver};
+use super::driver::{self, Scope};
+use super::trial_check::TrialCheck;
+use super::unit::Stage;
+use super::work::Work;
+use crate::archive::schema::Schema;
 use crate::error::{Error, Result};
-use crate::job::Trial;
+use crate::job::Job;
 use crate::job::limits::{LARGEST_ARCHIVE_BYTES, MOST_UNITS, MOST_VALUES_PER_UNIT};
-use crate::population::calibrated::Calibrated;
-use crate::population::infeasible::Infeasible;
-use crate::population::stock::Biology;
 
-#[derive(Default)]
-pub(crate) struct Checked {
-    pub derived: Derived,
-    pub warnings: Vec<String>,
-    pub advice: Vec<String>,
-    pub data: Vec<String>,
-}
-
+/// What was found of a valid job. Each remark about trials comes once, and names them.
 pub(crate) struct Findings {
-    pub trials: Vec<Checked>,
-    /// By stage.
+    /// The findings on each trial, in the job's order.
+    pub trials: Vec<TrialCheck>,
+    /// The name of each stage that has any units, and how many.
     pub units: Vec<(&'static str, usize)>,
+    /// The size of the results, before compression.
     pub archive_bytes: u64,
+    /// The warnings from reading the job, and then those about its trials.
     pub warnings: Vec<String>,
+    /// What the trials' models suggest.
     pub advice: Vec<String>,
+    /// The trials' real data in a few figures.
     pub data: Vec<String>,
 }
 
-impl Checked {
-    /// `k` is NaN where it is not known yet; `rough_k` never is.
-    pub(crate) fn new(trial: &Trial, biology: &Biology, k: f64, rough_k: f64) -> Result<Self> {
-        let refuse = |why: Infeasible| trial.refuse(&why);
-        let calibrated = biology.calibration.is_none().then_some(Calibrated::Nothing);
-        let mut checked = Self {
-            derived: Derived::new(biology, calibrated, k).map_err(refuse)?,
-            ..Self::default()
-        };
-        if let Some(stock) = biology.stock.aged() {
-            let solved = stock.solve().map_err(refuse)?;
-            stock
-                .vitals(solved.clone(), &biology.environment)
-                .map_err(refuse)?;
-            if stock.is_unstable_at_k(&solved) {
-                checked.warnings.push("K is an unstable equilibrium: once disturbed, the unhunted stock cycles and does not settle; a lower MSYR or z steadies it".into());
-            }
-            if solved.compensation.z < 0.0 {
-                checked.warnings.push("only a negative z and resilience give this MSYR and MSYL: births have no limit at low density, and f_max and lambda_max do not exist".into());
-            }
-        }
-        let advice = (biology.model.advice)(rough_k);
-        checked.advice.extend(advice.map(String::from));
-        Ok(checked)
-    }
-}
-
-/// Each distinct remark once, with the trials that it is about.
-fn by_remark(
-    work: &Work,
-    trials: &[Checked],
-    remarks: fn(&Checked) -> &Vec<String>,
-) -> Vec<String> {
-    let mut grouped: Vec<(&String, Vec<&str>)> = Vec::new();
-    for (trial, checked) in work.job.trials.iter().zip(trials) {
-        for remark in remarks(checked) {
-            match grouped.iter_mut().find(|group| group.0 == remark) {
-                Some(group) => group.1.push(&trial.name),
-                None => grouped.push((remark, vec![&trial.name])),
-            }
-        }
-    }
-    let worded = |(remark, names): (&String, Vec<&str>)| match names.len() {
-        1 => format!("trial {}: {remark}", names[0]),
-        all if all == trials.len() => format!("all trials: {remark}"),
-        ..=8 => format!("trials {}: {remark}", names.join(", ")),
-        many => format!(
-            "trials {} and {} more: {remark}",
-            names[..4].join(", "),
-            many - 4
-        ),
-    };
-    grouped.into_iter().map(worded).collect()
-}
-
+/// Checks a job. It is an error if the job is too large, or a trial has no solution.
 pub(crate) fn check(work: &Work) -> Result<Findings> {
-    let (job, schema) = (&work.job, work.schema());
-    let sizes = [
-        (
-            (job.trials.len() * job.options.replicates) as u64,
-            MOST_UNITS,
-            "trials x replicates",
-            "lower replicates, or split the job",
-        ),
-        (
-            schema.values_per_replicate() as u64,
-            MOST_VALUES_PER_UNIT,
-            "values for each replicate",
-            "set output.trajectories = false, or use fewer years, rates or SLAs",
-        ),
-        (
-            schema.bytes(),
-            LARGEST_ARCHIVE_BYTES,
-            "bytes of results",
-            "set output.trajectories = false, or lower replicates",
-        ),
-    ];
-    if let Some((size, most, what, mend)) = sizes.into_iter().find(|size| size.0 > size.1) {
-        return Err(Error::Input(format!(
-            "this job has {size} {what}, but the most is {most}; {mend}"
-        )));
-    }
-    let trials: Vec<Checked> = (0..job.trials.len())
+    let job = &work.job;
+    let schema = work.schema();
+    refuse_if_too_large(job, &schema)?;
+    let trials: Vec<TrialCheck> = (0..job.trials.len())
         .map(|trial| work.study.check(trial))
         .collect::<Result<_>>()?;
-    let count = |stage: Stage| {
-        Some((
-            work.study.stage_name(stage)?,
-            driver::units(work, stage, &driver::Scope::All).count(),
-        ))
-    };
+    let mut warnings = job.warnings.clone();
+    warnings.extend(by_remark(job, &trials, |trial| &trial.warnings));
     Ok(Findings {
-        units: Stage::ALL
-            .into_iter()
-            .filter_map(count)
-            .filter(|stage| stage.1 > 0)
-            .collect(),
+        units: units_by_stage(work),
         archive_bytes: schema.bytes(),
-        warnings: [
-            job.warnings.clone(),
-            by_remark(work, &trials, |checked| &checked.warnings),
-        ]
-        .concat(),
-        advice: by_remark(work, &trials, |checked| &checked.advice),
-        data: by_remark(work, &trials, |checked| &checked.data),
+        warnings,
+        advice: by_remark(job, &trials, |trial| &trial.advice),
+        data: by_remark(job, &trials, |trial| &trial.data),
         trials,
     })
+}
+
+fn refuse_if_too_large(job: &Job, schema: &Schema) -> Result<()> {
+    let at_most = |most: u64, size: u64, what: &str, mend: &str| {
+        if size <= most {
+            return Ok(());
+        }
+        Err(Error::Input(format!(
+            "this job has {size} {what}, but the most is {most}; {mend}"
+        )))
+    };
+    at_most(
+        MOST_UNITS,
+        (job.trials.len() * job.options.replicates) as u64,
+        "trials x replicates",
+        "lower replicates, or split the job",
+    )?;
+    at_most(
+        MOST_VALUES_PER_UNIT,
+        schema.values_per_replicate() as u64,
+        "values for each replicate",
+        "set output.trajectories = false, or use fewer years, rates or SLAs",
+    )?;
+    at_most(
+        LARGEST_ARCHIVE_BYTES,
+        schema.bytes(),
+        "bytes of results",
+        "set output.trajectories = false, or lower replicates",
+    )
+}
+
+fn units_by_stage(work: &Work) -> Vec<(&'static str, usize)> {
+    let mut counts = Vec::new();
+    for stage in Stage::ALL {
+        let count = driver::units(work, stage, &Scope::All).count();
+        if count > 0
+            && let Some(name) = work.study.stage_name(stage)
+        {
+            counts.push((name, count));
+        }
+    }
+    counts
+}
+
+/// Each distinct remark once, after the trials that it is about.
+fn by_remark(
+    job: &Job,
+    checks: &[TrialCheck],
+    remarks: fn(&TrialCheck) -> &Vec<String>,
+) -> Vec<String> {
+    let mut groups: Vec<(&String, Vec<&str>)> = Vec::new();
+    for (trial, check) in job.trials.iter().zip(checks) {
+        for remark in remarks(check) {
+            match groups.iter_mut().find(|(known, _)| *known == remark) {
+                Some((_, names)) => names.push(&trial.name),
+                None => groups.push((remark, vec![&trial.name])),
+            }
+        }
+    }
+    groups
+        .into_iter()
+        .map(|(remark, names)| format!("{}: {remark}", which_trials(&names, checks.len())))
+        .collect()
+}
+
+/// Names some of a job's trials, in few enough words to begin a line.
+fn which_trials(names: &[&str], trials_in_job: usize) -> String {
+    const LONGEST_FULL_LIST: usize = 8;
+    const NAMED_IN_SHORT_LIST: usize = 4;
+    match names.len() {
+        1 => format!("trial {}", names[0]),
+        count if count == trials_in_job => "all trials".into(),
+        ..=LONGEST_FULL_LIST => format!("trials {}", names.join(", ")),
+        _ => {
+            let (named, others) = names.split_at(NAMED_IN_SHORT_LIST);
+            format!("trials {} and {} more", named.join(", "), others.len())
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_list_of_trials_is_cut_short() {
+        let names = ["a", "b", "c", "d", "e", "f", "g", "h", "i"];
+        assert_eq!(which_trials(&names[..1], 1), "trial a");
+        assert_eq!(which_trials(&names[..2], 9), "trials a, b");
+        assert_eq!(which_trials(&names, 9), "all trials");
+        assert_eq!(which_trials(&names, 10), "trials a, b, c, d and 5 more");
+    }
 }

@@ -1,9 +1,10 @@
 //! Cooke's experiment: each replicate is one data set, fitted by both models.
 
-use super::check::Checked;
+use super::kind::Study;
 use super::parameters::Derived;
-use super::stocks::{Instance, Stocks};
-use super::{Outcome, Stage, Study, Unit};
+use super::stocks::{Replicate, Stocks};
+use super::trial_check::TrialCheck;
+use super::unit::{Outcome, Stage, Unit};
 use crate::archive::schema::{Axis, Labels, Listed, REPLICATE, Schema, Summary};
 use crate::error::Result;
 use crate::fitting::estimators::{fit_cooke, fit_pella_tomlinson};
@@ -14,7 +15,13 @@ use crate::population::growth::Growth;
 
 const TABLE: &str = "Estimates";
 
-pub(crate) struct Estimations(pub Stocks);
+pub(super) struct EstimationStudy(Stocks);
+
+impl EstimationStudy {
+    pub(super) fn new(stocks: Stocks) -> Self {
+        Self(stocks)
+    }
+}
 
 /// The plan, the true growth curve and its r_max.
 fn parts(scenario: &Scenario) -> (EstimationPlan, Growth, f64) {
@@ -25,7 +32,7 @@ fn parts(scenario: &Scenario) -> (EstimationPlan, Growth, f64) {
     }
 }
 
-fn fit_one_data_set(Instance { key, scenario, .. }: Instance) -> Outcome {
+fn fit_one_data_set(Replicate { key, scenario, .. }: &Replicate) -> Outcome {
     let ((plan, growth, r_max), environment) = (parts(scenario), &scenario.biology.environment);
     let (error_variance, mut errors, mut log_stock) = (
         log_variance(plan.cv),
@@ -68,7 +75,7 @@ fn fit_one_data_set(Instance { key, scenario, .. }: Instance) -> Outcome {
     outcome
 }
 
-impl Study for Estimations {
+impl Study for EstimationStudy {
     fn declare(&self, schema: &mut Schema) {
         let fits = [
             ("pella_tomlinson", "The deterministic Pella-Tomlinson model"),
@@ -146,9 +153,9 @@ impl Study for Estimations {
         plan.years as f64 * if plan.cv > 0.0 { 3.0 } else { 1.0 }
     }
 
-    fn check(&self, trial: usize) -> Result<Checked> {
+    fn check(&self, trial: usize) -> Result<TrialCheck> {
         let trial = &self.0.job.trials[trial];
-        Checked::new(trial, &trial.scenario.biology, f64::NAN, 1.0)
+        TrialCheck::new(trial, &trial.scenario.biology, f64::NAN, 1.0)
     }
 
     fn compute(&self, unit: Unit) -> Result<Outcome> {

@@ -1,6 +1,10 @@
 //! What a stock's given parameters imply, for `check` and for the archive.
+//!
+//! A job describes a stock in one of several ways, say by MSYR and MSYL. [`Derived`] holds the same
+//! stock in all the other ways, so that it can be compared with a published one. Every kind of job
+//! keeps these values for each trial.
 
-use super::Outcome;
+use super::unit::Outcome;
 use crate::archive::schema::{Listed, Schema, Summary};
 use crate::fitting::conversion::Conversion;
 use crate::population::calibrated::Calibrated;
@@ -8,11 +12,12 @@ use crate::population::census::{Census, Component, FEMALE};
 use crate::population::equilibrium::Shape;
 use crate::population::growth::Growth;
 use crate::population::infeasible::Infeasible;
-use crate::population::productivity::Msy;
+use crate::population::productivity::{AgedStock, Msy};
 use crate::population::quantity::Quantity;
 use crate::population::stock::Biology;
 
-/// The MSY figures are those of a constant environment.
+/// Every derived parameter, in the order of its table. The MSY figures are those of a constant
+/// environment.
 pub(crate) const DERIVED: [Quantity; 21] = [
     Quantity::new("resilience", "Resilience, A", "1"),
     Quantity::new("z", "Degree of compensation, z", "1"),
@@ -53,159 +58,167 @@ pub(crate) const DERIVED: [Quantity; 21] = [
     Quantity::new("stock_cv_at_msyl", "CV of the stock at MSYL", "1"),
 ];
 
-pub(crate) const TABLE: &str = "Parameters";
-
-/// NaN stands for what needs simulation or does not apply.
+/// One stock's values of [`DERIVED`], as far as they apply to it and are known.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Derived {
     values: Vec<(&'static str, f64)>,
+    /// MSY under a harvest of each component, where that has a closed form.
     pub msy_by_harvest: Vec<(Component, Msy)>,
 }
 
-/// The level of each component at MSY. A model that has none in closed form is given the IWC's
-/// conventional one.
-pub(crate) fn msyl(biology: &Biology, calibrated: Calibrated) -> Census {
-    const CONVENTIONAL_MSYL: f64 = 0.6;
-    let all = |level: f64| Census {
+impl Derived {
+    /// `calibrated` is `None` where a calibration is still to come, and `k` is NaN where it is not
+    /// known. It fails if the stock's parameters have no solution.
+    pub(super) fn new(
+        biology: &Biology,
+        calibrated: Option<Calibrated>,
+        k: f64,
+    ) -> Result<Self, Infeasible> {
+        let mut derived = Self::default();
+        let mut unhunted = without_ages(1.0);
+        if let Some(stock) = biology.stock.aged() {
+            unhunted = derived.add_life_history(stock, calibrated, k)?;
+        } else if let Some(growth) = biology.stock.growth() {
+            derived.add_growth_curve(growth, biology, k);
+        } else if let Some(Calibrated::Density(density)) = calibrated {
+            unhunted = density;
+        }
+        let at_k = unhunted.scaled_to(k);
+        derived.add("k_1plus", k);
+        derived.add("k_recruited", at_k.recruited);
+        derived.add("k_mature_females", at_k.mature_females);
+        Ok(derived)
+    }
+
+    fn add(&mut self, name: &'static str, value: f64) {
+        self.values.push((name, value));
+    }
+
+    /// Adds what a stock with ages implies, and returns its make-up when it is not hunted.
+    fn add_life_history(
+        &mut self,
+        stock: &AgedStock,
+        calibrated: Option<Calibrated>,
+        k: f64,
+    ) -> Result<Census, Infeasible> {
+        let solved = stock.solve()?.with(calibrated.unwrap_or_default());
+        let compensation = solved.compensation;
+        self.add("f0", compensation.f0);
+        if stock.juveniles.is_some() {
+            let calf_survival = solved.life.survival[0][FEMALE];
+            self.add("juvenile_mortality", -libm::log(calf_survival));
+        }
+        // A calibration that is still to come will change the resilience, and z unless it is given.
+        if calibrated.is_some() || matches!(stock.shape, Shape::Z(_)) {
+            self.add("z", compensation.z);
+        }
+        if calibrated.is_some() {
+            self.add("resilience", compensation.resilience);
+            self.add("f_max", solved.f_max());
+            self.add("lambda_max", stock.lambda_max(&solved));
+            for (_, harvested) in Component::NAMED {
+                if let Some(msy) = stock.msy(&solved, harvested) {
+                    self.add_msy(harvested, msy, stock.msyr_component, k);
+                }
+            }
+        }
+        Ok(solved.unhunted)
+    }
+
+    fn add_growth_curve(&mut self, growth: &Growth, biology: &Biology, k: f64) {
+        let msyr = growth.msyr();
+        let msyl = growth.msyl();
+        let r0 = growth.mean_rate(0.0);
+        self.add("r0", r0);
+        self.add("lambda_max", libm::exp(r0));
+        let stock_cv = growth.stock_cv(msyl, &biology.environment.condition);
+        self.add("stock_cv_at_msyl", stock_cv);
+        let (shape_name, shape) = growth.shape();
+        self.add(shape_name, shape);
+        let msy = Msy {
+            rate: msyr,
+            level: without_ages(msyl),
+            catch: msyr * msyl,
+        };
+        for harvested in [Component::OnePlus, Component::Recruited] {
+            self.add_msy(harvested, msy, Component::OnePlus, k);
+        }
+    }
+
+    /// Adds MSY under one harvest. MSYL is that of the `defining` harvest, on which MSYR is given.
+    fn add_msy(&mut self, harvested: Component, msy: Msy, defining: Component, k: f64) {
+        self.msy_by_harvest.push((harvested, msy));
+        let Msy { rate, level, catch } = msy;
+        let conversion = Conversion::PUBLISHED;
+        match harvested {
+            Component::OnePlus => {
+                self.add("msyr_1plus", rate);
+                self.add("de_la_mare_msyr_mature", conversion.to_mature(rate));
+            }
+            Component::Recruited => {
+                self.add("msyr_recruited", rate);
+                self.add("msy_recruited", catch * k);
+            }
+            Component::Mature => {
+                self.add("msyr_mature", rate);
+                self.add("de_la_mare_msyr_1plus", conversion.to_one_plus(rate));
+            }
+        }
+        if harvested == defining {
+            self.add("msyl_1plus", level.one_plus);
+            self.add("msyl_recruited", level.recruited);
+            self.add("msyl_mature", level.mature_females);
+        }
+    }
+
+    /// The value of an entry of [`DERIVED`]; NaN if it needs simulation or does not apply.
+    pub(crate) fn get(&self, name: &str) -> f64 {
+        let found = self.values.iter().find(|(known, _)| *known == name);
+        found.map_or(f64::NAN, |&(_, value)| value)
+    }
+
+    /// Adds the variables that [`Self::into_outcome`] fills.
+    pub(super) fn declare(schema: &mut Schema, listed: Listed) {
+        for quantity in DERIVED {
+            let variable = schema.add_quantity(quantity, &[]);
+            variable.list("Parameters", Summary::Value, listed);
+        }
+    }
+
+    /// The start of the outcome of a trial's `Summarise` unit.
+    pub(super) fn into_outcome(self) -> Outcome {
+        let mut outcome = Outcome::default();
+        for (name, value) in self.values {
+            outcome.put(name, [value]);
+        }
+        outcome
+    }
+}
+
+/// In a model without ages, all animals count as recruited, and nothing is known of the mature.
+fn without_ages(level: f64) -> Census {
+    Census {
         one_plus: level,
         recruited: level,
-        mature_females: level,
-    };
+        mature_females: f64::NAN,
+    }
+}
+
+/// Each component's share of K at MSY. A model that has none in closed form is given the IWC's
+/// conventional one.
+pub(super) fn msyl(biology: &Biology, calibrated: Calibrated) -> Census {
+    const CONVENTIONAL_MSYL: f64 = 0.6;
     if let Some(stock) = biology.stock.aged()
         && let Ok(solved) = stock.solve()
         && let Some(msy) = stock.msy(&solved.with(calibrated), stock.msyr_component)
     {
         return msy.level;
     }
-    all(biology
-        .stock
-        .growth()
-        .map_or(CONVENTIONAL_MSYL, Growth::msyl))
-}
-
-impl Derived {
-    /// `calibrated` is `None` where a calibration is still to come.
-    pub(crate) fn new(
-        biology: &Biology,
-        calibrated: Option<Calibrated>,
-        k: f64,
-    ) -> Result<Self, Infeasible> {
-        let mut this = Self::default();
-        let mut make_up = Census {
-            one_plus: 1.0,
-            recruited: 1.0,
-            mature_females: f64::NAN,
-        };
-        if let Some(stock) = biology.stock.aged() {
-            let solved = stock.solve()?.with(calibrated.unwrap_or_default());
-            let compensation = solved.compensation;
-            make_up = solved.unhunted;
-            this.values.push(("f0", compensation.f0));
-            this.values.extend(stock.juveniles.map(|_| {
-                (
-                    "juvenile_mortality",
-                    -libm::log(solved.life.survival[0][FEMALE]),
-                )
-            }));
-            this.values.extend(
-                (calibrated.is_some() || matches!(stock.shape, Shape::Z(_)))
-                    .then_some(("z", compensation.z)),
-            );
-            if calibrated.is_some() {
-                this.values.extend([
-                    ("resilience", compensation.resilience),
-                    ("f_max", solved.f_max()),
-                    ("lambda_max", stock.lambda_max(&solved)),
-                ]);
-                this.msy_by_harvest = Component::NAMED
-                    .iter()
-                    .filter_map(|named| Some((named.1, stock.msy(&solved, named.1)?)))
-                    .collect();
-                this.add_msy(stock.msyr_component, k);
-            }
-        } else if let Some(growth) = biology.stock.growth() {
-            let (rate, level, r0) = (growth.msyr(), growth.msyl(), growth.mean_rate(0.0));
-            this.values.extend([
-                ("r0", r0),
-                ("lambda_max", libm::exp(r0)),
-                (
-                    "stock_cv_at_msyl",
-                    growth.stock_cv(level, &biology.environment.condition),
-                ),
-            ]);
-            this.values.push(growth.shape());
-            let msy = Msy {
-                rate,
-                level: Census {
-                    one_plus: level,
-                    recruited: level,
-                    mature_females: f64::NAN,
-                },
-                catch: rate * level,
-            };
-            this.msy_by_harvest = vec![(Component::OnePlus, msy), (Component::Recruited, msy)];
-            this.add_msy(Component::OnePlus, k);
-        } else if let Some(Calibrated::Density(density)) = calibrated {
-            make_up = density;
-        }
-        let at_k = make_up.scaled_to(k);
-        this.values.extend([
-            ("k_1plus", k),
-            ("k_recruited", at_k.recruited),
-            ("k_mature_females", at_k.mature_females),
-        ]);
-        Ok(this)
-    }
-
-    fn add_msy(&mut self, defining: Component, k: f64) {
-        for &(harvested, Msy { rate, level, catch }) in &self.msy_by_harvest {
-            self.values.extend(match harvested {
-                Component::OnePlus => [
-                    ("msyr_1plus", rate),
-                    (
-                        "de_la_mare_msyr_mature",
-                        Conversion::PUBLISHED.to_mature(rate),
-                    ),
-                ],
-                Component::Recruited => [("msyr_recruited", rate), ("msy_recruited", catch * k)],
-                Component::Mature => [
-                    ("msyr_mature", rate),
-                    (
-                        "de_la_mare_msyr_1plus",
-                        Conversion::PUBLISHED.to_one_plus(rate),
-                    ),
-                ],
-            });
-            if harvested == defining {
-                self.values.extend([
-                    ("msyl_1plus", level.one_plus),
-                    ("msyl_recruited", level.recruited),
-                    ("msyl_mature", level.mature_females),
-                ]);
-            }
-        }
-    }
-
-    pub(crate) fn get(&self, name: &str) -> f64 {
-        self.values
-            .iter()
-            .find(|value| value.0 == name)
-            .map_or(f64::NAN, |value| value.1)
-    }
-
-    pub(crate) fn declare(schema: &mut Schema, listed: Listed) {
-        for quantity in DERIVED {
-            schema
-                .add_quantity(quantity, &[])
-                .list(TABLE, Summary::Value, listed);
-        }
-    }
-
-    pub(crate) fn into_outcome(self) -> Outcome {
-        let mut outcome = Outcome::default();
-        self.values
-            .into_iter()
-            .for_each(|(name, value)| outcome.put(name, [value]));
-        outcome
+    let growth = biology.stock.growth();
+    let level = growth.map_or(CONVENTIONAL_MSYL, Growth::msyl);
+    Census {
+        one_plus: level,
+        recruited: level,
+        mature_females: level,
     }
 }

@@ -6,7 +6,8 @@
 //! killed, the same command goes on from there, and no half-written archive has the output's name.
 
 use super::driver::{Driver, Results, Scope};
-use super::{Stage, Work};
+use super::unit::Stage;
+use super::work::Work;
 use crate::archive::schema::Provenance;
 use crate::archive::{self, Archive, Slabs};
 use crate::error::{Error, Result};

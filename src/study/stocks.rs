@@ -1,215 +1,242 @@
 //! Gives each replicate of any kind of job its scenario and its calibrated model.
+//!
+//! Calibration is dear, so it is shared as far as it can be. Trials with the same biology share one
+//! calibration, made in the `Prepare` stage, and a trial's replicates share one model. Only where a
+//! distribution gives each replicate a biology of its own does each calibrate and build its own.
+//!
+//! A replicate may have no solution, because of the values drawn for it or the years that it meets.
+//! It is then *redrawn*: all its random streams change, and it starts again. The archive records
+//! how often, since the replicates that are kept are no longer a fair sample of all.
 
-use super::{Outcome, Unit};
+use super::unit::{Outcome, Unit};
+use crate::archive::schema::{Listed, REPLICATE, Schema, Summary};
 use crate::codec;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::job::scenario::Scenario;
 use crate::math::stream::StreamKey;
 use crate::population::calibrated::Calibrated;
-use crate::population::declaration::Declaration;
 use crate::population::erased::Model;
 use crate::population::infeasible::Infeasible;
 use crate::population::quantity::Quantity;
+use crate::population::stock::Biology;
 use std::sync::{Arc, OnceLock};
 
 /// Beyond this many draws without a solution, the job itself has none.
 const MOST_DRAWS: u64 = 40;
 
-type Built = std::result::Result<(Calibrated, Model), Infeasible>;
+/// How the keys begin whose values go into a [`Biology`].
+const BIOLOGY_KEYS: [&str; 4] = ["stock.", "environment.", "calibration.", "hunt.selectivity"];
 
-pub(crate) struct Stocks {
+const REDRAWS: Quantity = Quantity::new(
+    "redraws",
+    "Times that the replicate had no solution and was drawn again",
+    "1",
+);
+
+/// The stocks of a job's trials, each built when it is first needed.
+pub(super) struct Stocks {
+    /// The job whose trials these are.
     pub job: Arc<Job>,
-    /// By trial, for those without distributions.
-    models: Vec<OnceLock<Built>>,
+    /// By trial, for those whose replicates share a biology.
+    shared_models: Vec<OnceLock<Result<CalibratedModel, Infeasible>>>,
+    /// By trial, the answers of [`Self::preparer`].
     preparers: OnceLock<Vec<Option<usize>>>,
 }
 
-/// One draw of one replicate.
-pub(crate) struct Instance<'a> {
+struct CalibratedModel {
+    calibrated: Calibrated,
+    model: Model,
+}
+
+/// One draw of one replicate, ready to be simulated.
+pub(super) struct Replicate<'a> {
+    /// The source of all its random streams.
     pub key: StreamKey<'a>,
+    /// Its trial's scenario, with the values drawn for it.
     pub scenario: &'a Scenario,
-    /// The values of the keys that have distributions.
+    /// Each key that has a distribution, with its value.
     drawn: &'a [(String, f64)],
+    /// What the calibration of its biology found.
     pub calibrated: Calibrated,
+    /// Its operating model.
     pub model: &'a Model,
 }
 
-pub(crate) fn drawn_name(key: &str) -> String {
-    format!("drawn_{}", key.replace(['.', '['], "_").replace(']', ""))
-}
-
-/// Each model that the job's trials use, once.
-pub(crate) fn models(job: &Job) -> Vec<&'static Declaration> {
-    distinct(job.trials.iter().map(|trial| trial.scenario.biology.model))
-}
-
-/// All that any of the job's models can report year by year, beyond its census.
-pub(crate) fn trajectories(job: &Job) -> Vec<Quantity> {
-    distinct(
-        models(job)
-            .iter()
-            .flat_map(|model| model.trajectories)
-            .copied(),
-    )
-}
-
-/// The items in order, without repeats. Models that report the same thing share its variable.
-pub(crate) fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
-    let mut distinct = Vec::new();
-    for item in items {
-        if !distinct.contains(&item) {
-            distinct.push(item);
-        }
-    }
-    distinct
-}
-
 impl Stocks {
-    pub(crate) fn new(job: Arc<Job>) -> Self {
+    /// Nothing is calibrated or built yet.
+    pub(super) fn new(job: Arc<Job>) -> Self {
         Self {
-            models: job.trials.iter().map(|_| OnceLock::new()).collect(),
+            shared_models: job.trials.iter().map(|_| OnceLock::new()).collect(),
             preparers: OnceLock::new(),
             job,
         }
     }
 
+    /// Adds the variables that [`Self::with_redraws`] fills.
+    pub(super) fn declare_draws(job: &Job, schema: &mut Schema) {
+        for key in job.trials.iter().flat_map(|trial| &trial.uncertain) {
+            let name = drawn_name(key);
+            if schema.variable(&name).is_none() {
+                let description = format!("Value drawn for {key}");
+                let variable = schema.add((&name, &description, "as in the job"), &[REPLICATE]);
+                variable.list("Drawn parameters", Summary::Percentiles, Listed::OnRequest);
+            }
+        }
+        let variable = schema.add_quantity(REDRAWS, &[REPLICATE]);
+        variable.list("Conditioning", Summary::Mean, Listed::OnRequest);
+    }
+
     /// Whether each replicate has a biology of its own.
-    pub(crate) fn biology_varies(&self, trial: usize) -> bool {
-        let is_biology = |key: &String| {
-            ["stock.", "environment.", "calibration.", "hunt.selectivity"]
-                .iter()
-                .any(|part| key.starts_with(part))
-        };
+    pub(super) fn biology_varies(&self, trial: usize) -> bool {
+        let is_biology = |key: &String| BIOLOGY_KEYS.iter().any(|start| key.starts_with(start));
         self.job.trials[trial].uncertain.iter().any(is_biology)
     }
 
-    /// The first trial that needs the same calibration.
-    pub(crate) fn preparer(&self, trial: usize) -> Option<usize> {
-        let find_all = || {
-            let mut distinct = Vec::new();
-            let mut first_alike = |trial: usize| {
-                let biology = self.job.trials[trial].scenario.biology.for_calibration();
-                biology
-                    .calibration
-                    .filter(|_| !self.biology_varies(trial))?;
-                let known = distinct
-                    .iter()
-                    .find(|(other, _)| *other == biology)
-                    .map(|found| found.1);
-                distinct.extend(known.is_none().then_some((biology, trial)));
-                known.or(Some(trial))
-            };
-            (0..self.job.trials.len()).map(&mut first_alike).collect()
-        };
-        self.preparers.get_or_init(find_all)[trial]
+    /// The first trial that needs the same calibration as this one. `None` if it needs none, or if
+    /// each replicate needs its own.
+    pub(super) fn preparer(&self, trial: usize) -> Option<usize> {
+        self.preparers.get_or_init(|| self.find_preparers())[trial]
     }
 
-    pub(crate) fn calibrate(&self, trial: usize) -> Result<Outcome> {
+    fn find_preparers(&self) -> Vec<Option<usize>> {
+        let mut first_trials: Vec<(Biology, usize)> = Vec::new();
+        let mut preparers = Vec::new();
+        for (index, trial) in self.job.trials.iter().enumerate() {
+            let biology = trial.scenario.biology.for_calibration();
+            if biology.calibration.is_none() || self.biology_varies(index) {
+                preparers.push(None);
+            } else if let Some((_, first)) = first_trials.iter().find(|(seen, _)| *seen == biology)
+            {
+                preparers.push(Some(*first));
+            } else {
+                first_trials.push((biology, index));
+                preparers.push(Some(index));
+            }
+        }
+        preparers
+    }
+
+    /// Computes a unit of the `Prepare` stage, which carries what the calibration found.
+    pub(super) fn calibrate(&self, trial: usize) -> Result<Outcome> {
         let trial = &self.job.trials[trial];
-        Ok(Outcome::carrying(
-            &trial
-                .scenario
-                .biology
-                .calibrate(self.job.options.seed)
-                .map_err(|why| trial.refuse(&why))?,
-        ))
-    }
-
-    /// What the trial's shared calibration found; `None` if each replicate has its own.
-    pub(crate) fn calibrated(&self, unit: Unit) -> Result<Option<Calibrated>> {
-        match (
-            self.preparer(unit.trial),
-            self.job.trials[unit.trial].scenario.biology.calibration,
-        ) {
-            (Some(_), _) => codec::decode(&unit.context.prepared).map(Some),
-            (None, None) => Ok(Some(Calibrated::Nothing)),
-            (None, Some(_)) => Ok(None),
+        match trial.scenario.biology.calibrate(self.job.options.seed) {
+            Ok(calibrated) => Ok(Outcome::carrying(&calibrated)),
+            Err(why) => Err(trial.refuse(&why)),
         }
     }
 
-    /// Runs `work` on one draw of a replicate. `known` spares a replicate with its own biology a
-    /// second calibration. The inner error is the draw's.
-    pub(crate) fn with_draw<T>(
+    /// What the trial's shared calibration found; `None` if each replicate has its own.
+    pub(super) fn calibrated(&self, unit: Unit) -> Result<Option<Calibrated>> {
+        let biology = &self.job.trials[unit.trial].scenario.biology;
+        if self.preparer(unit.trial).is_some() {
+            codec::decode(&unit.context.prepared).map(Some)
+        } else if biology.calibration.is_none() {
+            Ok(Some(Calibrated::Nothing))
+        } else {
+            Ok(None)
+        }
+    }
+
+    /// Runs `work` on the draw of a replicate that follows `redraw` discarded ones. `known` spares
+    /// a replicate with its own biology a second calibration.
+    ///
+    /// The inner error says that this draw has no solution, though another may. The outer one is a
+    /// failure that no draw would escape.
+    pub(super) fn with_draw<T>(
         &self,
         unit: Unit,
         redraw: u64,
         known: Option<Calibrated>,
-        work: impl FnOnce(Instance) -> std::result::Result<T, Infeasible>,
+        work: impl FnOnce(&Replicate) -> Result<T, Infeasible>,
     ) -> Result<Result<T>> {
-        let (trial, options) = (&self.job.trials[unit.trial], &self.job.options);
+        let trial = &self.job.trials[unit.trial];
+        let options = &self.job.options;
         let key = StreamKey {
             redraw,
             ..StreamKey::new(options.seed, &trial.name, unit.replicate as u64)
         };
-        let drawn = match (!trial.uncertain.is_empty())
-            .then(|| trial.draw(options, key))
-            .transpose()
-        {
-            Ok(drawn) => drawn,
-            Err(invalid) => return Ok(Err(invalid)),
+        let own_scenario;
+        let (scenario, drawn) = if trial.uncertain.is_empty() {
+            (&trial.scenario, Vec::new())
+        } else {
+            match trial.draw(options, key) {
+                Ok((scenario, drawn)) => {
+                    own_scenario = scenario;
+                    (&own_scenario, drawn)
+                }
+                Err(invalid) => return Ok(Err(invalid)),
+            }
         };
-        let (scenario, drawn) = drawn
-            .as_ref()
-            .map_or((&trial.scenario, &[][..]), |drawn| (&drawn.0, &drawn.1));
-        let shared = known.or(self.calibrated(unit)?);
-        let build = || -> Built {
-            let calibrated = shared.map_or_else(|| scenario.biology.calibrate(options.seed), Ok)?;
-            Ok((calibrated, scenario.biology.build(calibrated)?))
+
+        let calibrated = known.or(self.calibrated(unit)?);
+        let build = || CalibratedModel::new(&scenario.biology, calibrated, options.seed);
+        let own_model;
+        let built = if self.biology_varies(unit.trial) {
+            own_model = build();
+            &own_model
+        } else {
+            self.shared_models[unit.trial].get_or_init(build)
         };
-        let own = self.biology_varies(unit.trial).then(build);
-        let built = own
-            .as_ref()
-            .unwrap_or_else(|| self.models[unit.trial].get_or_init(build));
-        let outcome = built
-            .as_ref()
-            .map_err(Infeasible::clone)
-            .and_then(|(calibrated, model)| {
-                work(Instance {
-                    key,
-                    scenario,
-                    drawn,
-                    calibrated: *calibrated,
-                    model,
-                })
-            });
-        Ok(outcome.map_err(|why| crate::error::Error::Input(why.to_string())))
+        let result = match built {
+            Ok(CalibratedModel { calibrated, model }) => work(&Replicate {
+                key,
+                scenario,
+                drawn: &drawn,
+                calibrated: *calibrated,
+                model,
+            }),
+            Err(why) => Err(why.clone()),
+        };
+        Ok(result.map_err(|why| Error::Input(why.to_string())))
     }
 
     /// Draws a replicate until `work` has a solution for it, and adds to the outcome the values
     /// drawn and how many draws had none.
-    pub(crate) fn with_redraws(
+    pub(super) fn with_redraws(
         &self,
         unit: Unit,
-        work: impl Fn(Instance) -> std::result::Result<Outcome, Infeasible>,
+        work: impl Fn(&Replicate) -> Result<Outcome, Infeasible>,
     ) -> Result<Outcome> {
         let trial = &self.job.trials[unit.trial];
-        let draws = if trial.scenario.biology.is_random() || !trial.uncertain.is_empty() {
-            MOST_DRAWS
-        } else {
-            1
-        };
-        let recorded = |instance: Instance| {
-            let (drawn, redraws) = (instance.drawn, instance.key.redraw);
-            let mut outcome = work(instance)?;
-            drawn
-                .iter()
-                .for_each(|(key, value)| outcome.put(&drawn_name(key), [*value]));
-            outcome.put("redraws", [redraws as f64]);
+        let draws_differ = trial.scenario.biology.is_random() || !trial.uncertain.is_empty();
+        let work_and_record = |replicate: &Replicate| {
+            let mut outcome = work(replicate)?;
+            for (key, value) in replicate.drawn {
+                outcome.put(&drawn_name(key), [*value]);
+            }
+            outcome.put(REDRAWS.name, [replicate.key.redraw as f64]);
             Ok(outcome)
         };
         let mut redraw = 0;
         loop {
-            match self.with_draw(unit, redraw, None, recorded)? {
+            match self.with_draw(unit, redraw, None, work_and_record)? {
                 Ok(outcome) => return Ok(outcome),
-                Err(why) if draws == 1 => return Err(why),
-                Err(why) if redraw + 1 == draws => {
+                Err(why) if !draws_differ => return Err(why),
+                Err(why) if redraw + 1 == MOST_DRAWS => {
                     return Err(why.reworded(|why| {
-                        format!("none of {draws} draws has a solution. In the last, {why}")
+                        format!("none of {MOST_DRAWS} draws has a solution. In the last, {why}")
                     }));
                 }
                 Err(_) => redraw += 1,
             }
         }
     }
+}
+
+impl CalibratedModel {
+    /// Builds the model, and first calibrates it unless the result of that is `known`.
+    fn new(biology: &Biology, known: Option<Calibrated>, seed: u64) -> Result<Self, Infeasible> {
+        let calibrated = match known {
+            Some(calibrated) => calibrated,
+            None => biology.calibrate(seed)?,
+        };
+        let model = biology.build(calibrated)?;
+        Ok(Self { calibrated, model })
+    }
+}
+
+/// The variable that holds the values drawn for a key, such as `drawn_stock_msyr`.
+fn drawn_name(key: &str) -> String {
+    format!("drawn_{}", key.replace(['.', '['], "_").replace(']', ""))
 }

@@ -4,8 +4,8 @@
 //! was written. Recomputing shows whether its job still gives those numbers, bit for bit. The
 //! findings go into a [`Verdict`], which `cli::verify` puts into words.
 
-use super::Work;
 use super::driver::{Driver, Results, Scope};
+use super::work::Work;
 use crate::archive::schema::{REPLICATE, Schema, TRIAL};
 use crate::archive::{Archive, Slabs, Values};
 use crate::error::{Error, Result};

@@ -1,9 +1,11 @@
 //! A yield job: each replicate under every constant harvest rate, and the peak of the mean curve.
 
-use super::check::Checked;
+use super::kind::Study;
+use super::model_details;
 use super::parameters::Derived;
-use super::stocks::{self, Instance, Stocks};
-use super::{Outcome, Stage, Study, Unit, padded};
+use super::stocks::{Replicate, Stocks};
+use super::trial_check::TrialCheck;
+use super::unit::{Outcome, Stage, Unit, padded};
 use crate::archive::schema::{Axis, Labels, Listed, REPLICATE, Schema, Summary};
 use crate::error::Result;
 use crate::fitting::yield_curve::{Harvest, Peak, Sustained, fit_pella_tomlinson};
@@ -55,7 +57,13 @@ const FITTED: [Quantity; 4] = [
     Quantity::new("fitted_msyl", "Fitted MSYL", "1"),
 ];
 
-pub(crate) struct Yields(pub Stocks);
+pub(super) struct YieldStudy(Stocks);
+
+impl YieldStudy {
+    pub(super) fn new(stocks: Stocks) -> Self {
+        Self(stocks)
+    }
+}
 
 fn plan(scenario: &Scenario) -> YieldPlan {
     let Plan::Yield(plan) = scenario.plan else {
@@ -92,7 +100,7 @@ struct Runs<'a> {
 }
 
 impl<'a> Runs<'a> {
-    fn new(instance: &Instance<'a>) -> Self {
+    fn new(instance: &Replicate<'a>) -> Self {
         let (scenario, plan) = (instance.scenario, plan(instance.scenario));
         let years = scenario
             .biology
@@ -143,7 +151,7 @@ impl<'a> Runs<'a> {
     }
 }
 
-impl Yields {
+impl YieldStudy {
     fn longest(&self) -> usize {
         self.0
             .job
@@ -154,7 +162,7 @@ impl Yields {
             .unwrap_or(1)
     }
 
-    fn simulate(&self, instance: &Instance) -> Outcome {
+    fn simulate(&self, instance: &Replicate) -> Outcome {
         let model = instance.model;
         let (options, runs, mut outcome) =
             (&self.0.job.options, Runs::new(instance), Outcome::default());
@@ -229,7 +237,7 @@ impl Yields {
     }
 
     /// Where the equilibrium is the answer, the peak needs no grid.
-    fn exact_peak(&self, instance: &Instance, component: Component) -> [f64; 5] {
+    fn exact_peak(&self, instance: &Replicate, component: Component) -> [f64; 5] {
         let runs = Runs::new(instance);
         let grid: Vec<f64> = (0..100).map(|step| f64::from(step * step) * 1e-4).collect();
         let (rate, _) = over_grid(
@@ -263,7 +271,7 @@ impl Yields {
                 |which: usize| &unit.context.means[which][index * rates.len()..][..rates.len()];
             let found = if plan(&trial.scenario).years.is_none() && trial.uncertain.is_empty() {
                 self.0.with_draw(unit, 0, None, |instance| {
-                    Ok(self.exact_peak(&instance, component))
+                    Ok(self.exact_peak(instance, component))
                 })??
             } else {
                 Peak::of(rates, curve(0)).map_or([f64::NAN; 5], |peak| {
@@ -292,7 +300,7 @@ impl Yields {
     }
 }
 
-impl Study for Yields {
+impl Study for YieldStudy {
     fn declare(&self, schema: &mut Schema) {
         let options = &self.0.job.options;
         let harvests = options.harvests.iter().map(|component| {
@@ -341,13 +349,13 @@ impl Study for Yields {
                 Labels::Numbers(options.demography_rates.clone()),
             ));
             let axes = ["harvest", "demography_rate", REPLICATE];
-            let models = stocks::models(&self.0.job);
+            let models = model_details::models(&self.0.job);
             let quantities = models.iter().flat_map(|model| model.demography);
             for &Quantity {
                 name,
                 description,
                 units,
-            } in stocks::distinct(quantities)
+            } in model_details::distinct(quantities)
             {
                 schema.add((name, description, units), &axes).list(
                     "Demography",
@@ -366,7 +374,7 @@ impl Study for Yields {
             let pairs = models.iter().flat_map(|model| {
                 correlated_pairs(model).map(|pair| pair.map(|place| model.demography[place]))
             });
-            for [a, b] in stocks::distinct(pairs) {
+            for [a, b] in model_details::distinct(pairs) {
                 let name = correlation_name([a, b]);
                 let description = format!("{} with {}", a.name, b.name).replace('_', " ");
                 schema.add((&name, &description, "1"), &axes).list(
@@ -435,9 +443,9 @@ impl Study for Yields {
             * plan(scenario).years.unwrap_or(1) as f64
     }
 
-    fn check(&self, trial: usize) -> Result<Checked> {
+    fn check(&self, trial: usize) -> Result<TrialCheck> {
         let trial = &self.0.job.trials[trial];
-        let mut checked = Checked::new(
+        let mut checked = TrialCheck::new(
             trial,
             &trial.scenario.biology,
             k(&trial.scenario, None),
@@ -464,7 +472,7 @@ impl Study for Yields {
             Stage::Summarise => self.summarise(unit),
             _ => self
                 .0
-                .with_redraws(unit, |instance| Ok(self.simulate(&instance))),
+                .with_redraws(unit, |instance| Ok(self.simulate(instance))),
         }
     }
 }

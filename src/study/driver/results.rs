@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::exec::journal::{Journal, Owner, StageShape};
 use crate::exec::{UnitData, UnitStore};
 use crate::job::Job;
-use crate::study::{Outcome, Stage};
+use crate::study::unit::{Outcome, Stage};
 use crate::version;
 use std::path::Path;
 

@@ -9,7 +9,8 @@ use crate::codec;
 use crate::error::Result;
 use crate::exec::pool::Pool;
 use crate::exec::progress::Progress;
-use crate::study::{Context, Stage, Work};
+use crate::study::unit::{Context, Stage};
+use crate::study::work::Work;
 
 /// What to compute of a job. Start from [`Driver::new`], and change the fields that differ.
 pub(crate) struct Driver<'a> {

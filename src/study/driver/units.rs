@@ -4,7 +4,8 @@
 //! `trial * replicates + replicate`, and in the others it is the trial's own place in the job.
 
 use crate::job::Job;
-use crate::study::{Stage, Work};
+use crate::study::unit::Stage;
+use crate::study::work::Work;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 

@@ -2,10 +2,11 @@
 
 mod variables;
 
-use super::check::Checked;
+use super::kind::Study;
 use super::parameters::{self, Derived};
-use super::stocks::{Instance, Stocks};
-use super::{Outcome, Stage, Study, Unit, padded};
+use super::stocks::{Replicate, Stocks};
+use super::trial_check::TrialCheck;
+use super::unit::{Outcome, Stage, Unit, padded};
 use crate::archive::schema::Schema;
 use crate::codec;
 use crate::error::{Error, Result};
@@ -27,7 +28,7 @@ use serde_bytes::ByteBuf;
 use std::sync::OnceLock;
 use variables::Layout;
 
-pub(crate) struct Trials {
+pub(super) struct TrialStudy {
     stocks: Stocks,
     layout: Layout,
     /// By trial, for those whose replicates share a biology.
@@ -43,7 +44,7 @@ struct Carried {
     conditioned: Conditioned<ByteBuf>,
 }
 
-pub(crate) fn plan(scenario: &Scenario) -> (&History, &Management) {
+pub(super) fn plan(scenario: &Scenario) -> (&History, &Management) {
     let Plan::Trial(plan) = &scenario.plan else {
         unreachable!("a trial set has only trials")
     };
@@ -105,8 +106,8 @@ fn given_k(scenario: &Scenario) -> f64 {
     }
 }
 
-impl Trials {
-    pub(crate) fn new(stocks: Stocks) -> Self {
+impl TrialStudy {
+    pub(super) fn new(stocks: Stocks) -> Self {
         Self {
             layout: Layout::new(&stocks.job),
             msyl: stocks.job.trials.iter().map(|_| OnceLock::new()).collect(),
@@ -114,7 +115,7 @@ impl Trials {
         }
     }
 
-    fn condition(&self, instance: &Instance) -> std::result::Result<Outcome, Infeasible> {
+    fn condition(&self, instance: &Replicate) -> std::result::Result<Outcome, Infeasible> {
         let model = instance.model;
         let start = conditioned(model, instance.scenario, instance.key)?;
         let carried = Carried {
@@ -173,11 +174,11 @@ impl Trials {
 
     fn manage(
         &self,
-        instance: &Instance,
+        instance: &Replicate,
         unit: Unit,
         carried: &Conditioned<ByteBuf>,
     ) -> Result<Outcome> {
-        let Instance {
+        let Replicate {
             key,
             scenario,
             calibrated,
@@ -253,7 +254,7 @@ impl Trials {
     }
 }
 
-impl Study for Trials {
+impl Study for TrialStudy {
     fn declare(&self, schema: &mut Schema) {
         self.layout.declare(&self.stocks.job, schema);
     }
@@ -282,10 +283,10 @@ impl Study for Trials {
             * (history.burn_in_years + 3 * (history.past.years() + management.years)) as f64
     }
 
-    fn check(&self, index: usize) -> Result<Checked> {
+    fn check(&self, index: usize) -> Result<TrialCheck> {
         let trial = &self.stocks.job.trials[index];
         let (history, management) = plan(&trial.scenario);
-        let mut checked = Checked::new(
+        let mut checked = TrialCheck::new(
             trial,
             &trial.scenario.biology,
             self.common_k(index)?,
@@ -306,14 +307,14 @@ impl Study for Trials {
             Stage::Prepare => self.stocks.calibrate(unit.trial),
             Stage::Condition => self
                 .stocks
-                .with_redraws(unit, |instance| self.condition(&instance)),
+                .with_redraws(unit, |instance| self.condition(instance)),
             Stage::Simulate => {
                 let carried: Carried = codec::decode(unit.carried)?;
                 self.stocks.with_draw(
                     unit,
                     carried.redraw,
                     Some(carried.calibrated),
-                    |instance| Ok(self.manage(&instance, unit, &carried.conditioned)),
+                    |instance| Ok(self.manage(instance, unit, &carried.conditioned)),
                 )??
             }
             Stage::Summarise => {

@@ -7,11 +7,11 @@ use crate::job::history::{History, Told};
 use crate::management::projection::{Course, Management};
 use crate::management::statistics::{References, Statistic};
 use crate::population::quantity::Quantity;
+use crate::study::model_details;
 use crate::study::parameters::Derived;
-use crate::study::stocks;
-use crate::study::{Outcome, padded};
+use crate::study::unit::{Outcome, padded};
 
-pub(crate) const CONDITIONING: [Quantity; 6] = [
+pub(super) const CONDITIONING: [Quantity; 6] = [
     Quantity::new("conditioned_k_1plus", "K of the replicate, 1+", "animals"),
     Quantity::new(
         "conditioned_k_mature_females",
@@ -36,7 +36,7 @@ pub(crate) const CONDITIONING: [Quantity; 6] = [
     ),
 ];
 
-pub(crate) struct Layout {
+pub(super) struct Layout {
     statistics: Vec<Statistic>,
     years: usize,
     surveys: usize,
@@ -51,7 +51,7 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub(crate) fn new(job: &Job) -> Self {
+    pub(super) fn new(job: &Job) -> Self {
         let plans = || job.trials.iter().map(|trial| plan(&trial.scenario));
         let longest = |length: fn((&History, &Management)) -> usize| {
             plans().map(length).max().unwrap_or(0).max(1)
@@ -67,7 +67,7 @@ impl Layout {
             history_years: longest(|plan| plan.0.past.years()),
             trajectories: job.options.trajectories,
             components: if job.options.components {
-                stocks::trajectories(job)
+                model_details::trajectories(job)
             } else {
                 Vec::new()
             },
@@ -83,13 +83,13 @@ impl Layout {
     }
 
     /// Whether any statistic that is kept needs each replicate to be run with no catch as well.
-    pub(crate) fn needs_run_without_catch(&self) -> bool {
+    pub(super) fn needs_run_without_catch(&self) -> bool {
         self.statistics
             .iter()
             .any(Statistic::needs_run_without_catch)
     }
 
-    pub(crate) fn declare(&self, job: &Job, schema: &mut Schema) {
+    pub(super) fn declare(&self, job: &Job, schema: &mut Schema) {
         let slas = job
             .slas
             .iter()
@@ -249,7 +249,7 @@ impl Layout {
     }
 
     /// One SLA's part of a replicate's slabs. `details` names those of the course.
-    pub(crate) fn put_course(
+    pub(super) fn put_course(
         &self,
         outcome: &mut Outcome,
         course: &Course,
@@ -318,7 +318,7 @@ impl Layout {
     }
 
     /// What all SLAs of a replicate share.
-    pub(crate) fn put_shared(&self, outcome: &mut Outcome, against: &References) {
+    pub(super) fn put_shared(&self, outcome: &mut Outcome, against: &References) {
         if let Some(need) = against
             .management
             .need
@@ -346,7 +346,7 @@ impl Layout {
         }
     }
 
-    pub(crate) fn put_plan(
+    pub(super) fn put_plan(
         &self,
         outcome: &mut Outcome,
         (history, management): (&History, &Management),

@@ -1,0 +1,61 @@
+//! What can be said of one trial without simulating it.
+//!
+//! The checks of the biology, which are the same for every kind of job, are here. Each study adds
+//! its own, and `check` gathers them for the whole job.
+
+use super::parameters::Derived;
+use crate::error::Result;
+use crate::job::Trial;
+use crate::population::calibrated::Calibrated;
+use crate::population::infeasible::Infeasible;
+use crate::population::stock::Biology;
+
+const UNSTABLE_K: &str = "K is an unstable equilibrium: once disturbed, the unhunted stock cycles \
+    and does not settle; a lower MSYR or z steadies it";
+const NEGATIVE_Z: &str = "only a negative z and resilience give this MSYR and MSYL: births have no \
+    limit at low density, and f_max and lambda_max do not exist";
+
+/// The findings on one trial. Its remarks do not name it, so that trials can share them.
+pub(crate) struct TrialCheck {
+    /// What its parameters imply.
+    pub derived: Derived,
+    /// What may make its results other than the user means.
+    pub warnings: Vec<String>,
+    /// What its model suggests for a stock of this size.
+    pub advice: Vec<String>,
+    /// Its real data in a few figures, for users to hold against their files.
+    pub data: Vec<String>,
+}
+
+impl TrialCheck {
+    /// Checks a trial's biology, and refuses one that has no solution. `k` is NaN where it is not
+    /// known yet; `rough_k` never is.
+    pub(super) fn new(trial: &Trial, biology: &Biology, k: f64, rough_k: f64) -> Result<Self> {
+        let refuse = |why: Infeasible| trial.refuse(&why);
+        let calibrated = biology.calibration.is_none().then_some(Calibrated::Nothing);
+        let advice = (biology.model.advice)(rough_k);
+        Ok(Self {
+            derived: Derived::new(biology, calibrated, k).map_err(refuse)?,
+            warnings: warnings_about(biology).map_err(refuse)?,
+            advice: advice.into_iter().map(String::from).collect(),
+            data: Vec::new(),
+        })
+    }
+}
+
+fn warnings_about(biology: &Biology) -> Result<Vec<String>, Infeasible> {
+    let mut warnings = Vec::new();
+    let Some(stock) = biology.stock.aged() else {
+        return Ok(warnings);
+    };
+    let solved = stock.solve()?;
+    // The rates are not needed here, but they fail if the environment is too variable for them.
+    stock.vitals(solved.clone(), &biology.environment)?;
+    if stock.is_unstable_at_k(&solved) {
+        warnings.push(UNSTABLE_K.into());
+    }
+    if solved.compensation.z < 0.0 {
+        warnings.push(NEGATIVE_Z.into());
+    }
+    Ok(warnings)
+}

@@ -1,0 +1,51 @@
+//! Joins a job to the study of its kind. This is the only file here that lists the kinds.
+
+use super::assessment::AssessmentStudy;
+use super::estimation::EstimationStudy;
+use super::kind::Study;
+use super::stocks::Stocks;
+use super::trials::TrialStudy;
+use super::yields::YieldStudy;
+use crate::archive::schema::{Axis, Labels, REPLICATE, Schema, TRIAL};
+use crate::job::{Job, Kind};
+use std::sync::Arc;
+
+/// A job, with what its kind makes of it.
+pub(crate) struct Work {
+    /// The job, which the study shares.
+    pub job: Arc<Job>,
+    /// What declares its variables and computes its units.
+    pub study: Box<dyn Study>,
+}
+
+impl Work {
+    /// It is cheap, since nothing is solved or simulated until a unit or a check needs it.
+    pub(crate) fn new(job: Job) -> Self {
+        let job = Arc::new(job);
+        let stocks = Stocks::new(Arc::clone(&job));
+        let study: Box<dyn Study> = match job.options.kind {
+            Kind::Trials => Box::new(TrialStudy::new(stocks)),
+            Kind::Yield => Box::new(YieldStudy::new(stocks)),
+            Kind::Assessment => Box::new(AssessmentStudy::new(stocks)),
+            Kind::Estimation => Box::new(EstimationStudy::new(stocks)),
+        };
+        Self { job, study }
+    }
+
+    /// All the axes and variables of this job's archive.
+    pub(crate) fn schema(&self) -> Schema {
+        let trials = self.job.trials.iter();
+        let names = trials.map(|trial| (trial.name.clone(), trial.description.clone()));
+        let replicates = 0..self.job.options.replicates as i64;
+        let mut schema = Schema {
+            axes: vec![
+                Axis::new(TRIAL, "Trial", "1", Labels::Named(names.collect())),
+                Axis::counting(REPLICATE, "Replicate", "1", replicates),
+            ],
+            variables: Vec::new(),
+        };
+        self.study.declare(&mut schema);
+        Stocks::declare_draws(&self.job, &mut schema);
+        schema
+    }
+}
