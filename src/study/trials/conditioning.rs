@@ -1,0 +1,80 @@
+//! The `Condition` stage of a trial set, which brings a replicate to the start of management.
+//!
+//! The search itself is in `fitting::conditioning`. This file gives it a replicate's years and
+//! random stream, and packs what it finds for the `Simulate` stage.
+
+use super::timeline::{Timeline, history};
+use super::variables::Variables;
+use crate::error::Result;
+use crate::fitting::conditioning::{Conditioned, Conditioner};
+use crate::job::scenario::Scenario;
+use crate::math::stream::StreamKey;
+use crate::population::calibrated::Calibrated;
+use crate::population::erased::{Model, State};
+use crate::population::infeasible::Infeasible;
+use crate::study::stocks::Replicate;
+use crate::study::unit::Outcome;
+use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
+
+/// What a replicate's conditioning carries over to its simulation.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Carried {
+    /// How many draws were discarded, from which the one that was kept can be made again.
+    pub redraw: u64,
+    /// What the calibration of its biology found.
+    pub calibrated: Calibrated,
+    /// Its state is encoded, as only the model knows the type of that.
+    conditioned: Conditioned<ByteBuf>,
+}
+
+impl Carried {
+    /// The replicate at the start of management. `model` must be the one that was conditioned.
+    pub(super) fn start(&self, model: &Model) -> Result<Conditioned<State>> {
+        let state = model.decode_state(&self.conditioned.state)?;
+        Ok(self.conditioned.with_state(state))
+    }
+}
+
+/// Conditions one draw of a replicate. The outcome carries a [`Carried`].
+pub(super) fn condition(
+    replicate: &Replicate,
+    variables: &Variables,
+) -> Result<Outcome, Infeasible> {
+    let start = solve(replicate.model, replicate.scenario, replicate.key)?;
+    let mut outcome = Outcome::carrying(&Carried {
+        redraw: replicate.key.redraw,
+        calibrated: replicate.calibrated,
+        conditioned: start.with_state(ByteBuf::from(start.state.encode())),
+    });
+    variables.put_conditioning(&mut outcome, replicate.model, &start);
+    Ok(outcome)
+}
+
+/// The K that all of a trial's replicates have; NaN if each finds its own.
+pub(super) fn common_k(scenario: &Scenario) -> Result<f64, Infeasible> {
+    if scenario.biology.is_random() {
+        return Ok(history(scenario).past.given_k().unwrap_or(f64::NAN));
+    }
+    // Nothing is drawn, so any key gives what every replicate would.
+    let any_key = StreamKey::new(0, "", 0);
+    let model = scenario.biology.build(Calibrated::Nothing)?;
+    Ok(solve(&model, scenario, any_key)?.k)
+}
+
+fn solve(
+    model: &Model,
+    scenario: &Scenario,
+    key: StreamKey,
+) -> Result<Conditioned<State>, Infeasible> {
+    let history = history(scenario);
+    let timeline = Timeline::before_management(scenario, key);
+    let conditioner = Conditioner {
+        model,
+        burn_in: &timeline.burn_in,
+        years: &timeline.past,
+        tolerance: history.tolerance,
+        largest_k: scenario.biology.model.largest_k,
+    };
+    conditioner.condition(&history.past, &mut key.stream("demography"))
+}

@@ -1,0 +1,139 @@
+//! A trial set as the driver sees it: its four stages, and what each needs from the one before.
+
+use super::conditioning::{Carried, common_k, condition};
+use super::simulation::Simulation;
+use super::timeline::{history, management};
+use super::variables::{HISTORICAL_CATCH, Variables};
+use crate::archive::schema::Schema;
+use crate::codec;
+use crate::error::Result;
+use crate::job::history::Told;
+use crate::population::census::Census;
+use crate::study::kind::Study;
+use crate::study::parameters::{self, Derived};
+use crate::study::stocks::{Replicate, Stocks};
+use crate::study::trial_check::TrialCheck;
+use crate::study::unit::{Outcome, Stage, Unit};
+use std::sync::OnceLock;
+
+const NO_FIRST_SURVEY: &str =
+    "no survey comes before the first limit, so rules that need one start with a limit of zero";
+
+/// The study of a job whose kind is `trials`.
+pub(in crate::study) struct TrialStudy {
+    stocks: Stocks,
+    variables: Variables,
+    /// By trial, for those whose replicates share a biology.
+    shared_msyl: Vec<OnceLock<Census>>,
+}
+
+impl TrialStudy {
+    /// The study of the job that these stocks belong to.
+    pub(in crate::study) fn new(stocks: Stocks) -> Self {
+        Self {
+            variables: Variables::new(&stocks.job),
+            shared_msyl: stocks.job.trials.iter().map(|_| OnceLock::new()).collect(),
+            stocks,
+        }
+    }
+
+    fn simulate(&self, unit: Unit) -> Result<Outcome> {
+        let carried: Carried = codec::decode(unit.carried)?;
+        let simulation = Simulation {
+            slas: &self.stocks.job.slas,
+            variables: &self.variables,
+            mean_past_catches: unit.context.means.first().map_or(&[], Vec::as_slice),
+        };
+        // An SLA's failure is no reason to draw again, so it is not passed on as the draw's.
+        let run = |replicate: &Replicate| {
+            let find_msyl = || self.msyl(unit.trial, replicate);
+            Ok(simulation.run(replicate, &carried, find_msyl))
+        };
+        let calibrated = Some(carried.calibrated);
+        self.stocks
+            .with_draw(unit, carried.redraw, calibrated, run)??
+    }
+
+    fn msyl(&self, trial: usize, replicate: &Replicate) -> Census {
+        let find = || parameters::msyl(&replicate.scenario.biology, replicate.calibrated);
+        if self.stocks.biology_varies(trial) {
+            find()
+        } else {
+            *self.shared_msyl[trial].get_or_init(find)
+        }
+    }
+
+    fn summarise(&self, unit: Unit) -> Result<Outcome> {
+        let trial = &self.stocks.job.trials[unit.trial];
+        let scenario = &trial.scenario;
+        let refuse = |why| trial.refuse(&why);
+        let calibrated = self.stocks.calibrated(unit)?;
+        let k = common_k(scenario).map_err(refuse)?;
+        let derived = Derived::new(&scenario.biology, calibrated, k).map_err(refuse)?;
+        let mut outcome = derived.into_outcome();
+        self.variables.put_calendar(&mut outcome, scenario);
+        Ok(outcome)
+    }
+}
+
+impl Study for TrialStudy {
+    fn declare(&self, schema: &mut Schema) {
+        self.variables.declare(&self.stocks.job, schema);
+    }
+
+    fn stage_name(&self, stage: Stage) -> Option<&'static str> {
+        Some(match stage {
+            Stage::Prepare => "calibrate",
+            Stage::Condition => "condition",
+            Stage::Simulate => "manage",
+            Stage::Summarise => "summarise",
+        })
+    }
+
+    fn preparer(&self, trial: usize) -> Option<usize> {
+        self.stocks.preparer(trial)
+    }
+
+    fn averaged(&self, stage: Stage, trial: usize) -> &'static [&'static str] {
+        let history = history(&self.stocks.job.trials[trial].scenario);
+        if stage == Stage::Simulate && history.told == Told::Mean {
+            &[HISTORICAL_CATCH.name]
+        } else {
+            &[]
+        }
+    }
+
+    fn cost(&self, trial: usize) -> f64 {
+        // The past is run once for each try, and management once for each SLA.
+        const TYPICAL_RUNS: usize = 3;
+        let scenario = &self.stocks.job.trials[trial].scenario;
+        let history = history(scenario);
+        let repeated_years = history.past.years() + management(scenario).years;
+        let years = history.burn_in_years + TYPICAL_RUNS * repeated_years;
+        (scenario.biology.model.year_cost)(history.past.rough_k()) * years as f64
+    }
+
+    fn check(&self, trial: usize) -> Result<TrialCheck> {
+        let trial = &self.stocks.job.trials[trial];
+        let scenario = &trial.scenario;
+        let history = history(scenario);
+        let k = common_k(scenario).map_err(|why| trial.refuse(&why))?;
+        let mut check = TrialCheck::new(trial, &scenario.biology, k, history.past.rough_k())?;
+        check.data = history.outline();
+        if management(scenario).survey.first_year >= 0 && history.surveys.is_empty() {
+            check.warnings.push(NO_FIRST_SURVEY.into());
+        }
+        Ok(check)
+    }
+
+    fn compute(&self, unit: Unit) -> Result<Outcome> {
+        match unit.stage {
+            Stage::Prepare => self.stocks.calibrate(unit.trial),
+            Stage::Condition => self
+                .stocks
+                .with_redraws(unit, |replicate| condition(replicate, &self.variables)),
+            Stage::Simulate => self.simulate(unit),
+            Stage::Summarise => self.summarise(unit),
+        }
+    }
+}

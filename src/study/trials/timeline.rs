@@ -1,0 +1,71 @@
+//! The three periods of a trial, and the good and bad years that a replicate meets in them.
+//!
+//! Conditioning and management are separate units, and the years are not carried from one to the
+//! other. Each draws them from the start of the same stream, so they form one unbroken series.
+
+use crate::job::history::History;
+use crate::job::scenario::{Plan, Scenario};
+use crate::management::projection::Management;
+use crate::math::stream::StreamKey;
+use crate::population::environment::Year;
+
+/// What a trial says of the years before management.
+pub(super) fn history(scenario: &Scenario) -> &History {
+    let (history, _) = plan(scenario);
+    history
+}
+
+/// What a trial says of the years of management.
+pub(super) fn management(scenario: &Scenario) -> &Management {
+    let (_, management) = plan(scenario);
+    management
+}
+
+fn plan(scenario: &Scenario) -> (&History, &Management) {
+    let Plan::Trial(plan) = &scenario.plan else {
+        unreachable!("a trial set has only trials")
+    };
+    (&plan.0, &plan.1)
+}
+
+/// One replicate's conditions, year by year.
+pub(super) struct Timeline {
+    /// The unhunted years before the first catch; none if they would all be alike.
+    pub burn_in: Vec<Year>,
+    /// The years of past catches.
+    pub past: Vec<Year>,
+    /// The years of management, and the one after.
+    pub managed: Vec<Year>,
+}
+
+impl Timeline {
+    /// All three periods.
+    pub(super) fn whole(scenario: &Scenario, key: StreamKey) -> Self {
+        Self::draw(scenario, key, management(scenario).years + 1)
+    }
+
+    /// The periods that conditioning needs. `managed` is left empty.
+    pub(super) fn before_management(scenario: &Scenario, key: StreamKey) -> Self {
+        Self::draw(scenario, key, 0)
+    }
+
+    fn draw(scenario: &Scenario, key: StreamKey, managed_years: usize) -> Self {
+        let history = history(scenario);
+        let biology = &scenario.biology;
+        let first_year = -((history.burn_in_years + history.past.years()) as i32);
+        let stream = key.stream("environment");
+        let mut years = biology.environment.years(first_year, stream);
+        let mut burn_in: Vec<Year> = years.by_ref().take(history.burn_in_years).collect();
+        let past = years.by_ref().take(history.past.years()).collect();
+        let managed = years.take(managed_years).collect();
+        // A burn-in with nothing to disturb it would only let rounding grow around an unstable K.
+        if !biology.is_random() && burn_in.iter().all(|year| *year == Year::AVERAGE) {
+            burn_in.clear();
+        }
+        Self {
+            burn_in,
+            past,
+            managed,
+        }
+    }
+}
