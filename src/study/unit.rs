@@ -112,15 +112,6 @@ pub(super) fn delayed(
     repeat_n(f64::NAN, places).chain(values)
 }
 
-/// `values`, with `before` NaNs in front and as many behind as make up `length`.
-pub(super) fn padded(
-    values: impl IntoIterator<Item = f64>,
-    before: usize,
-    length: usize,
-) -> impl Iterator<Item = f64> {
-    delayed(values, before).chain(repeat(f64::NAN)).take(length)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
