@@ -1,4 +1,8 @@
-//! Cooke's experiment: each replicate is one data set, fitted by both models.
+//! Cooke's experiment: how well can MSYR be estimated from a recovering stock?
+//!
+//! Each replicate is one data set: yearly surveys of an unhunted stock that grows by Cooke's model,
+//! through good and bad years. Two models are fitted to it (`fitting::estimators`), and the archive
+//! keeps their estimates beside the true values.
 
 use super::kind::Study;
 use super::parameters::Derived;
@@ -12,166 +16,167 @@ use crate::job::scenario::{EstimationPlan, Plan, Scenario};
 use crate::math::continuous::{log_variance, normal};
 use crate::population::calibrated::Calibrated;
 use crate::population::growth::Growth;
+use crate::population::quantity::Quantity;
 
-const TABLE: &str = "Estimates";
+/// The name of the axis of fitted models.
+const FIT: &str = "fit";
+/// The name and the description of each, in the order in which they are fitted.
+const FITS: [(&str, &str); 2] = [
+    ("pella_tomlinson", "The deterministic Pella-Tomlinson model"),
+    ("cooke", "Cooke's model, which made the data"),
+];
 
-pub(super) struct EstimationStudy(Stocks);
+const TRUE_MSYR: Quantity = Quantity::new("true_msyr", "True MSYR", "per year");
+const TRUE_MSYL: Quantity = Quantity::new("true_msyl", "True MSYL", "1");
+const MSYR: Quantity = Quantity::new("msyr", "Estimated MSYR", "per year");
+const MSYL: Quantity = Quantity::new("msyl", "Estimated MSYL", "1");
+const K: Quantity = Quantity::new("k", "Estimated K over the true K", "1");
+const MISFIT: Quantity = Quantity::new("misfit", "Sum of squares, or negative log-likelihood", "1");
+const ON_BOUND: Quantity = Quantity::new("on_bound", "Fits on a bound", "1");
+const FAILED: Quantity = Quantity::new("failed", "Fits that failed", "1");
+
+/// The study of a job whose kind is `estimation`.
+pub(super) struct EstimationStudy {
+    stocks: Stocks,
+}
 
 impl EstimationStudy {
+    /// The study of the job that these stocks belong to.
     pub(super) fn new(stocks: Stocks) -> Self {
-        Self(stocks)
+        Self { stocks }
     }
-}
 
-/// The plan, the true growth curve and its r_max.
-fn parts(scenario: &Scenario) -> (EstimationPlan, Growth, f64) {
-    let growth = scenario.biology.stock.growth();
-    match (&scenario.plan, growth, growth.and_then(Growth::r_max)) {
-        (Plan::Estimation(plan), Some(growth), Some(r_max)) => (*plan, *growth, r_max),
-        _ => unreachable!("an estimation job has only Cooke's model"),
+    fn summarise(&self, trial: usize) -> Result<Outcome> {
+        let trial = &self.stocks.job.trials[trial];
+        let derived = Derived::new(&trial.scenario.biology, Some(Calibrated::Nothing), f64::NAN);
+        let mut outcome = derived.map_err(|why| trial.refuse(&why))?.into_outcome();
+        // The truth is repeated for each fit, so that a table can show it in the same row.
+        let growth = true_growth(&trial.scenario);
+        outcome.put(TRUE_MSYR.name, [growth.msyr(); FITS.len()]);
+        outcome.put(TRUE_MSYL.name, [growth.msyl(); FITS.len()]);
+        Ok(outcome)
     }
-}
-
-fn fit_one_data_set(Replicate { key, scenario, .. }: &Replicate) -> Outcome {
-    let ((plan, growth, r_max), environment) = (parts(scenario), &scenario.biology.environment);
-    let (error_variance, mut errors, mut log_stock) = (
-        log_variance(plan.cv),
-        key.stream("survey"),
-        libm::log(plan.depletion),
-    );
-    let observe = |year: crate::population::environment::Year| {
-        let estimate = log_stock + error_variance.sqrt() * normal(&mut errors);
-        log_stock += growth.rate(
-            libm::exp(log_stock),
-            environment.condition.sd,
-            year.condition_anomaly,
-        );
-        estimate
-    };
-    let series: Vec<f64> = environment
-        .years(0, key.stream("environment"))
-        .take(plan.years + 1)
-        .map(observe)
-        .collect();
-    let mut outcome = Outcome::default();
-    for fit in [
-        fit_pella_tomlinson(&series),
-        fit_cooke(&series, r_max, error_variance),
-    ] {
-        let (msyr, msyl) = (fit.growth.msyr(), fit.growth.msyl());
-        let failed = !fit.converged || msyr.is_nan();
-        let values = [
-            ("msyr", msyr),
-            ("msyl", msyl),
-            ("k", fit.k),
-            ("misfit", fit.misfit),
-            ("on_bound", fit.on_bound.into()),
-            ("failed", failed.into()),
-        ];
-        values
-            .into_iter()
-            .for_each(|(name, value)| outcome.put(name, [value]));
-    }
-    outcome
 }
 
 impl Study for EstimationStudy {
     fn declare(&self, schema: &mut Schema) {
-        let fits = [
-            ("pella_tomlinson", "The deterministic Pella-Tomlinson model"),
-            ("cooke", "Cooke's model, which made the data"),
-        ];
-        schema.axes.push(Axis::new(
-            "fit",
-            "Fitted model",
-            "1",
-            Labels::Named(fits.map(|fit| (fit.0.into(), fit.1.into())).into()),
-        ));
+        let names = FITS.map(|(name, description)| (name.into(), description.into()));
+        let fits = Labels::Named(names.into());
+        schema.axes.push(Axis::new(FIT, "Fitted model", "1", fits));
         let variables = [
-            (
-                ("true_msyr", "True MSYR", "per year"),
-                Summary::Value,
-                Listed::Headline,
-            ),
-            (
-                ("msyr", "Estimated MSYR", "per year"),
-                Summary::Percentiles,
-                Listed::Headline,
-            ),
-            (
-                ("true_msyl", "True MSYL", "1"),
-                Summary::Value,
-                Listed::Always,
-            ),
-            (
-                ("msyl", "Estimated MSYL", "1"),
-                Summary::Percentiles,
-                Listed::Always,
-            ),
-            (
-                ("on_bound", "Fits on a bound", "1"),
-                Summary::Probability,
-                Listed::Headline,
-            ),
-            (
-                ("failed", "Fits that failed", "1"),
-                Summary::Probability,
-                Listed::Headline,
-            ),
-            (
-                ("k", "Estimated K over the true K", "1"),
-                Summary::Percentiles,
-                Listed::OnRequest,
-            ),
-            (
-                ("misfit", "Sum of squares, or negative log-likelihood", "1"),
-                Summary::Percentiles,
-                Listed::OnRequest,
-            ),
+            (TRUE_MSYR, Summary::Value, Listed::Headline),
+            (MSYR, Summary::Percentiles, Listed::Headline),
+            (TRUE_MSYL, Summary::Value, Listed::Always),
+            (MSYL, Summary::Percentiles, Listed::Always),
+            (ON_BOUND, Summary::Probability, Listed::Headline),
+            (FAILED, Summary::Probability, Listed::Headline),
+            (K, Summary::Percentiles, Listed::OnRequest),
+            (MISFIT, Summary::Percentiles, Listed::OnRequest),
         ];
-        for (detail, summary, listed) in variables {
-            schema
-                .add(
-                    detail,
-                    &["fit", REPLICATE][..if summary == Summary::Value { 1 } else { 2 }],
-                )
-                .list(TABLE, summary, listed);
+        for (quantity, summary, listed) in variables {
+            let axes: &[&str] = match summary {
+                Summary::Value => &[FIT],
+                _ => &[FIT, REPLICATE],
+            };
+            let variable = schema.add_quantity(quantity, axes);
+            variable.list("Estimates", summary, listed);
         }
         Derived::declare(schema, Listed::OnRequest);
     }
 
     fn stage_name(&self, stage: Stage) -> Option<&'static str> {
-        [None, None, Some("fit"), Some("summarise")][stage as usize]
+        match stage {
+            Stage::Prepare | Stage::Condition => None,
+            Stage::Simulate => Some("fit"),
+            Stage::Summarise => Some("summarise"),
+        }
     }
 
-    fn preparer(&self, _: usize) -> Option<usize> {
+    fn preparer(&self, _trial: usize) -> Option<usize> {
         None
     }
 
     fn cost(&self, trial: usize) -> f64 {
-        let plan = parts(&self.0.job.trials[trial].scenario).0;
-        plan.years as f64 * if plan.cv > 0.0 { 3.0 } else { 1.0 }
+        const COST_WITH_SURVEY_ERROR: f64 = 3.0;
+        let plan = plan(&self.stocks.job.trials[trial].scenario);
+        let year_cost = if plan.cv > 0.0 {
+            COST_WITH_SURVEY_ERROR
+        } else {
+            1.0
+        };
+        plan.years as f64 * year_cost
     }
 
     fn check(&self, trial: usize) -> Result<TrialCheck> {
-        let trial = &self.0.job.trials[trial];
+        let trial = &self.stocks.job.trials[trial];
+        // The stock is counted in shares of K, so it has no K in animals.
         TrialCheck::new(trial, &trial.scenario.biology, f64::NAN, 1.0)
     }
 
     fn compute(&self, unit: Unit) -> Result<Outcome> {
-        if unit.stage == Stage::Simulate {
-            return self
-                .0
-                .with_redraws(unit, |instance| Ok(fit_one_data_set(instance)));
+        match unit.stage {
+            Stage::Prepare | Stage::Condition => {
+                unreachable!("an estimation job starts by fitting")
+            }
+            Stage::Simulate => self
+                .stocks
+                .with_redraws(unit, |replicate| Ok(fit_both_models(replicate))),
+            Stage::Summarise => self.summarise(unit.trial),
         }
-        let trial = &self.0.job.trials[unit.trial];
-        let derived = Derived::new(&trial.scenario.biology, Some(Calibrated::Nothing), f64::NAN);
-        let (mut outcome, growth) = (
-            derived.map_err(|why| trial.refuse(&why))?.into_outcome(),
-            parts(&trial.scenario).1,
-        );
-        outcome.put("true_msyr", [growth.msyr(); 2]);
-        outcome.put("true_msyl", [growth.msyl(); 2]);
-        Ok(outcome)
     }
+}
+
+fn plan(scenario: &Scenario) -> EstimationPlan {
+    let Plan::Estimation(plan) = scenario.plan else {
+        unreachable!("an estimation job has only estimation trials")
+    };
+    plan
+}
+
+fn true_growth(scenario: &Scenario) -> &Growth {
+    let growth = scenario.biology.stock.growth();
+    growth.expect("an estimation job has only Cooke's model")
+}
+
+/// The logarithm of each year's estimate, as a share of K.
+fn simulate_surveys(replicate: &Replicate) -> Vec<f64> {
+    let plan = plan(replicate.scenario);
+    let growth = true_growth(replicate.scenario);
+    let environment = &replicate.scenario.biology.environment;
+    let years = environment.years(0, replicate.key.stream("environment"));
+    let error_sd = log_variance(plan.cv).sqrt();
+    let mut errors = replicate.key.stream("survey");
+
+    let mut log_depletion = libm::log(plan.depletion);
+    let mut log_estimates = Vec::new();
+    for year in years.take(plan.years + 1) {
+        log_estimates.push(log_depletion + error_sd * normal(&mut errors));
+        let depletion = libm::exp(log_depletion);
+        log_depletion += growth.rate(depletion, environment.condition.sd, year.condition_anomaly);
+    }
+    log_estimates
+}
+
+fn fit_both_models(replicate: &Replicate) -> Outcome {
+    let log_estimates = simulate_surveys(replicate);
+    // The fit of Cooke's model is given these two true values, and estimates the rest.
+    let r_max = true_growth(replicate.scenario).r_max();
+    let r_max = r_max.expect("Cooke's model has an r_max");
+    let error_variance = log_variance(plan(replicate.scenario).cv);
+    let fits = [
+        fit_pella_tomlinson(&log_estimates),
+        fit_cooke(&log_estimates, r_max, error_variance),
+    ];
+    let mut outcome = Outcome::default();
+    for fit in fits {
+        let msyr = fit.growth.msyr();
+        let failed = !fit.converged || msyr.is_nan();
+        outcome.put(MSYR.name, [msyr]);
+        outcome.put(MSYL.name, [fit.growth.msyl()]);
+        outcome.put(K.name, [fit.k]);
+        outcome.put(MISFIT.name, [fit.misfit]);
+        outcome.put(ON_BOUND.name, [fit.on_bound.into()]);
+        outcome.put(FAILED.name, [failed.into()]);
+    }
+    outcome
 }
