@@ -231,7 +231,8 @@ impl Energetics {
                 });
             }
             Hunt::Numbers(take) => {
-                for (wanted, only) in take.draws() {
+                for draw in take.draws() {
+                    let (wanted, only) = (draw.number, draw.sex);
                     let open = |whale: &Whale| only.is_none_or(|sex| sex == usize::from(whale.sex));
                     let available = whales.iter().filter(|whale| open(whale)).count();
                     let left = whales.len() - available.min(wanted as usize);

@@ -6,7 +6,7 @@ use super::engine::Engine;
 use super::environment::{SurvivalScratch, Year};
 use super::equilibrium::{Equilibria, PerRecruit, Replacement};
 use super::erased::Model;
-use super::life_history::{LONGEST_CALVING_INTERVAL, LifeHistory, Vitals, calf_fate, transitions};
+use super::life_history::{CalfFate, LONGEST_CALVING_INTERVAL, LifeHistory, Vitals, transitions};
 use super::model::OperatingModel;
 use super::removal::{Hunt, Pattern};
 use crate::math::roots;
@@ -156,7 +156,7 @@ impl Rates<'_> {
     }
 
     fn yearlings(&self, weaned: f64, sex: usize) -> Cohort {
-        let female_share = calf_fate(self.survival).1;
+        let female_share = CalfFate::of(self.survival).female_share;
         let (number, mature) = if sex == FEMALE {
             (weaned * female_share, self.maturing[1][sex])
         } else {
@@ -264,7 +264,7 @@ impl Breeders<'_> {
             Component::OnePlus
         };
         let at = |birth_rate: f64| {
-            let weaning = birth_rate * calf_fate(&life.survival).0;
+            let weaning = birth_rate * CalfFate::of(&life.survival).survival;
             let (survival, recruiting, maturing) =
                 (&life.survival[..], &recruiting[..], &maturing[..]);
             Rates {
@@ -428,7 +428,8 @@ impl OperatingModel for Expected {
             }
         };
         let survival = self.0.survival.in_year(year, &mut state.scratch);
-        let weaning = self.0.birth_chance(&state.census, state.k, year) * calf_fate(survival).0;
+        let weaning =
+            self.0.birth_chance(&state.census, state.k, year) * CalfFate::of(survival).survival;
         let rates = Rates {
             life,
             survival,

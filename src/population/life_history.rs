@@ -178,15 +178,28 @@ impl Vitals {
     }
 }
 
-/// A calf's chance of surviving, and that of a survivor's being female.
-pub(crate) fn calf_fate(survival: &[[f64; 2]]) -> (f64, f64) {
-    let both = survival[0][FEMALE] + survival[0][MALE];
-    (
-        both / 2.0,
-        if both > 0.0 {
+/// What becomes of a calf whose sex is not yet known. Half of those born are female.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CalfFate {
+    /// Its chance of surviving the year, if its mother does.
+    pub survival: f64,
+    /// The chance that a survivor is female.
+    pub female_share: f64,
+}
+
+impl CalfFate {
+    /// From a year's survival by age and sex.
+    #[inline]
+    pub(crate) fn of(survival: &[[f64; 2]]) -> Self {
+        let both = survival[0][FEMALE] + survival[0][MALE];
+        let female_share = if both > 0.0 {
             survival[0][FEMALE] / both
         } else {
             0.5
-        },
-    )
+        };
+        Self {
+            survival: both / 2.0,
+            female_share,
+        }
+    }
 }

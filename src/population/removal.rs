@@ -59,16 +59,34 @@ impl Take {
         self.either_sex + self.by_sex.iter().chain(&self.mature_by_sex).sum::<f64>()
     }
 
-    /// The draws that take it from whole animals, in order: how many, and of which sex.
-    pub(crate) fn draws(&self) -> impl Iterator<Item = (u64, Option<usize>)> {
-        let numbers = [
-            (self.by_sex[FEMALE], Some(FEMALE)),
-            (self.by_sex[MALE], Some(MALE)),
-            (self.either_sex, None),
+    /// The draws that take it from whole animals, in order. None of them is empty.
+    pub(crate) fn draws(&self) -> impl Iterator<Item = Draw> {
+        let draw = |number: f64, sex| Draw {
+            number: number.round() as u64,
+            sex,
+        };
+        let draws = [
+            draw(self.by_sex[FEMALE], Some(FEMALE)),
+            draw(self.by_sex[MALE], Some(MALE)),
+            draw(self.either_sex, None),
         ];
-        numbers
-            .into_iter()
-            .map(|(number, sex)| (number.round() as u64, sex))
-            .filter(|&(number, _)| number > 0)
+        draws.into_iter().filter(|draw| draw.number > 0)
+    }
+}
+
+/// One series of a [`Take`], in whole animals.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Draw {
+    /// How many to kill, if there are that many.
+    pub number: u64,
+    /// The sex that they must have, if it matters.
+    pub sex: Option<usize>,
+}
+
+impl Draw {
+    /// Whether an animal of this sex can be taken.
+    #[inline]
+    pub(crate) fn takes(&self, sex: usize) -> bool {
+        self.sex.is_none_or(|only| only == sex)
     }
 }

@@ -144,7 +144,7 @@ impl<M: OperatingModel> Conditioner<'_, M> {
     fn is_whole_take(&self, take: &Take, killed: f64) -> bool {
         const ROUNDING_ERROR: f64 = 1e-9;
         let asked = if self.model.has_whole_animals() {
-            take.draws().map(|(number, _sex)| number as f64).sum()
+            take.draws().map(|draw| draw.number as f64).sum()
         } else {
             take.total()
         };

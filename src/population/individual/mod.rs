@@ -12,9 +12,9 @@ use super::declaration::{Declaration, Engine, Structure, Varying};
 use super::environment::{SurvivalScratch, Year};
 use super::erased::Model;
 use super::expected::{self, Founders, IMMATURE, READY};
-use super::life_history::{Vitals, calf_fate};
+use super::life_history::{CalfFate, Vitals};
 use super::model::OperatingModel;
-use super::removal::{Hunt, Take};
+use super::removal::{Draw, Hunt, Take};
 use crate::math::bernoulli::scatter;
 use crate::math::cpu::{Bits, Cpu, Kernel};
 use crate::math::stream::Stream;
@@ -224,7 +224,11 @@ impl Individual {
         let places = |herd: &Herd, age: usize| {
             herd.aged(age..if age == per_sex { usize::MAX } else { age + 1 })
         };
-        for (wanted, only) in take.draws() {
+        for Draw {
+            number: wanted,
+            sex: only,
+        } in take.draws()
+        {
             room.counts.clear();
             room.weights.clear();
             room.drawn.clear();
@@ -313,7 +317,10 @@ impl Kernel for OneYear<'_> {
         let life = &model.vitals.life;
         let survival = model.vitals.survival.in_year(year, survival); // Step 1
         let birth_chance = model.vitals.birth_chance(census, *k, year); // Step 3
-        let (calf_survival, female_share) = calf_fate(survival);
+        let CalfFate {
+            survival: calf_survival,
+            female_share,
+        } = CalfFate::of(survival);
         herds.iter_mut().for_each(Herd::begin_year);
 
         // Unless it shields its mother, a calf that will die changes nothing: one trial decides both.

@@ -88,7 +88,8 @@ impl Plain {
                 }
             }
             Hunt::Numbers(take) => {
-                for (wanted, sex) in take.draws() {
+                for draw in take.draws() {
+                    let (wanted, sex) = (draw.number, draw.sex);
                     let vulnerability =
                         |whale: &Whale| self.vulnerability(whale, Component::Recruited);
                     let open = |w: &Whale| {

@@ -9,7 +9,7 @@ use super::declaration::{ANY_K, Declaration, Engine, Structure, Varying};
 use super::environment::{SurvivalScratch, Year};
 use super::erased::Model;
 use super::expected::{self, Founders, IMMATURE};
-use super::life_history::{Vitals, calf_fate};
+use super::life_history::{CalfFate, Vitals};
 use super::model::OperatingModel;
 use super::removal::{Hunt, Take};
 use crate::math::binomial::Binomial;
@@ -198,7 +198,8 @@ impl Pooled {
             weights,
             ..
         } = room;
-        for (wanted, only) in take.draws() {
+        for draw in take.draws() {
+            let (wanted, only) = (draw.number, draw.sex);
             let is_open = |class: &Class| {
                 is_hunted(class, Component::Recruited) && only.is_none_or(|sex| sex == class.sex)
             };
@@ -337,7 +338,10 @@ impl OperatingModel for Pooled {
         ) = (state, &self.classes);
         let survival = self.vitals.survival.in_year(year, survival); // Step 1
         let birth_chance = self.vitals.birth_chance(census, *k, year); // Step 3
-        let (mut weaning, female_share) = calf_fate(survival);
+        let CalfFate {
+            survival: mut weaning,
+            female_share,
+        } = CalfFate::of(survival);
 
         // Step 4 comes before the hunt only if mothers are spared; otherwise it joins step 7.
         if self.vitals.life.protect_mothers {
