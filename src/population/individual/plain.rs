@@ -4,34 +4,41 @@
 use crate::math::stream::Stream;
 use crate::population::census::{Census, Component, FEMALE, MALE};
 use crate::population::environment::{SurvivalScratch, Year};
-use crate::population::expected::{Founders, IMMATURE};
+use crate::population::expected::{Founders, IMMATURE, READY};
 use crate::population::life_history::Vitals;
 use crate::population::model::OperatingModel;
-use crate::population::removal::Hunt;
+use crate::population::removal::{Draw, Hunt};
 use serde::{Deserialize, Serialize};
 
+/// The slow and obvious twin of the individual model. No job can ask for it.
 pub(crate) struct Plain {
     vitals: Vitals,
     /// False in the paper. Tests set it to show that their comparisons can tell a wrong model.
     pub orphans_survive: bool,
 }
 
+/// One animal.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Whale {
+    /// [`FEMALE`] or [`MALE`].
     pub sex: usize,
+    /// In years; a calf's is 0.
     pub age: usize,
     recruited: bool,
     mature: bool,
     alive: bool,
     nursing: bool,
+    /// The years that must pass before she can calve again.
     years_of_rest: usize,
     /// For a calf, its mother's index this year.
     mother: Option<usize>,
 }
 
+/// One stock at the start of a year.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct State {
     k: f64,
+    /// The 1+ animals, all alive.
     pub whales: Vec<Whale>,
 }
 
@@ -51,6 +58,7 @@ impl Whale {
 }
 
 impl Plain {
+    /// The paper's model, with these rates.
     pub(crate) fn new(vitals: Vitals) -> Self {
         Self {
             vitals,
@@ -62,6 +70,7 @@ impl Plain {
         whale.mature && self.vitals.life.calves_at(whale.age)
     }
 
+    /// How likely a hunt of `component` is to take this whale, relative to the likeliest.
     fn vulnerability(&self, whale: &Whale, component: Component) -> f64 {
         let life = &self.vitals.life;
         match component {
@@ -74,8 +83,26 @@ impl Plain {
         }
     }
 
-    fn hunt(&self, whales: &mut [Whale], hunt: &Hunt, stream: &mut Stream) -> f64 {
-        let mut killed = 0.0;
+    /// Steps 4 and 5. The calves join the end of the list.
+    fn give_birth(&self, whales: &mut Vec<Whale>, birth_chance: f64, stream: &mut Stream) {
+        for index in 0..whales.len() {
+            let whale = &mut whales[index];
+            let is_ready = self.can_calve(whale) && whale.years_of_rest == 0;
+            whale.years_of_rest = whale.years_of_rest.saturating_sub(1);
+            whale.nursing = is_ready && stream.uniform() < birth_chance;
+            if whale.nursing {
+                let sex = if stream.uniform() < 0.5 { FEMALE } else { MALE };
+                whales.push(Whale {
+                    mother: Some(index),
+                    ..Whale::new(sex, 0)
+                });
+            }
+        }
+    }
+
+    /// Step 6. It gives the number killed.
+    fn hunt(&self, whales: &mut [Whale], hunt: &Hunt, stream: &mut Stream) -> u64 {
+        let mut killed = 0;
         match hunt {
             Hunt::None => {}
             Hunt::Rate(rate, component) => {
@@ -83,33 +110,65 @@ impl Plain {
                     let chance = rate * self.vulnerability(whale, *component);
                     if chance > 0.0 && stream.uniform() < chance {
                         whale.alive = false;
-                        killed += 1.0;
+                        killed += 1;
                     }
                 }
             }
             Hunt::Numbers(take) => {
                 for draw in take.draws() {
-                    let (wanted, sex) = (draw.number, draw.sex);
-                    let vulnerability =
-                        |whale: &Whale| self.vulnerability(whale, Component::Recruited);
-                    let open = |w: &Whale| {
-                        w.alive && sex.is_none_or(|sex| sex == w.sex) && vulnerability(w) > 0.0
-                    };
-                    let mut candidates: Vec<usize> =
-                        (0..whales.len()).filter(|&i| open(&whales[i])).collect();
-                    let mut taken = 0;
-                    while taken < wanted && !candidates.is_empty() {
-                        let pick = stream.below(candidates.len() as u64) as usize;
-                        if stream.uniform() < vulnerability(&whales[candidates[pick]]) {
-                            whales[candidates.swap_remove(pick)].alive = false;
-                            taken += 1;
-                        }
-                    }
-                    killed += taken as f64;
+                    killed += self.hunt_by_number(whales, draw, stream);
                 }
             }
         }
         killed
+    }
+
+    /// The hunters meet whales at random, and take each with the chance of its selectivity.
+    fn hunt_by_number(&self, whales: &mut [Whale], draw: Draw, stream: &mut Stream) -> u64 {
+        let vulnerability = |whale: &Whale| self.vulnerability(whale, Component::Recruited);
+        let can_be_taken =
+            |whale: &Whale| whale.alive && draw.takes(whale.sex) && vulnerability(whale) > 0.0;
+        let mut candidates: Vec<usize> = (0..whales.len())
+            .filter(|&index| can_be_taken(&whales[index]))
+            .collect();
+        let mut killed = 0;
+        while killed < draw.number && !candidates.is_empty() {
+            let met = stream.below(candidates.len() as u64) as usize;
+            if stream.uniform() < vulnerability(&whales[candidates[met]]) {
+                whales[candidates.swap_remove(met)].alive = false;
+                killed += 1;
+            }
+        }
+        killed
+    }
+
+    /// Step 7. Calves come last, so their mothers' fate is known.
+    fn die_naturally(&self, whales: &mut [Whale], survival: &[[f64; 2]], stream: &mut Stream) {
+        let life = &self.vitals.life;
+        for index in 0..whales.len() {
+            let whale = &mut whales[index];
+            let chance = survival[whale.age.min(life.adult_age())][whale.sex];
+            whale.alive = whale.alive && stream.uniform() < chance;
+            if let Some(mother) = whale.mother.take() {
+                whales[index].alive &= whales[mother].alive || self.orphans_survive;
+                if whales[index].alive {
+                    whales[mother].years_of_rest = life.calving_interval - 1;
+                }
+            }
+        }
+    }
+
+    /// Steps 8 to 10: recruitment, maturity and ageing.
+    fn grow_older(&self, whale: &mut Whale, stream: &mut Stream) {
+        let life = &self.vitals.life;
+        let Whale { age, sex, .. } = *whale;
+        let mut joins = |shares: &[[f64; 2]]| {
+            let share = |age: usize| shares[age.min(life.adult_age())][sex];
+            stream.uniform() < (share(age + 1) - share(age)) / (1.0 - share(age))
+        };
+        whale.recruited = whale.recruited || joins(&life.recruitment);
+        whale.mature = whale.mature || (sex == FEMALE && joins(&life.maturity));
+        whale.age += 1;
     }
 }
 
@@ -121,17 +180,16 @@ impl OperatingModel for Plain {
     }
 
     fn unexploited(&self, k: f64) -> State {
+        let life = &self.vitals.life;
         let mut whales = Vec::new();
-        for (class, number) in Founders::new(&self.vitals.life).of(k) {
-            let mature = class.stage != IMMATURE;
-            let years_of_rest = if mature && class.stage > 0 {
-                self.vitals.life.calving_interval - class.stage
-            } else {
-                0
+        for (class, number) in Founders::new(life).of(k) {
+            let years_of_rest = match class.stage {
+                IMMATURE | READY => 0,
+                years_since_calving => life.calving_interval - years_since_calving,
             };
             let whale = Whale {
                 recruited: class.recruited,
-                mature,
+                mature: class.stage != IMMATURE,
                 years_of_rest,
                 ..Whale::new(class.sex, class.age)
             };
@@ -155,53 +213,18 @@ impl OperatingModel for Plain {
     }
 
     fn advance(&self, state: &mut State, year: &Year, hunt: &Hunt, stream: &mut Stream) -> f64 {
-        let life = &self.vitals.life;
         let mut scratch = SurvivalScratch::default();
         let survival = self.vitals.survival.in_year(year, &mut scratch); // Step 1
         let census = self.census(state); // Step 2
         let birth_chance = self.vitals.birth_chance(&census, state.k, year); // Step 3
         let whales = &mut state.whales;
-
-        for index in 0..whales.len() {
-            let ready = self.can_calve(&whales[index]) && whales[index].years_of_rest == 0;
-            whales[index].years_of_rest = whales[index].years_of_rest.saturating_sub(1);
-            whales[index].nursing = ready && stream.uniform() < birth_chance; // Step 4
-            if whales[index].nursing {
-                let sex = if stream.uniform() < 0.5 { FEMALE } else { MALE }; // Step 5
-                whales.push(Whale {
-                    mother: Some(index),
-                    ..Whale::new(sex, 0)
-                });
-            }
-        }
-
+        self.give_birth(whales, birth_chance, stream); // Steps 4 and 5
         let killed = self.hunt(whales, hunt, stream); // Step 6
-
-        // Step 7. Calves come last, so their mothers' fate is known.
-        for index in 0..whales.len() {
-            let whale = &mut whales[index];
-            whale.alive = whale.alive
-                && stream.uniform() < survival[whale.age.min(life.adult_age())][whale.sex];
-            if let Some(mother) = whale.mother.take() {
-                whales[index].alive &= whales[mother].alive || self.orphans_survive;
-                if whales[index].alive {
-                    whales[mother].years_of_rest = life.calving_interval - 1;
-                }
-            }
-        }
+        self.die_naturally(whales, survival, stream); // Step 7
         whales.retain(|whale| whale.alive);
-
         for whale in whales {
-            let mut joins = |shares: &[[f64; 2]]| {
-                let share = |age: usize| shares[age.min(life.adult_age())][whale.sex];
-                stream.uniform()
-                    < (share(whale.age + 1) - share(whale.age)) / (1.0 - share(whale.age))
-            };
-            let recruited = whale.recruited || joins(&life.recruitment); // Step 8
-            let mature = whale.mature || (whale.sex == FEMALE && joins(&life.maturity)); // Step 9
-            (whale.recruited, whale.mature) = (recruited, mature);
-            whale.age += 1; // Step 10
+            self.grow_older(whale, stream); // Steps 8 to 10
         }
-        killed
+        killed as f64
     }
 }

@@ -1,108 +1,165 @@
-//! Bit planes: one bit per animal, 64 animals to a word.
+//! Bit planes: one bit for each place in a herd, packed into words. Place `p` is bit `p % 64` of
+//! word `p / 64`, counting from the lowest bit. Nothing here knows what the bits mean.
 
 use crate::math::cpu::Bits;
 use crate::math::stream::Stream;
 use std::ops::Range;
 
+/// The places in one word.
+pub(super) const WORD: usize = u64::BITS as usize;
+
 /// The words that hold `animals`, and a spare one so that writes may straddle a boundary.
-pub(crate) fn words_for(animals: usize) -> usize {
-    animals / 64 + 2
+#[inline(always)]
+pub(super) fn words_for(animals: usize) -> usize {
+    animals / WORD + 2
 }
 
+/// Makes `plane` the right length for `animals`, with every bit clear.
 #[inline(always)]
-fn below(bit: usize) -> u64 {
-    (1 << (bit % 64)) - 1
+pub(super) fn reset(plane: &mut Vec<u64>, animals: usize) -> &mut [u64] {
+    plane.clear();
+    plane.resize(words_for(animals), 0);
+    plane
 }
 
-/// Each word that `range` touches, with the mask of the bits within the range.
+/// The mask of the places that come before `place` in its own word.
 #[inline(always)]
-fn masks(range: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
-    let (first, last) = (range.start / 64, range.end / 64);
+pub(super) fn bits_before(place: usize) -> u64 {
+    (1 << (place % WORD)) - 1
+}
+
+/// The index of each word that `places` touches, with the mask of its bits that are among them.
+#[inline(always)]
+fn masks(places: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
+    let first = places.start / WORD;
+    let last = places.end / WORD;
     (first..last + 1).map(move |index| {
-        let from = if index == first {
-            !below(range.start)
-        } else {
-            !0
-        };
-        (
-            index,
-            from & if index == last { below(range.end) } else { !0 },
-        )
+        let mut mask = u64::MAX;
+        if index == first {
+            mask &= !bits_before(places.start);
+        }
+        if index == last {
+            mask &= bits_before(places.end);
+        }
+        (index, mask)
     })
 }
 
+/// How many of these places have their bit set.
 #[inline(always)]
-pub(crate) fn count(plane: &[u64], range: Range<usize>) -> usize {
-    let (first, last) = (range.start / 64, range.end / 64);
-    let mut whole = 0;
+pub(super) fn count(plane: &[u64], places: Range<usize>) -> usize {
+    let first = places.start / WORD;
+    let last = places.end / WORD;
+    // Whole words are counted in a loop that vectorises, and the two ends are put right after.
+    let mut in_whole_words = 0;
     for word in &plane[first..last] {
-        whole += u64::from(word.count_ones());
+        in_whole_words += u64::from(word.count_ones());
     }
-    let head = (plane[first] & below(range.start)).count_ones();
-    (whole + u64::from((plane[last] & below(range.end)).count_ones()) - u64::from(head)) as usize
+    let before_start = u64::from((plane[first] & bits_before(places.start)).count_ones());
+    let in_last_word = u64::from((plane[last] & bits_before(places.end)).count_ones());
+    (in_whole_words + in_last_word - before_start) as usize
 }
 
+/// Sets the bits of these places.
 #[inline(always)]
-pub(crate) fn set(plane: &mut [u64], range: Range<usize>) {
-    masks(range).for_each(|(index, mask)| plane[index] |= mask);
+pub(super) fn set(plane: &mut [u64], places: Range<usize>) {
+    for (index, mask) in masks(places) {
+        plane[index] |= mask;
+    }
 }
 
+/// Clears the bits of these places.
 #[inline(always)]
-pub(crate) fn clear(plane: &mut [u64], range: Range<usize>) {
-    masks(range).for_each(|(index, mask)| plane[index] &= !mask);
+pub(super) fn clear(plane: &mut [u64], places: Range<usize>) {
+    for (index, mask) in masks(places) {
+        plane[index] &= !mask;
+    }
 }
 
-/// Drops the bits of the dead and closes the gaps. `before[i]` counts survivors in earlier words.
+/// Clears each bit of `plane` that is clear in `other`.
 #[inline(always)]
-pub(crate) fn compact(bits: impl Bits, plane: &mut [u64], dead: &[u64], before: &[usize]) {
-    let (plane, before) = (&mut plane[..dead.len()], &before[..dead.len() + 1]);
+pub(super) fn keep_only(plane: &mut [u64], other: &[u64]) {
+    for (word, other) in plane.iter_mut().zip(other) {
+        *word &= other;
+    }
+}
+
+/// Clears each bit of `plane` that is set in `other`.
+#[inline(always)]
+pub(super) fn exclude(plane: &mut [u64], other: &[u64]) {
+    for (word, other) in plane.iter_mut().zip(other) {
+        *word &= !other;
+    }
+}
+
+/// Drops the bits of the dead and closes the gaps, which leaves clear bits at the end.
+/// `survivors_before[i]` counts the survivors in the words before word `i`, and so is the place to
+/// which the first survivor of that word moves.
+#[inline(always)]
+pub(super) fn compact(
+    bits: impl Bits,
+    plane: &mut [u64],
+    dead: &[u64],
+    survivors_before: &[usize],
+) {
+    // With the lengths known, the compiler drops most bounds checks from the loop.
+    let plane = &mut plane[..dead.len()];
+    let survivors_before = &survivors_before[..dead.len() + 1];
     // The word being filled stays in a register; it is never ahead of the one being read.
     let mut filling = 0;
     for (index, dead) in dead.iter().enumerate() {
-        let packed = bits.extract(std::mem::take(&mut plane[index]), !dead);
-        let (target, shift) = (before[index] / 64, before[index] % 64);
-        filling |= packed << shift;
+        let survivors = bits.extract(std::mem::take(&mut plane[index]), !dead);
+        let target = survivors_before[index] / WORD;
+        let offset = survivors_before[index] % WORD;
+        filling |= survivors << offset;
         plane[target] = filling;
-        filling = if before[index + 1] / 64 > target {
-            packed >> 1 >> (63 - shift)
-        } else {
-            filling
-        };
+        // What did not fit begins the next word. One shift by 64 would overflow, so there are two.
+        let overflow = survivors >> 1 >> (WORD - 1 - offset);
+        let is_full = survivors_before[index + 1] / WORD > target;
+        filling = if is_full { overflow } else { filling };
     }
-    plane[before[dead.len()] / 64] = filling;
+    plane[survivors_before[dead.len()] / WORD] = filling;
 }
 
-/// Moves `wanted` of the set bits within `range`, chosen uniformly, from `pool` to `chosen`.
+/// Makes `chosen` a plane of `available` places, of which `wanted` are set, chosen uniformly.
+/// This is Floyd's algorithm, which takes one draw for each.
 #[inline(always)]
-pub(crate) fn choose(
-    bits: impl Bits,
-    (pool, chosen): (&mut [u64], &mut [u64]),
-    range: Range<usize>,
-    wanted: usize,
-    ranks: &mut Vec<u64>,
-    stream: &mut Stream,
-) {
-    let available = count(pool, range.clone());
-    ranks.clear();
-    ranks.resize(words_for(available), 0);
-    // Floyd's algorithm, on the ranks of the set bits.
+pub(super) fn choose(chosen: &mut Vec<u64>, wanted: usize, available: usize, stream: &mut Stream) {
+    let chosen = reset(chosen, available);
     for last in available - wanted..available {
-        let pick = stream.below(last as u64 + 1) as usize;
-        let pick = if ranks[pick / 64] >> (pick % 64) & 1 == 1 {
-            last
-        } else {
-            pick
-        };
-        ranks[pick / 64] |= 1 << (pick % 64);
+        let drawn = stream.below(last as u64 + 1) as usize;
+        let is_taken = chosen[drawn / WORD] >> (drawn % WORD) & 1 == 1;
+        let place = if is_taken { last } else { drawn };
+        chosen[place / WORD] |= 1 << (place % WORD);
     }
+}
+
+/// Moves some of the set bits among `places` from one plane to another. The `n`th of those set
+/// bits moves if place `n` is set in `ranks`.
+#[inline(always)]
+pub(super) fn move_ranked(
+    bits: impl Bits,
+    ranks: &[u64],
+    from: &mut [u64],
+    to: &mut [u64],
+    places: Range<usize>,
+) {
     let mut rank = 0;
-    for (index, mask) in masks(range) {
-        let candidates = pool[index] & mask;
-        let window =
-            ranks[rank / 64] >> (rank % 64) | ranks[rank / 64 + 1] << 1 << (63 - rank % 64);
-        let picked = bits.deposit(window, candidates);
-        pool[index] ^= picked;
-        chosen[index] |= picked;
+    for (index, mask) in masks(places) {
+        let candidates = from[index] & mask;
+        let moving = bits.deposit(word_from(ranks, rank), candidates);
+        from[index] ^= moving;
+        to[index] |= moving;
         rank += candidates.count_ones() as usize;
     }
+}
+
+/// The bits of the 64 places that begin at `place`.
+#[inline(always)]
+fn word_from(plane: &[u64], place: usize) -> u64 {
+    let offset = place % WORD;
+    let low = plane[place / WORD] >> offset;
+    // One shift by 64 would overflow, so there are two.
+    let high = plane[place / WORD + 1] << 1 << (WORD - 1 - offset);
+    low | high
 }

@@ -1,0 +1,102 @@
+//! The individual model as the rest of the program sees it: its declaration, and its
+//! [`OperatingModel`], which leaves the work to `state` and `year`.
+
+use super::state::State;
+use super::year::OneYear;
+use crate::math::cpu::Cpu;
+use crate::math::stream::Stream;
+use crate::population::census::{Census, FEMALE};
+use crate::population::declaration::{Declaration, Engine, Structure, Varying};
+use crate::population::environment::Year;
+use crate::population::erased::Model;
+use crate::population::expected::{self, Founders};
+use crate::population::life_history::{LifeHistory, Vitals};
+use crate::population::model::OperatingModel;
+use crate::population::removal::Hunt;
+use std::ops::Range;
+
+/// Punt & Breiwick's model, animal by animal.
+pub(crate) static MODEL: Declaration = Declaration {
+    name: "individual",
+    has_whole_animals: true,
+    has_sexes: true,
+    is_sized_by_area: false,
+    varying: Varying::SURVIVAL,
+    largest_k: 1e8,
+    year_cost: |k| 700.0 + 0.3 * k,
+    advice,
+    calibration_size: (100, 800),
+    trajectories: &[],
+    demography: &[],
+    correlated: 0,
+    structure: Structure::Ages(&ENGINE),
+};
+
+static ENGINE: Engine = expected::engine(|vitals| Model::new(Individual::new(vitals)));
+
+fn advice(k: f64) -> Option<&'static str> {
+    // The timings are in `docs/performance.md`.
+    const POOLED_WINS_FROM: f64 = 8_000.0;
+    (k > POOLED_WINS_FROM)
+        .then_some("at this size stock.model = \"pooled\" is faster, and has the same distribution")
+}
+
+/// The individual model of one life history.
+#[derive(Clone, Debug)]
+pub(crate) struct Individual {
+    vitals: Vitals,
+    founders: Founders,
+    calving_ages: Range<usize>,
+    /// The instruction set that its years run on. Results do not depend on it.
+    pub cpu: Cpu,
+}
+
+impl Individual {
+    /// The model with these rates, on the instruction set chosen for this process.
+    pub(crate) fn new(vitals: Vitals) -> Self {
+        Self {
+            founders: Founders::new(&vitals.life),
+            calving_ages: calving_ages(&vitals.life),
+            vitals,
+            cpu: Cpu::chosen(),
+        }
+    }
+}
+
+/// The ages at which any female can calve, so that no births are drawn for the others.
+fn calving_ages(life: &LifeHistory) -> Range<usize> {
+    let first_mature = life.maturity.iter().position(|share| share[FEMALE] > 0.0);
+    let end = life.last_calving_age.map_or(usize::MAX, |age| age + 1);
+    first_mature.unwrap_or(1)..end
+}
+
+impl OperatingModel for Individual {
+    type State = State;
+
+    fn has_whole_animals(&self) -> bool {
+        true
+    }
+
+    fn unexploited(&self, k: f64) -> State {
+        State::unexploited(&self.vitals.life, &self.founders, &self.calving_ages, k)
+    }
+
+    fn census(&self, state: &State) -> Census {
+        state.census
+    }
+
+    fn carrying_capacity(&self, k: f64) -> Census {
+        self.vitals.unhunted.scaled_to(k)
+    }
+
+    fn advance(&self, state: &mut State, year: &Year, hunt: &Hunt, stream: &mut Stream) -> f64 {
+        self.cpu.run(OneYear {
+            vitals: &self.vitals,
+            calving_ages: &self.calving_ages,
+            state,
+            year,
+            hunt,
+            stream,
+        })
+    }
+}

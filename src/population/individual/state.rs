@@ -1,0 +1,100 @@
+//! A stock in the individual model: its two herds, how they are founded, and how they are counted.
+
+use super::herd::{Herd, MATURE, RECRUITED, RESTING};
+use super::hunt::HuntScratch;
+use super::plane;
+use crate::population::census::{Census, FEMALE, MALE};
+use crate::population::environment::SurvivalScratch;
+use crate::population::expected::{Founders, IMMATURE, READY};
+use crate::population::life_history::LifeHistory;
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+
+/// One stock at the start of a year.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct State {
+    /// The 1+ carrying capacity.
+    pub(super) k: f64,
+    /// The 1+ animals, by sex.
+    pub(super) herds: [Herd; 2],
+    /// The count of `herds`.
+    pub(super) census: Census,
+    /// Room for the year's survival rates.
+    #[serde(skip)]
+    pub(super) survival: SurvivalScratch,
+    /// Room for the rest of the year's work.
+    #[serde(skip)]
+    pub(super) scratch: Scratch,
+}
+
+/// Working space that is kept so that a year need not allocate. It carries nothing between years.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Scratch {
+    /// A plane over the females: those who have a living calf.
+    pub calves: Vec<u64>,
+    /// A plane for draws that are used at once.
+    pub draws: Vec<u64>,
+    /// For a hunt by number.
+    pub hunt: HuntScratch,
+}
+
+impl State {
+    /// An unhunted stock of `k` animals, as near to the founders' make-up as whole numbers allow.
+    pub(super) fn unexploited(
+        life: &LifeHistory,
+        founders: &Founders,
+        calving_ages: &Range<usize>,
+        k: f64,
+    ) -> Self {
+        // One age more than the schedules need tells new adults from old ones.
+        let top_age = |sex| life.top_age(sex).max(life.adult_age() + 1);
+        let years_of_rest = life.calving_interval - 1;
+        let mut herds = [
+            Herd::of_females(top_age(FEMALE), years_of_rest),
+            Herd::of_males(top_age(MALE)),
+        ];
+        for (class, number) in founders.of(k) {
+            let herd = &mut herds[class.sex];
+            let places = herd.add(class.age, number as usize);
+            let mut mark = |flag: usize| plane::set(&mut herd.planes[flag], places.clone());
+            if class.recruited {
+                mark(RECRUITED);
+            }
+            match class.stage {
+                IMMATURE => {}
+                READY => mark(MATURE),
+                years_since_calving => {
+                    mark(MATURE);
+                    mark(RESTING + years_since_calving - 1);
+                }
+            }
+        }
+        Self {
+            k,
+            census: count(&herds, calving_ages),
+            herds,
+            survival: SurvivalScratch::default(),
+            scratch: Scratch::default(),
+        }
+    }
+
+    /// How many animals of a sex have one of these ages.
+    #[cfg(test)]
+    pub(crate) fn number_aged(&self, sex: usize, ages: Range<usize>) -> usize {
+        self.herds[sex].aged(ages).len()
+    }
+}
+
+/// Step 2: the census of a stock's herds.
+#[inline(always)]
+pub(super) fn count(herds: &[Herd; 2], calving_ages: &Range<usize>) -> Census {
+    let [females, males] = herds;
+    let recruited = plane::count(&females.planes[RECRUITED], females.places())
+        + plane::count(&males.planes[RECRUITED], males.places());
+    let of_calving_age = females.aged(calving_ages.clone());
+    Census {
+        one_plus: (females.size() + males.size()) as f64,
+        recruited: recruited as f64,
+        mature_females: plane::count(&females.planes[MATURE], of_calving_age) as f64,
+    }
+}
