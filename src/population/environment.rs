@@ -1,8 +1,8 @@
-//! Good and bad years, catastrophes and slow change: what all animals of a year share.
+//! What all animals of a year share: good and bad years, catastrophes and slow change. An
+//! [`Environment`] describes them, and draws a series of [`Year`]s that is the same for any model.
+//! Each model decides what a year does to its rates. Equation numbers are Punt & Breiwick's.
 
-use super::infeasible::Infeasible;
 use crate::math::continuous::normal;
-use crate::math::logit_normal::LogitNormal;
 use crate::math::series::Series;
 use crate::math::stream::Stream;
 
@@ -13,55 +13,91 @@ pub(crate) struct Variation {
     pub sd: f64,
     /// In place of `sd`: the CV of the varying quantity itself.
     pub cv: f64,
+    /// The correlation between one year's anomaly and the next.
     pub rho: f64,
 }
 
 impl Variation {
+    /// Whether nothing varies.
     pub(crate) fn is_zero(&self) -> bool {
         self.sd == 0.0 && self.cv == 0.0
     }
+
+    /// The sd of the yearly innovation that keeps the anomaly's variance at 1.
+    fn innovation_sd(&self) -> f64 {
+        (1.0 - self.rho * self.rho).sqrt()
+    }
 }
 
+/// A rare bad year, which strikes independently of the anomalies and of other years.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Catastrophe {
+    /// The chance of one in any year.
     pub probability: f64,
-    /// What survival and the birth rate are multiplied by.
+    /// What it multiplies survival by.
     pub survival: f64,
+    /// What it multiplies the birth rate by.
     pub births: f64,
 }
 
+impl Catastrophe {
+    /// Equation A.2: the other years make up for catastrophes, so that the mean multiplier is 1.
+    fn multiplier(&self, in_catastrophe: f64, strikes: bool) -> f64 {
+        if strikes {
+            in_catastrophe
+        } else {
+            (1.0 - in_catastrophe * self.probability) / (1.0 - self.probability)
+        }
+    }
+}
+
+/// How the years differ. In the default they are all alike.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Environment {
     /// Acts on survival, or in models without a survival schedule on habitat or prey.
     pub condition: Variation,
+    /// Acts on the birth rate of the age-structured models.
     pub births: Variation,
-    /// Between the two anomalies' yearly innovations.
+    /// The correlation between the two anomalies' yearly innovations.
     pub correlation: f64,
+    /// Rare bad years, if there are any.
     pub catastrophe: Option<Catastrophe>,
+    /// Change that is set in advance, if there is any.
     pub change: Option<Change>,
 }
 
-/// Multipliers by year.
+/// Multipliers by year, each of which fills the field of [`Year`] that has its name.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Change {
+    /// Multiplies the carrying capacity.
     pub k: Series,
+    /// Multiplies the stock's productivity.
     pub productivity: Series,
+    /// Multiplies the rate of natural mortality.
     pub mortality: Series,
 }
 
 /// One year's conditions: two standard normal anomalies, and multipliers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Year {
+    /// The anomaly of [`Environment::condition`]; above zero in a good year.
     pub condition_anomaly: f64,
+    /// The anomaly of [`Environment::births`]; above zero in a good year.
     pub birth_anomaly: f64,
+    /// What catastrophes multiply survival by.
     pub survival: f64,
+    /// What catastrophes multiply the birth rate by.
     pub births: f64,
+    /// Multiplies the carrying capacity.
     pub k: f64,
+    /// Multiplies the resilience, or in models without one the growth rate or the prey.
     pub productivity: f64,
+    /// Multiplies the instantaneous rate of natural mortality.
     pub mortality: f64,
 }
 
 impl Year {
+    /// A year that leaves every rate as it is.
     pub(crate) const AVERAGE: Year = Year {
         condition_anomaly: 0.0,
         birth_anomaly: 0.0,
@@ -74,6 +110,7 @@ impl Year {
 }
 
 impl Environment {
+    /// Whether the years differ between replicates.
     pub(crate) fn is_random(&self) -> bool {
         !self.condition.is_zero() || !self.births.is_zero() || self.catastrophe.is_some()
     }
@@ -81,46 +118,31 @@ impl Environment {
     /// Conditions from year `first` on. Every year takes the same draws whichever parts are in use,
     /// and the anomalies start from their stationary distribution.
     pub(crate) fn years(&self, first: i32, mut stream: Stream) -> impl Iterator<Item = Year> {
-        let random = self.is_random();
+        let is_random = self.is_random();
         let (rho, birth_rho) = (self.condition.rho, self.births.rho);
-        let fresh = [
-            (1.0 - rho * rho).sqrt(),
-            (1.0 - birth_rho * birth_rho).sqrt(),
-        ];
+        let innovation_sd = self.condition.innovation_sd();
+        let birth_innovation_sd = self.births.innovation_sd();
+        let stationary_correlation =
+            self.correlation * innovation_sd * birth_innovation_sd / (1.0 - rho * birth_rho);
         let mut year = Year::AVERAGE;
         (first..).map(move |number| {
-            if random {
-                let (a, b) = (normal(&mut stream), normal(&mut stream));
-                let correlated = |correlation: f64| {
-                    correlation * a + (1.0 - correlation * correlation).max(0.0).sqrt() * b
-                };
+            if is_random {
+                let shared = normal(&mut stream);
+                let own = normal(&mut stream);
                 if number == first {
-                    year.condition_anomaly = a;
-                    year.birth_anomaly = correlated(
-                        self.correlation * fresh[0] * fresh[1] / (1.0 - rho * birth_rho),
-                    );
+                    year.condition_anomaly = shared;
+                    year.birth_anomaly = correlated(shared, own, stationary_correlation);
                 } else {
-                    // Punt & Breiwick, Equations A.1 and B.3, standardised.
-                    year.condition_anomaly = rho * year.condition_anomaly + fresh[0] * a;
-                    year.birth_anomaly =
-                        birth_rho * year.birth_anomaly + fresh[1] * correlated(self.correlation);
+                    // Equations A.1 and B.3, standardised.
+                    year.condition_anomaly = rho * year.condition_anomaly + innovation_sd * shared;
+                    year.birth_anomaly = birth_rho * year.birth_anomaly
+                        + birth_innovation_sd * correlated(shared, own, self.correlation);
                 }
-                let luck = stream.uniform();
-                if let Some(Catastrophe {
-                    probability,
-                    survival,
-                    births,
-                }) = self.catastrophe
-                {
-                    // Equation A.2: the other years make up for catastrophes, so the mean is 1.
-                    let factor = |low: f64| {
-                        if luck < probability {
-                            low
-                        } else {
-                            (1.0 - low * probability) / (1.0 - probability)
-                        }
-                    };
-                    (year.survival, year.births) = (factor(survival), factor(births));
+                let uniform = stream.uniform();
+                if let Some(catastrophe) = &self.catastrophe {
+                    let strikes = uniform < catastrophe.probability;
+                    year.survival = catastrophe.multiplier(catastrophe.survival, strikes);
+                    year.births = catastrophe.multiplier(catastrophe.births, strikes);
                 }
             }
             if let Some(change) = &self.change {
@@ -133,75 +155,60 @@ impl Environment {
     }
 }
 
-/// Survival by age and sex in a given year (Punt & Breiwick, Appendix A).
-#[derive(Clone, Debug)]
-pub(crate) struct Survival {
-    means: Vec<[f64; 2]>,
-    /// Ages that share a mean share the yearly arithmetic.
-    levels: Vec<(f64, Option<LogitNormal>)>,
-    level_by_age: Vec<[usize; 2]>,
-    varies: bool,
+/// From two independent standard normals, a third that has this correlation with `shared`.
+fn correlated(shared: f64, own: f64, correlation: f64) -> f64 {
+    correlation * shared + (1.0 - correlation * correlation).max(0.0).sqrt() * own
 }
 
-/// Room for one year's survival, so that the yearly loop does not allocate.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct SurvivalScratch {
-    levels: Vec<f64>,
-    by_age: Vec<[f64; 2]>,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_close, mean_and_variance, stream};
 
-impl Survival {
-    pub(crate) fn new(means: &[[f64; 2]], variation: &Variation) -> Result<Self, Infeasible> {
-        let mut distinct: Vec<f64> = means.as_flattened().to_vec();
-        distinct.sort_by(|a, b| b.total_cmp(a));
-        distinct.dedup();
-        let level_of = |mean: f64| distinct.partition_point(|&level| level > mean);
-        let level = |&mean: &f64| match variation {
-            _ if variation.is_zero() => Ok((mean, None)),
-            Variation { cv: 0.0, sd, .. } => Ok((mean, Some(LogitNormal::with_sd(mean, *sd)))),
-            Variation { cv, .. } => match LogitNormal::with_cv(mean, *cv) {
-                Some(distribution) => Ok((mean, Some(distribution))),
-                None => Err(Infeasible::new(
-                    "environment.survival.cv",
-                    format!(
-                        "a survival of {mean:.4} cannot have a CV of {cv}, as it cannot exceed 1 (Equation A.3 \
-                         has no solution); use a CV of at most {:.3}",
-                        (LogitNormal::largest_cv(mean) * 1000.0).floor() / 1000.0
-                    ),
-                )),
+    #[test]
+    fn the_environment_has_its_correlations_and_catastrophes() {
+        let environment = Environment {
+            condition: Variation {
+                sd: 1.0,
+                cv: 0.0,
+                rho: 0.7,
             },
+            births: Variation {
+                sd: 1.0,
+                cv: 0.0,
+                rho: 0.7,
+            },
+            correlation: -0.5,
+            catastrophe: Some(Catastrophe {
+                probability: 0.02,
+                survival: 0.8,
+                births: 0.0,
+            }),
+            change: None,
         };
-        Ok(Self {
-            means: means.to_vec(),
-            levels: distinct.iter().map(level).collect::<Result<_, _>>()?,
-            level_by_age: means.iter().map(|pair| pair.map(level_of)).collect(),
-            varies: !variation.is_zero(),
-        })
-    }
-
-    #[inline(always)]
-    pub(crate) fn in_year<'a>(
-        &'a self,
-        year: &Year,
-        scratch: &'a mut SurvivalScratch,
-    ) -> &'a [[f64; 2]] {
-        if !self.varies && year.survival == 1.0 && year.mortality == 1.0 {
-            return &self.means;
-        }
-        scratch.levels.resize(self.levels.len(), 0.0);
-        for (level, (mean, distribution)) in scratch.levels.iter_mut().zip(&self.levels) {
-            let survival = distribution.map_or(*mean, |varying| varying.at(year.condition_anomaly));
-            let survival = if year.mortality == 1.0 {
-                survival
-            } else {
-                libm::pow(survival, year.mortality)
-            };
-            *level = (survival * year.survival).min(1.0);
-        }
-        scratch.by_age.resize(self.means.len(), [0.0; 2]);
-        for (survival, &[female, male]) in scratch.by_age.iter_mut().zip(&self.level_by_age) {
-            *survival = [scratch.levels[female], scratch.levels[male]];
-        }
-        &scratch.by_age
+        let years: Vec<_> = environment
+            .years(0, stream("environment"))
+            .take(400_000)
+            .collect();
+        let mean = |of: &dyn Fn(usize) -> f64| {
+            mean_and_variance(&(1..years.len()).map(of).collect::<Vec<_>>()).0
+        };
+        assert_close(mean(&|t| years[t].condition_anomaly.powi(2)), 1.0, 0.02);
+        assert_close(
+            mean(&|t| years[t].birth_anomaly * years[t - 1].birth_anomaly),
+            0.7,
+            0.02,
+        );
+        assert_close(
+            mean(&|t| years[t].birth_anomaly * years[t].condition_anomaly),
+            -0.5,
+            0.03,
+        );
+        assert_close(
+            mean(&|t| f64::from(years[t].survival == 0.8 && years[t].births == 0.0)),
+            0.02,
+            0.05,
+        );
+        assert_close(mean(&|t| years[t].survival), 1.0, 3e-4);
     }
 }

@@ -3,12 +3,13 @@
 
 use super::census::{Census, Component, FEMALE, MALE};
 use super::engine::Engine;
-use super::environment::{SurvivalScratch, Year};
+use super::environment::Year;
 use super::equilibrium::{Equilibria, PerRecruit, Replacement};
 use super::erased::Model;
 use super::life_history::{CalfFate, LONGEST_CALVING_INTERVAL, LifeHistory, Vitals, transitions};
 use super::model::OperatingModel;
 use super::removal::{Hunt, Pattern};
+use super::survival::SurvivalScratch;
 use crate::math::roots;
 use crate::math::stream::Stream;
 use serde::{Deserialize, Serialize};

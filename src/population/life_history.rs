@@ -1,25 +1,38 @@
-//! Schedules by age, and the birth rate's response to density: shared by the age-structured models.
+//! What the age-structured models share: schedules by age ([`LifeHistory`]), the birth rate's
+//! response to density ([`Compensation`]), and the yearly rates that follow from both
+//! ([`Vitals`]). A job gives the first, `productivity` solves for the second, and a model runs on
+//! the third.
 
 use super::census::{Census, Component, FEMALE, MALE};
-use super::environment::{Environment, Survival, Year};
+use super::environment::{Environment, Year};
 use super::infeasible::Infeasible;
+use super::survival::Survival;
 use crate::math::elementary::{exp, log};
 use crate::math::logit_normal::MovingMean;
 
+/// The most years that a calving interval may have. It sizes the models' arrays of stages.
 pub(crate) const LONGEST_CALVING_INTERVAL: usize = 7;
+
+/// Depletion counts as at least this, since a negative z has no birth rate for an empty sea.
+const LEAST_DEPLETION: f64 = 1e-12;
 
 /// Each schedule is indexed by age, then sex. All have the same length, at least 2, and their
 /// last row holds for older animals. Calves are neither recruited nor mature.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct LifeHistory {
+    /// The mean chance of surviving a year's natural deaths.
     pub survival: Vec<[f64; 2]>,
-    /// Shares of an unhunted cohort.
+    /// The share of an unhunted cohort that is mature.
     pub maturity: Vec<[f64; 2]>,
+    /// The share of an unhunted cohort that the hunt can take.
     pub recruitment: Vec<[f64; 2]>,
     /// How likely the hunt is to take a recruited animal, relative to the likeliest.
     pub selectivity: Option<Vec<[f64; 2]>>,
+    /// The oldest age at which a female calves; `None` if she never stops.
     pub last_calving_age: Option<usize>,
+    /// The fewest years from a calf that survives to its mother's next.
     pub calving_interval: usize,
+    /// Whether the hunt spares females who have a calf.
     pub protect_mothers: bool,
 }
 
@@ -38,10 +51,12 @@ impl LifeHistory {
         self.adult_age().max(retirement)
     }
 
+    /// Whether a mature female of this age is still young enough to calve.
     pub(crate) fn calves_at(&self, age: usize) -> bool {
         self.last_calving_age.is_none_or(|last| age <= last)
     }
 
+    /// The selectivity at any age; 1 if the hunt has no preferences.
     pub(crate) fn selectivity_at(&self, age: usize, sex: usize) -> f64 {
         self.selectivity
             .as_ref()
@@ -72,6 +87,7 @@ impl LifeHistory {
 
 /// By age: the chance of joining on reaching that age, for an animal that has not yet
 /// (Punt & Breiwick, steps 8 and 9; BALEEN II, Equation 10). Zero where nobody is left to join.
+/// It has one more row than `shares`, so that the oldest can look a year ahead.
 pub(crate) fn transitions(shares: &[[f64; 2]]) -> Vec<[f64; 2]> {
     let chance = |before: f64, now: f64| {
         if before < 1.0 {
@@ -92,9 +108,13 @@ pub(crate) fn transitions(shares: &[[f64; 2]]) -> Vec<[f64; 2]> {
 /// Pella-Tomlinson density dependence of the birth rate.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Compensation {
+    /// The part of the stock whose depletion the birth rate responds to.
     pub component: Component,
+    /// The birth rate at K.
     pub f0: f64,
+    /// A: in an empty sea the birth rate is 1 + A times that at K, if z is positive.
     pub resilience: f64,
+    /// The degree of compensation. The larger it is, the nearer to K the birth rate falls.
     pub z: f64,
 }
 
@@ -120,19 +140,26 @@ impl Compensation {
 /// The rates of an age-structured stock in any year.
 #[derive(Clone, Debug)]
 pub(crate) struct Vitals {
+    /// The schedules by age.
     pub life: LifeHistory,
+    /// The birth rate's response to density.
     pub compensation: Compensation,
-    /// The 1+ depletion at which scarcity of mates about halves the birth rate; 0 for no Allee effect.
+    /// The Allee effect: the 1+ depletion at which scarcity of mates about halves the birth rate.
+    /// It is 0 if there is none.
     pub allee: f64,
     /// The unhunted make-up, per 1+ animal.
     pub unhunted: Census,
+    /// The life history's survival, as it varies between years.
     pub survival: Survival,
+    /// The [`transitions`] of recruitment.
     pub recruiting: Vec<[f64; 2]>,
+    /// The [`transitions`] of maturity.
     pub maturing: Vec<[f64; 2]>,
     births: Option<MovingMean>,
 }
 
 impl Vitals {
+    /// Fails if survival cannot vary as much as the environment asks.
     pub(crate) fn new(
         life: LifeHistory,
         compensation: Compensation,
@@ -155,12 +182,13 @@ impl Vitals {
     /// This year's birth rate. It varies on the logit scale, between 0 and `ceiling`.
     #[inline(always)]
     pub(crate) fn birth_rate(&self, census: &Census, k: f64, year: &Year, ceiling: f64) -> f64 {
-        let (k, component) = (k * year.k, self.compensation.component);
+        let k = k * year.k;
+        let component = self.compensation.component;
         if census.mature_females <= 0.0 {
             return 0.0;
         }
-        // A negative z makes the rate unbounded in an empty sea.
-        let depletion = (census.of(component) / (k * self.unhunted.of(component))).max(1e-12);
+        let at_k = k * self.unhunted.of(component);
+        let depletion = (census.of(component) / at_k).max(LEAST_DEPLETION);
         let mut mean = self.compensation.birth_rate(depletion, year.productivity);
         if self.allee > 0.0 {
             mean *= (1.0 + self.allee) * census.one_plus / (census.one_plus + self.allee * k);

@@ -26,6 +26,7 @@ pub(crate) mod expected;
 pub(crate) mod growth;
 pub(crate) mod life_history;
 pub(crate) mod productivity;
+pub(crate) mod survival;
 
 // The models.
 pub(crate) mod aggregate;
@@ -34,8 +35,6 @@ pub(crate) mod individual;
 pub(crate) mod lumped;
 pub(crate) mod pooled;
 
-#[cfg(test)]
-mod environment_tests;
 #[cfg(test)]
 mod growth_tests;
 #[cfg(test)]

@@ -3,11 +3,12 @@
 
 use crate::math::stream::Stream;
 use crate::population::census::{Census, Component, FEMALE, MALE};
-use crate::population::environment::{SurvivalScratch, Year};
+use crate::population::environment::Year;
 use crate::population::expected::{Founders, IMMATURE, READY};
 use crate::population::life_history::Vitals;
 use crate::population::model::OperatingModel;
 use crate::population::removal::{Draw, Hunt};
+use crate::population::survival::SurvivalScratch;
 use serde::{Deserialize, Serialize};
 
 /// The slow and obvious twin of the individual model. No job can ask for it.

@@ -4,9 +4,9 @@ use super::herd::{Herd, MATURE, RECRUITED, RESTING};
 use super::hunt::HuntScratch;
 use super::plane;
 use crate::population::census::{Census, FEMALE, MALE};
-use crate::population::environment::SurvivalScratch;
 use crate::population::expected::{Founders, IMMATURE, READY};
 use crate::population::life_history::LifeHistory;
+use crate::population::survival::SurvivalScratch;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 

@@ -6,13 +6,14 @@ mod per_calf;
 
 use super::census::{Census, FEMALE, MALE};
 use super::declaration::{ANY_K, Declaration, Engine, Structure, Varying};
-use super::environment::{SurvivalScratch, Year};
+use super::environment::Year;
 use super::equilibrium::Equilibria;
 use super::erased::Model;
 use super::life_history::Vitals;
 use super::model::OperatingModel;
 use super::quantity::Quantity;
 use super::removal::{Hunt, Pattern};
+use super::survival::SurvivalScratch;
 use crate::math::stream::Stream;
 use catch::Exploitation;
 use per_calf::PerCalf;

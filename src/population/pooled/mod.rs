@@ -6,12 +6,13 @@ mod pools;
 
 use super::census::{Census, Component, FEMALE, MALE};
 use super::declaration::{ANY_K, Declaration, Engine, Structure, Varying};
-use super::environment::{SurvivalScratch, Year};
+use super::environment::Year;
 use super::erased::Model;
 use super::expected::{self, Founders, IMMATURE};
 use super::life_history::{CalfFate, Vitals};
 use super::model::OperatingModel;
 use super::removal::{Hunt, Take};
+use super::survival::SurvivalScratch;
 use crate::math::binomial::Binomial;
 use crate::math::binomial_batch::Batch;
 use crate::math::cpu::Cpu;
