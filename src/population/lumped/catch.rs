@@ -1,39 +1,51 @@
-//! Turns a hunt into exploitation rates: BALEEN II's Equation 7.
+//! Turns a hunt into exploitation rates, the shares of each age and sex that it takes. This is
+//! BALEEN II's Equation 7, which also says what happens when a catch exceeds the recruited stock.
 
-use super::{Cohort, Totals};
+use super::cohort::{Cohort, Totals};
 use crate::math::roots;
 use crate::population::census::{Component, FEMALE, MALE};
 use crate::population::life_history::LifeHistory;
 use crate::population::removal::{Hunt, Take};
 
-/// The parts of the exploitation rate, each by sex.
+/// The parts of the exploitation rate, each by sex. [`Self::at`] adds them up for one age.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Exploitation {
+pub(super) struct Exploitation {
     recruited: [f64; 2],
     /// On recruited animals, times their selectivity.
     selected: [f64; 2],
     mature_recruited: [f64; 2],
     unrecruited: [f64; 2],
     mature_unrecruited: [f64; 2],
+    /// On calves, who are taken only once the recruited have run out.
     pub calves: [f64; 2],
 }
 
+/// A rate for the animals of one age and sex.
+#[derive(Clone, Copy)]
+pub(super) struct ByRecruitment {
+    /// For those who are recruited.
+    pub recruited: f64,
+    /// For the rest.
+    pub unrecruited: f64,
+}
+
 impl Exploitation {
-    /// The rates on recruited and on unrecruited animals of one age.
+    /// The shares taken of an age that has this selectivity and maturity.
     #[inline(always)]
-    pub(crate) fn at(&self, sex: usize, selectivity: f64, maturity: f64) -> (f64, f64) {
+    pub(super) fn at(&self, sex: usize, selectivity: f64, maturity: f64) -> ByRecruitment {
         let recruited = self.recruited[sex]
             + self.selected[sex] * selectivity
             + self.mature_recruited[sex] * maturity;
-        let recruited = if recruited < 1.0 { recruited } else { 1.0 };
-        (
-            recruited,
-            self.unrecruited[sex] + self.mature_unrecruited[sex] * maturity,
-        )
+        ByRecruitment {
+            // This is one instruction, where `f64::min` would also look for a NaN.
+            recruited: if recruited < 1.0 { recruited } else { 1.0 },
+            unrecruited: self.unrecruited[sex] + self.mature_unrecruited[sex] * maturity,
+        }
     }
 
+    /// One rate on both sexes of a component. Only on the recruited does selectivity apply.
     #[inline(always)]
-    pub(crate) fn uniform(rate: f64, component: Component) -> Self {
+    pub(super) fn uniform(rate: f64, component: Component) -> Self {
         let (rate, none) = ([rate; 2], Self::default());
         match component {
             Component::OnePlus => Self {
@@ -53,9 +65,9 @@ impl Exploitation {
         }
     }
 
-    /// `calves` is the number of each sex.
+    /// The rates that carry out a hunt on this stock. `calves` is the number of each sex.
     #[inline(always)]
-    pub(crate) fn of(
+    pub(super) fn of(
         hunt: &Hunt,
         cohorts: &[Cohort],
         totals: &Totals,
@@ -82,13 +94,14 @@ impl Exploitation {
             _ if take.either_sex > 0.0 => return None,
             by_sex => [by_sex[FEMALE] / females, by_sex[MALE] / males],
         };
-        (take.mature_by_sex == [0.0; 2] && recruited[FEMALE] < 1.0 && recruited[MALE] < 1.0)
-            .then_some(Self {
-                recruited,
-                ..Self::default()
-            })
+        let is_enough = recruited[FEMALE] < 1.0 && recruited[MALE] < 1.0;
+        (take.mature_by_sex == [0.0; 2] && is_enough).then_some(Self {
+            recruited,
+            ..Self::default()
+        })
     }
 
+    /// Equations 7a to 7d, for any catch.
     #[inline(never)]
     fn four_cases(take: &Take, totals: &Totals, calves: f64) -> Self {
         let others = totals.unrecruited.map(|number| number + calves);
@@ -107,17 +120,15 @@ impl Exploitation {
             let total = catch + take.mature_by_sex[sex];
             if total < recruited && take.mature_by_sex[sex] < mature * (1.0 - catch / recruited) {
                 // 7a, dividing by the mature animals that are recruited, so that all is taken.
-                (rates.recruited[sex], rates.mature_recruited[sex]) =
-                    (catch / recruited, take.mature_by_sex[sex] / mature);
+                rates.recruited[sex] = catch / recruited;
+                rates.mature_recruited[sex] = take.mature_by_sex[sex] / mature;
             } else if total < recruited {
                 rates.recruited[sex] = total / recruited; // 7b
             } else {
                 let rest = share(total - recruited, others[sex]); // 7c and 7d
-                (
-                    rates.recruited[sex],
-                    rates.unrecruited[sex],
-                    rates.calves[sex],
-                ) = (1.0, rest, rest);
+                rates.recruited[sex] = 1.0;
+                rates.unrecruited[sex] = rest;
+                rates.calves[sex] = rest;
             }
         }
         rates
@@ -138,17 +149,17 @@ impl Exploitation {
             rates.mature_recruited[sex] =
                 share(take.mature_by_sex[sex], totals.mature_recruited[sex]);
         }
-        let least = selectivity
+        let least_selectivity = selectivity
             .as_flattened()
             .iter()
             .filter(|&&value| value > 0.0)
             .fold(1.0, |a: f64, &b| a.min(b));
+        // At this effort every animal that can be taken is.
+        let most_effort = 1.0 / least_selectivity;
         let taken = |rates: &Self| -> f64 {
             let at = |age: usize, sex: usize| {
-                cohorts[age].recruited[sex]
-                    * rates
-                        .at(sex, selectivity[age][sex], life.maturity[age][sex])
-                        .0
+                let rate = rates.at(sex, selectivity[age][sex], life.maturity[age][sex]);
+                cohorts[age].recruited[sex] * rate.recruited
             };
             (1..cohorts.len())
                 .map(|age| at(age, FEMALE) + at(age, MALE))
@@ -159,20 +170,23 @@ impl Exploitation {
             (take.by_sex[MALE], [0.0, 1.0]),
             (take.either_sex, [1.0; 2]),
         ];
-        for (number, sexes) in series.into_iter().filter(|part| part.0 > 0.0) {
-            let (before, wanted) = (rates, taken(&rates) + number);
-            let raised = |by: f64| Self {
-                selected: [FEMALE, MALE].map(|s| before.selected[s] + by * sexes[s]),
+        for (number, sexes) in series.into_iter().filter(|&(number, _)| number > 0.0) {
+            let before = rates;
+            let wanted = taken(&before) + number;
+            let raised = |effort: f64| Self {
+                selected: [FEMALE, MALE].map(|sex| before.selected[sex] + effort * sexes[sex]),
                 ..before
             };
-            let effort = roots::bracketed(|by| taken(&raised(by)) - wanted, 0.0, 1.0)
-                .or_else(|| roots::bracketed(|by| taken(&raised(by)) - wanted, 1.0, 1.0 / least));
-            rates = raised(effort.unwrap_or(1.0 / least));
+            let excess = |effort: f64| taken(&raised(effort)) - wanted;
+            let effort = roots::bracketed(excess, 0.0, 1.0)
+                .or_else(|| roots::bracketed(excess, 1.0, most_effort));
+            rates = raised(effort.unwrap_or(most_effort));
         }
         rates
     }
 }
 
+/// At most 1, and 0 of nothing.
 fn share(part: f64, whole: f64) -> f64 {
     if whole > 0.0 {
         (part / whole).min(1.0)

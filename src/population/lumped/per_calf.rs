@@ -1,17 +1,21 @@
-//! The equilibrium age structure per calf of each sex: BALEEN II's Appendix 1.
+//! The equilibrium age structure per calf of each sex: BALEEN II's Appendix 1. The model starts
+//! from it, and `equilibrium` finds MSY from it.
 
-use super::catch::Exploitation;
-use super::{Cohort, Totals};
+use super::catch::{ByRecruitment, Exploitation};
+use super::cohort::{Cohort, Totals};
 use crate::population::census::{Component, FEMALE, MALE};
 use crate::population::equilibrium::{PerRecruit, Replacement};
 use crate::population::life_history::{LifeHistory, transitions};
 use crate::population::removal::Pattern;
 
-pub(crate) struct PerCalf<'a>(pub &'a LifeHistory);
+/// The lumped model's equilibria for a life history.
+pub(super) struct PerCalf<'a>(pub &'a LifeHistory);
 
 impl PerCalf<'_> {
-    pub(crate) fn cohorts(&self, rate: f64, pattern: Pattern) -> Vec<Cohort> {
-        let (life, recruiting) = (self.0, transitions(&self.0.recruitment));
+    /// The numbers by age that one calf of each sex a year keeps up under a constant rate.
+    pub(super) fn cohorts(&self, rate: f64, pattern: Pattern) -> Vec<Cohort> {
+        let life = self.0;
+        let recruiting = transitions(&life.recruitment);
         let (rates, on_calves) = match pattern {
             Pattern::Harvest(component) => (Exploitation::uniform(rate, component), 0.0),
             Pattern::AllAges => (Exploitation::uniform(rate, Component::OnePlus), rate),
@@ -19,28 +23,32 @@ impl PerCalf<'_> {
         let top = life.adult_age();
         let mut cohorts = vec![Cohort::default(); top + 1];
         for sex in [FEMALE, MALE] {
-            let living = |age: usize| {
-                let hunted = rates.at(sex, life.selectivity_at(age, sex), life.maturity[age][sex]);
+            let surviving = |age: usize| {
                 let hunted = if age == 0 {
-                    (on_calves, on_calves)
+                    ByRecruitment {
+                        recruited: on_calves,
+                        unrecruited: on_calves,
+                    }
                 } else {
-                    hunted
+                    rates.at(sex, life.selectivity_at(age, sex), life.maturity[age][sex])
                 };
-                (
-                    life.survival[age][sex] * (1.0 - hunted.0),
-                    life.survival[age][sex] * (1.0 - hunted.1),
-                )
+                ByRecruitment {
+                    recruited: life.survival[age][sex] * (1.0 - hunted.recruited),
+                    unrecruited: life.survival[age][sex] * (1.0 - hunted.unrecruited),
+                }
             };
             let (mut recruited, mut unrecruited) = (0.0, 1.0);
             for age in 1..=top {
-                let waiting = unrecruited * living(age - 1).1;
-                recruited = recruited * living(age - 1).0 + waiting * recruiting[age][sex];
+                let last_year = surviving(age - 1);
+                let waiting = unrecruited * last_year.unrecruited;
+                recruited = recruited * last_year.recruited + waiting * recruiting[age][sex];
                 unrecruited = waiting * (1.0 - recruiting[age][sex]);
-                (cohorts[age].recruited[sex], cohorts[age].unrecruited[sex]) =
-                    (recruited, unrecruited);
+                cohorts[age].recruited[sex] = recruited;
+                cohorts[age].unrecruited[sex] = unrecruited;
             }
-            cohorts[top].recruited[sex] /= 1.0 - living(top).0;
-            cohorts[top].unrecruited[sex] /= 1.0 - living(top).1;
+            // The plus group is the sum of a geometric series.
+            cohorts[top].recruited[sex] /= 1.0 - surviving(top).recruited;
+            cohorts[top].unrecruited[sex] /= 1.0 - surviving(top).unrecruited;
         }
         cohorts
     }
