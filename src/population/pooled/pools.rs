@@ -8,8 +8,7 @@
 use super::classes::{Class, Classes, NURSING, YEARS_PER_POOL};
 use crate::math::stream::Stream;
 use crate::math::urn;
-use crate::population::expected::IMMATURE;
-use crate::population::life_history::Vitals;
+use crate::population::life_history::{LONGEST_CALVING_INTERVAL, Vitals};
 use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
 
@@ -17,27 +16,41 @@ use std::collections::VecDeque;
 struct Pool {
     /// The class of its members as they join.
     entry: Class,
-    /// Class numbers.
+    /// The numbers of the classes that its living members are in: one for each stage.
     stages: Vec<usize>,
+    /// The number of the class that they retire to.
     retired: usize,
 }
 
+/// The pools of one life history. There are none if females calve all their lives.
 #[derive(Clone, Debug)]
-pub(crate) struct Pools {
+pub(super) struct Pools {
     pools: Vec<Pool>,
     /// The numbers of the classes that await a pool, oldest first.
     waiting: Vec<usize>,
 }
 
-/// Who is in each pool: its cohorts' years of retirement and numbers on joining, earliest first.
+/// Who has joined each pool and not yet retired: the part of the pools that belongs to a state.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Rolls {
+pub(super) struct Rolls {
+    /// Years since the stock was founded.
     year: usize,
-    cohorts: Vec<VecDeque<(usize, u64)>>,
+    /// By pool, eldest first.
+    cohorts: Vec<VecDeque<Cohort>>,
+}
+
+/// Females of one age who joined a pool together.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+struct Cohort {
+    retirement_year: usize,
+    /// How many joined, whether or not they still live.
+    enrolled: u64,
 }
 
 impl Pools {
-    pub(crate) fn new(vitals: &Vitals, classes: &Classes) -> Self {
+    /// Finds the pools among the classes.
+    pub(super) fn new(vitals: &Vitals, classes: &Classes) -> Self {
+        // Nobody is nursing at the end of a year, which is when pools change.
         let matching = |test: &dyn Fn(&Class) -> bool| -> Vec<usize> {
             (0..classes.all.len())
                 .filter(|&n| classes.all[n].stage != NURSING && test(&classes.all[n]))
@@ -46,31 +59,30 @@ impl Pools {
         let pool = |&entry: &Class| Pool {
             entry,
             stages: matching(&|class| {
-                (class.pool, class.recruited) == (entry.pool, entry.recruited)
+                class.pool == entry.pool && class.recruited == entry.recruited
             }),
             retired: classes.number(entry.retired()),
         };
-        let entries = classes
-            .all
-            .iter()
-            .filter(|class| class.pool.is_some_and(|pool| pool.1 == class.stage));
+        let is_entry = |class: &&Class| class.pool.is_some_and(|id| id.entry_stage == class.stage);
         let mut waiting = matching(&|class| class.awaits_pool(vitals));
         waiting.sort_by_key(|&number| std::cmp::Reverse(classes.all[number].age));
         Self {
-            pools: entries.map(pool).collect(),
+            pools: classes.all.iter().filter(is_entry).map(pool).collect(),
             waiting,
         }
     }
 
-    pub(crate) fn empty_rolls(&self) -> Rolls {
+    /// The rolls of a stock that is yet to be founded.
+    pub(super) fn empty_rolls(&self) -> Rolls {
         Rolls {
             year: 0,
             cohorts: vec![VecDeque::new(); self.pools.len()],
         }
     }
 
-    /// Enrols a cohort in this decade's pool, and gives its new class. The oldest must come first.
-    pub(crate) fn enrol(
+    /// Enrols a cohort in the pool that is now open, and returns the number of its new class. The
+    /// oldest must come first.
+    pub(super) fn enrol(
         &self,
         vitals: &Vitals,
         classes: &Classes,
@@ -79,19 +91,20 @@ impl Pools {
         count: f64,
     ) -> usize {
         let entry = class.pooled(vitals, rolls.year / YEARS_PER_POOL % classes.pools_at_once);
-        let retirement = rolls.year + vitals.life.top_age(class.sex) - class.age;
-        for (_, cohorts) in self
-            .pools
-            .iter()
-            .zip(&mut rolls.cohorts)
-            .filter(|pair| pair.0.entry == entry)
-        {
-            cohorts.extend(Some((retirement, count as u64)).filter(|cohort| cohort.1 > 0));
+        let cohort = Cohort {
+            retirement_year: rolls.year + vitals.life.top_age(class.sex) - class.age,
+            enrolled: count as u64,
+        };
+        for (pool, cohorts) in self.pools.iter().zip(&mut rolls.cohorts) {
+            if pool.entry == entry && cohort.enrolled > 0 {
+                cohorts.push_back(cohort);
+            }
         }
         classes.number(entry)
     }
 
-    pub(crate) fn end_year(
+    /// Retires the cohorts that are due, and every [`YEARS_PER_POOL`] pools those who wait.
+    pub(super) fn end_year(
         &self,
         vitals: &Vitals,
         classes: &Classes,
@@ -101,7 +114,8 @@ impl Pools {
     ) {
         rolls.year += 1;
         for (pool, cohorts) in self.pools.iter().zip(&mut rolls.cohorts) {
-            if cohorts.front().is_some_and(|cohort| cohort.0 == rolls.year) {
+            let is_due = |cohort: &Cohort| cohort.retirement_year == rolls.year;
+            if cohorts.front().is_some_and(is_due) {
                 pool.retire_eldest(cohorts, counts, stream);
             }
         }
@@ -109,7 +123,8 @@ impl Pools {
             for &number in &self.waiting {
                 let count = std::mem::take(&mut counts[number]);
                 if count > 0.0 {
-                    counts[self.enrol(vitals, classes, rolls, classes.all[number], count)] += count;
+                    let pooled = self.enrol(vitals, classes, rolls, classes.all[number], count);
+                    counts[pooled] += count;
                 }
             }
         }
@@ -117,21 +132,25 @@ impl Pools {
 }
 
 impl Pool {
+    /// Draws the fates of the eldest cohort from those of the pool, and retires its survivors.
     fn retire_eldest(
         &self,
-        cohorts: &mut VecDeque<(usize, u64)>,
+        cohorts: &mut VecDeque<Cohort>,
         counts: &mut [f64],
         stream: &mut Stream,
     ) {
-        let (mut fates, mut leaving, dead) =
-            ([0; IMMATURE + 1], [0; IMMATURE + 1], self.stages.len());
-        fates
-            .iter_mut()
-            .zip(&self.stages)
-            .for_each(|(fate, &number)| *fate = counts[number] as u64);
-        fates[dead] =
-            cohorts.iter().map(|cohort| cohort.1).sum::<u64>() - fates.iter().sum::<u64>();
-        let eldest = cohorts.pop_front().map_or(0, |cohort| cohort.1);
+        // A member is alive at one of the stages, or else dead, which is the last fate.
+        const MOST_FATES: usize = LONGEST_CALVING_INTERVAL + 1;
+        let dead = self.stages.len();
+        let mut fates = [0; MOST_FATES];
+        for (fate, &number) in fates.iter_mut().zip(&self.stages) {
+            *fate = counts[number] as u64;
+        }
+        let enrolled: u64 = cohorts.iter().map(|cohort| cohort.enrolled).sum();
+        fates[dead] = enrolled - fates.iter().sum::<u64>();
+
+        let eldest = cohorts.pop_front().map_or(0, |cohort| cohort.enrolled);
+        let mut leaving = [0; MOST_FATES];
         urn::draw(&mut fates[..=dead], &mut leaving[..=dead], eldest, stream);
         for (&number, leaving) in self.stages.iter().zip(leaving) {
             counts[number] -= leaving as f64;
