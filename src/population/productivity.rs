@@ -1,5 +1,9 @@
 //! The density dependence of an age-structured stock in a constant environment, from whichever
 //! parameters are given.
+//!
+//! A job gives an [`AgedStock`]: a life history, one measure of [`Productivity`] and one of
+//! [`Shape`]. Solving it finds the resilience and z that they imply, with the equations in
+//! `equilibrium`. Where the environment varies, `fitting::calibration` may then adjust those two.
 
 use super::calibrated::Calibrated;
 use super::census::{Census, Component};
@@ -14,42 +18,68 @@ use super::removal::{Hunt, Pattern};
 use crate::math::roots;
 use crate::math::stream::StreamKey;
 
+/// The range in which ln z is sought, given the resilience and MSYL.
+const LOWEST_LOG_Z: f64 = -4.0;
+const HIGHEST_LOG_Z: f64 = 5.0;
+
+/// The ways to say how fast a stock can grow.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Productivity {
+    /// The harvest rate that gives the largest equilibrium catch.
     Msyr(f64),
+    /// The resilience of [`Compensation`] itself.
     Resilience(f64),
+    /// The birth rate in an empty sea.
     FMax(f64),
+    /// The yearly growth factor in an empty sea.
     LambdaMax(f64),
 }
 
 /// Survival up to `last_age` is whatever makes the largest birth rate `f_max`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Juveniles {
+    /// The oldest age that has the juveniles' survival.
     pub last_age: usize,
+    /// The birth rate in an empty sea.
     pub f_max: f64,
 }
 
+/// The stock of an age-structured model, as a job describes it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct AgedStock {
+    /// The model that it runs on.
     pub engine: &'static Engine,
+    /// The schedules by age, before any juvenile survival is solved for.
     pub life: LifeHistory,
+    /// The component whose depletion the birth rate responds to.
     pub density_dependence: Component,
+    /// Whether the birth rate at K is Punt & Breiwick's Equation B.2, not the exact balance.
     pub published_f0: bool,
+    /// How fast it can grow.
     pub productivity: Productivity,
+    /// The component that the hunt falls on in the definition of MSYR.
     pub msyr_component: Component,
+    /// Where its yield peaks.
     pub shape: Shape,
+    /// Present if juvenile survival is to be solved for.
     pub juveniles: Option<Juveniles>,
+    /// As in [`Vitals::allee`].
     pub allee: f64,
 }
 
+/// An [`AgedStock`] with nothing left unknown.
 #[derive(Clone, Debug)]
 pub(crate) struct Solved {
+    /// The schedules by age, with any juvenile survival filled in.
     pub life: LifeHistory,
+    /// The birth rate's response to density.
     pub compensation: Compensation,
+    /// The make-up of the stock at K, on no particular scale.
     pub unhunted: Census,
 }
 
 impl Solved {
+    /// Takes the resilience and z that a calibration found, if it found any.
     pub(crate) fn with(mut self, calibrated: Calibrated) -> Self {
         if let Calibrated::Compensation { resilience, z } = calibrated {
             (self.compensation.resilience, self.compensation.z) = (resilience, z);
@@ -57,25 +87,28 @@ impl Solved {
         self
     }
 
-    /// NaN where z is negative, as the birth rate then has no limit.
+    /// The birth rate in an empty sea. It is NaN where z is negative, as it then has no limit.
     pub(crate) fn f_max(&self) -> f64 {
-        let Compensation {
-            f0, resilience, z, ..
-        } = self.compensation;
-        if z > 0.0 {
-            f0 * (1.0 + resilience)
-        } else {
-            f64::NAN
-        }
+        largest_birth_rate(&self.compensation)
+    }
+}
+
+fn largest_birth_rate(compensation: &Compensation) -> f64 {
+    if compensation.z > 0.0 {
+        compensation.f0 * (1.0 + compensation.resilience)
+    } else {
+        f64::NAN
     }
 }
 
 /// The peak of a yield curve.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Msy {
+    /// MSYR.
     pub rate: f64,
+    /// MSYL, as the depletion of each component.
     pub level: Census,
-    /// Per 1+ animal at K.
+    /// MSY, per 1+ animal at K.
     pub catch: f64,
 }
 
@@ -105,6 +138,7 @@ impl AgedStock {
         )
     }
 
+    /// Does some work with the equilibria on which MSYR and MSYL are defined.
     fn on_equilibria<T>(
         &self,
         life: &LifeHistory,
@@ -122,6 +156,7 @@ impl AgedStock {
         Ok(work(&equilibria))
     }
 
+    /// Finds what was not given. The error names the key to change if there is no solution.
     pub(crate) fn solve(&self) -> Result<Solved, Infeasible> {
         let life = match self.juveniles {
             Some(juveniles) => self.solve_juveniles(juveniles)?,
@@ -129,13 +164,12 @@ impl AgedStock {
         };
         let compensation =
             self.on_equilibria(&life, |equilibria| self.compensation(equilibria))??;
-        let unhunted = Equilibria::new(
-            &*(self.engine.per_recruit)(&life),
-            self.density_dependence,
-            None,
-        )?
-        .unhunted
-        .numbers;
+        // The stock itself has its own schedules for each sex, whatever MSYR is defined on.
+        let unhunted = {
+            let per_recruit = (self.engine.per_recruit)(&life);
+            let equilibria = Equilibria::new(&*per_recruit, self.density_dependence, None)?;
+            equilibria.unhunted.numbers
+        };
         Ok(Solved {
             life,
             compensation,
@@ -165,14 +199,17 @@ impl AgedStock {
         };
         if f_max <= equilibria.f0 {
             let reason = format!(
-                "this puts the largest birth rate at {f_max:.4}; it must exceed that at K, {:.4}",
+                "this puts the largest birth rate at {f_max:.4}; it must exceed that at K, \
+                 {:.4}",
                 equilibria.f0
             );
             return Err(Infeasible::new(key, reason));
         }
-        self.with_resilience(equilibria, f_max / equilibria.f0 - 1.0, key) // BALEEN II, Equation 5
+        let resilience = f_max / equilibria.f0 - 1.0; // BALEEN II, Equation 5
+        self.with_resilience(equilibria, resilience, key)
     }
 
+    /// Finds z, if it is not given. `key` is the one that the resilience came from.
     fn with_resilience(
         &self,
         equilibria: &Equilibria,
@@ -190,52 +227,54 @@ impl AgedStock {
                 equilibria.depletion(&compensation, msyr, self.msyr_component, of)
             })
         };
-        match roots::bracketed(|log_z| level(log_z) - msyl, -4.0, 5.0) {
+        match roots::bracketed(|log_z| level(log_z) - msyl, LOWEST_LOG_Z, HIGHEST_LOG_Z) {
             Some(log_z) => Ok(equilibria.compensation(resilience, libm::exp(log_z))),
             None => Err(Infeasible::new(
                 "stock.msyl",
                 format!(
                     "with this {key}, MSYL({}) must be between {:.3} and {:.3}",
                     of.name(),
-                    level(-4.0),
-                    level(5.0)
+                    level(LOWEST_LOG_Z),
+                    level(HIGHEST_LOG_Z)
                 ),
             )),
         }
     }
 
-    fn solve_juveniles(
-        &self,
-        Juveniles { last_age, f_max }: Juveniles,
-    ) -> Result<LifeHistory, Infeasible> {
+    /// The life history with the lowest juvenile mortality that gives the wanted `f_max`.
+    fn solve_juveniles(&self, juveniles: Juveniles) -> Result<LifeHistory, Infeasible> {
+        // The grid is even in the square root of mortality, so that it is finest near zero.
+        const LARGEST_ROOT: f64 = 2.0;
+        const GRID_POINTS: usize = 41;
+        let Juveniles { last_age, f_max } = juveniles;
         let with_mortality = |mortality: f64| {
             let mut life = self.life.clone();
             life.survival[..=last_age].fill([libm::exp(-mortality); 2]);
             life
         };
-        let implied = |mortality: f64| match self
-            .on_equilibria(&with_mortality(mortality), |e| self.compensation(e))
-        {
-            Ok(Ok(Compensation {
-                f0, resilience, z, ..
-            })) if z > 0.0 => f0 * (1.0 + resilience),
-            _ => f64::NAN,
+        let implied_f_max = |mortality: f64| {
+            let life = with_mortality(mortality);
+            match self.on_equilibria(&life, |equilibria| self.compensation(equilibria)) {
+                Ok(Ok(compensation)) => largest_birth_rate(&compensation),
+                _ => f64::NAN,
+            }
         };
-        let grid = roots::spaced(0.0, 2.0, 41).map(|x| x * x);
-        let found = roots::on_grid(|mortality| implied(mortality) - f_max, grid)
-            .first()
-            .copied();
-        found.map(with_mortality).ok_or_else(|| {
-            let hint = match implied(0.0) {
-                least if least.is_nan() => {
-                    "the other parameters have no solution even if no juvenile dies".to_string()
-                }
-                least => format!(
-                    "with no juvenile deaths it would be {least:.4}, and it rises with their mortality"
-                ),
-            };
-            Infeasible::new("stock.f_max", format!("no juvenile mortality gives an f_max of {f_max}: {hint}"))
-        })
+        let grid = roots::spaced(0.0, LARGEST_ROOT, GRID_POINTS).map(|root| root * root);
+        let solutions = roots::on_grid(|mortality| implied_f_max(mortality) - f_max, grid);
+        if let Some(&mortality) = solutions.first() {
+            return Ok(with_mortality(mortality));
+        }
+
+        let least = implied_f_max(0.0);
+        let hint = if least.is_nan() {
+            "the other parameters have no solution even if no juvenile dies".to_string()
+        } else {
+            format!(
+                "with no juvenile deaths it would be {least:.4}, and it rises with their mortality"
+            )
+        };
+        let reason = format!("no juvenile mortality gives an f_max of {f_max}: {hint}");
+        Err(Infeasible::new("stock.f_max", reason))
     }
 
     /// The deterministic MSY when the hunt falls on a component.
@@ -251,14 +290,12 @@ impl AgedStock {
             } else {
                 1.0
             };
-            let [one_plus, recruited, mature_females] =
-                Component::NAMED.map(|named| level(named.1));
             Some(Msy {
                 rate,
                 level: Census {
-                    one_plus,
-                    recruited,
-                    mature_females,
+                    one_plus: level(Component::OnePlus),
+                    recruited: level(Component::Recruited),
+                    mature_females: level(Component::Mature),
                 },
                 catch: sexes * rate * numbers.of(harvested),
             })
@@ -266,43 +303,48 @@ impl AgedStock {
         self.on_equilibria(&solved.life, peak).ok()?
     }
 
+    /// The yearly growth factor in an empty sea; NaN if there is none.
     pub(crate) fn lambda_max(&self, solved: &Solved) -> f64 {
         let f_max = solved.f_max();
         if f_max.is_nan() {
             f_max
         } else {
-            self.on_equilibria(&solved.life, |e| e.growth(f_max))
+            self.on_equilibria(&solved.life, |equilibria| equilibria.growth(f_max))
                 .unwrap_or(f64::NAN)
         }
     }
 
     /// Whether a small disturbance of the unhunted stock fails to die away.
     pub(crate) fn is_unstable_at_k(&self, solved: &Solved) -> bool {
-        fn rings(model: impl OperatingModel) -> bool {
-            let mut stream = StreamKey::new(0, "", 0).stream("unused");
-            let mut state = model
-                .hunted_equilibrium(1.0, 0.0, Pattern::AllAges)
-                .unwrap_or_else(|| model.unexploited(1.0));
-            let start = model.census(&state).one_plus;
-            model.advance(
-                &mut state,
-                &Year::AVERAGE,
-                &Hunt::Rate(1e-6, Component::OnePlus),
-                &mut stream,
-            );
-            let mut largest_swing = |years: usize| {
-                (0..years).fold(0.0, |swing: f64, _| {
-                    model.advance(&mut state, &Year::AVERAGE, &Hunt::None, &mut stream);
-                    swing.max((model.census(&state).one_plus - start).abs())
-                })
-            };
-            let (early, _, late) = (largest_swing(300), largest_swing(900), largest_swing(300));
-            late > early
-        }
         let Ok(mut vitals) = self.vitals(solved.clone(), &Environment::default()) else {
             return false;
         };
         vitals.allee = 0.0;
-        rings((self.engine.expected)(vitals))
+        keeps_swinging((self.engine.expected)(vitals))
     }
+}
+
+/// Whether a stock that is nudged from K swings more widely long afterwards than it did at first.
+fn keeps_swinging(model: impl OperatingModel) -> bool {
+    const NUDGE: Hunt = Hunt::Rate(1e-6, Component::OnePlus);
+    const YEARS_WATCHED: usize = 300;
+    const YEARS_BETWEEN: usize = 900;
+    let mut stream = StreamKey::new(0, "", 0).stream("unused");
+    let mut state = model
+        .hunted_equilibrium(1.0, 0.0, Pattern::AllAges)
+        .unwrap_or_else(|| model.unexploited(1.0));
+    let start = model.census(&state).one_plus;
+    model.advance(&mut state, &Year::AVERAGE, &NUDGE, &mut stream);
+    let mut largest_swing = |years: usize| {
+        let mut largest: f64 = 0.0;
+        for _ in 0..years {
+            model.advance(&mut state, &Year::AVERAGE, &Hunt::None, &mut stream);
+            largest = largest.max((model.census(&state).one_plus - start).abs());
+        }
+        largest
+    };
+    let early = largest_swing(YEARS_WATCHED);
+    largest_swing(YEARS_BETWEEN);
+    let late = largest_swing(YEARS_WATCHED);
+    late > early
 }
