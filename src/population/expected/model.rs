@@ -1,0 +1,117 @@
+//! The expected dynamics as an operating model, which calibration runs, and the [`Engine`] of the
+//! models whose expectation they are.
+
+use super::breeders::Breeders;
+use super::numbers::Numbers;
+use super::rates::Rates;
+use crate::math::stream::Stream;
+use crate::population::census::{Census, Component};
+use crate::population::engine::Engine;
+use crate::population::environment::Year;
+use crate::population::equilibrium::Equilibria;
+use crate::population::erased::Model;
+use crate::population::life_history::{CalfFate, Vitals};
+use crate::population::model::OperatingModel;
+use crate::population::removal::{Hunt, Pattern};
+use crate::population::survival::SurvivalScratch;
+use serde::{Deserialize, Serialize};
+
+/// The engine of any `model` that has these expected dynamics.
+pub(crate) const fn engine(model: fn(Vitals) -> Model) -> Engine {
+    Engine {
+        has_mothers: true,
+        takes_mature_catches: false,
+        plus_group: None,
+        prefers_msyl: false,
+        largest_birth_rate: 1.0,
+        defines_msy_on_females: false,
+        sexes_in_mature_harvest: 1.0,
+        per_recruit: |life| Box::new(Breeders(life)),
+        model,
+        expected: |vitals| Model::new(Expected(vitals)),
+    }
+}
+
+/// The expected dynamics under a uniform harvest rate. It does not take hunts by number.
+pub(crate) struct Expected(pub Vitals);
+
+/// A stock at the start of a year.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct State {
+    k: f64,
+    numbers: Numbers,
+    census: Census,
+    #[serde(skip)]
+    scratch: SurvivalScratch,
+}
+
+impl Expected {
+    /// A stock of this make-up, with this many 1+ animals.
+    fn state(&self, k: f64, mut numbers: Numbers, one_plus: f64) -> State {
+        numbers.scale(one_plus / numbers.census(&self.0.life).one_plus);
+        State {
+            k,
+            census: numbers.census(&self.0.life),
+            numbers,
+            scratch: SurvivalScratch::default(),
+        }
+    }
+}
+
+impl OperatingModel for Expected {
+    type State = State;
+
+    fn has_whole_animals(&self) -> bool {
+        false
+    }
+
+    fn unexploited(&self, k: f64) -> State {
+        let unhunted = Breeders(&self.0.life).balance(0.0, Pattern::AllAges);
+        let unhunted = unhunted.expect("calibration has found this equilibrium");
+        self.state(k, unhunted.numbers, k)
+    }
+
+    fn hunted_equilibrium(&self, k: f64, rate: f64, pattern: Pattern) -> Option<State> {
+        let breeders = Breeders(&self.0.life);
+        let compensation = &self.0.compensation;
+        let equilibria =
+            Equilibria::new(&breeders, compensation.component, Some(compensation.f0)).ok()?;
+        let one_plus = k * equilibria.numbers(compensation, rate, pattern).one_plus;
+        let balance = breeders.balance(rate, pattern)?;
+        (one_plus > 0.0).then(|| self.state(k, balance.numbers, one_plus))
+    }
+
+    fn census(&self, state: &State) -> Census {
+        state.census
+    }
+
+    fn carrying_capacity(&self, k: f64) -> Census {
+        self.0.unhunted.scaled_to(k)
+    }
+
+    fn advance(&self, state: &mut State, year: &Year, hunt: &Hunt, _: &mut Stream) -> f64 {
+        let vitals = &self.0;
+        let (harvest_rate, harvested) = match *hunt {
+            Hunt::None => (0.0, Component::OnePlus),
+            Hunt::Rate(rate, harvested) => (rate, harvested),
+            Hunt::Numbers(_) => {
+                unreachable!("the expected dynamics serve calibration, which hunts by rate")
+            }
+        };
+        let survival = vitals.survival.in_year(year, &mut state.scratch);
+        let birth_chance = vitals.birth_chance(&state.census, state.k, year);
+        let rates = Rates {
+            life: &vitals.life,
+            survival,
+            recruiting: &vitals.recruiting,
+            maturing: &vitals.maturing,
+            harvest_rate,
+            harvested,
+            weaning: birth_chance * CalfFate::of(survival).survival,
+        };
+        rates.advance(&mut state.numbers);
+        let killed = harvest_rate * state.census.of(harvested);
+        state.census = state.numbers.census(&vitals.life);
+        killed
+    }
+}
