@@ -24,6 +24,8 @@ use std::sync::Arc;
 
 const LOWEST_QUALITY: f64 = 0.001;
 const HIGHEST_QUALITY: f64 = 0.999;
+/// Far above K the growth rate overflows. Any year at this rate empties the sea just as well.
+const LOWEST_RATE: f64 = -700.0;
 
 /// Cooke's model, in which the quality of the habitat sets both MSYR and MSYL.
 pub(crate) static COOKE: Declaration = Declaration {
@@ -137,13 +139,15 @@ fn build_pella_tomlinson(given: Given, _: &Environment) -> Result<Arc<dyn Stock>
 
 /// The degree of compensation at which the Pella-Tomlinson curve has this MSYL.
 fn z_for(msyl: f64) -> Result<f64, Refusal> {
-    // MSYL falls to 1/e as z nears zero, and the search for z stops at 200.
+    const LOWEST_Z: f64 = 0.005;
+    const HIGHEST_Z: f64 = 200.0;
+    // MSYL falls to 1/e as z nears zero, and is just over 0.97 at the highest z.
     const REACHABLE: Range = Range::closed(0.37, 0.97);
     if let Some(complaint) = REACHABLE.complaint(msyl) {
         return Err(Refusal::new("stock.msyl", complaint));
     }
     let gap = |z| Growth::PellaTomlinson { r0: 1.0, z }.msyl() - msyl;
-    Ok(roots::bracketed(gap, 0.005, 200.0).unwrap_or(f64::NAN))
+    Ok(roots::bracketed(gap, LOWEST_Z, HIGHEST_Z).unwrap_or(f64::NAN))
 }
 
 impl Stock for Growth {
@@ -159,12 +163,16 @@ impl Stock for Growth {
     }
 }
 
+/// The model of total numbers that has one growth curve.
 #[derive(Clone, Debug)]
 pub(crate) struct Aggregate {
+    /// The mean growth rate at each depletion.
     pub growth: Growth,
+    /// The long-run sd of the anomaly that good and bad years come from.
     pub sd: f64,
 }
 
+/// A stock at the start of a year.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct State {
     k: f64,
@@ -197,11 +205,8 @@ impl OperatingModel for Aggregate {
     }
 
     fn hunted_equilibrium(&self, k: f64, rate: f64, _: Pattern) -> Option<State> {
-        Some(State {
-            k,
-            number: k * self.growth.depletion_at(rate),
-        })
-        .filter(|state| state.number > 0.0)
+        let number = k * self.growth.depletion_at(rate);
+        (number > 0.0).then_some(State { k, number })
     }
 
     fn resize(&self, state: &mut State, factor: f64) {
@@ -218,25 +223,25 @@ impl OperatingModel for Aggregate {
 
     fn advance(&self, state: &mut State, year: &Year, hunt: &Hunt, _: &mut Stream) -> f64 {
         let number = state.number;
-        let growth = year.productivity
-            * self
-                .growth
-                .rate(number / (state.k * year.k), self.sd, year.condition_anomaly);
-        // Far above K the rate overflows; any such year empties the sea.
-        let rate = (growth + log(year.survival)).max(-700.0);
+        let depletion = number / (state.k * year.k);
+        let growth =
+            year.productivity * self.growth.rate(depletion, self.sd, year.condition_anomaly);
+        let rate = (growth + log(year.survival)).max(LOWEST_RATE);
         let (left, killed) = match hunt {
             Hunt::None => (number * exp(rate), 0.0),
-            Hunt::Rate(harvest, _) => (
-                number * exp(rate - harvest),
-                harvest * number * year_mean(rate - harvest),
-            ),
+            Hunt::Rate(harvest, _) => {
+                let net_rate = rate - harvest;
+                (
+                    number * exp(net_rate),
+                    harvest * number * year_mean(net_rate),
+                )
+            }
             Hunt::Numbers(take) => {
+                let catch = take.total();
+                // Taken evenly through the year, this catch would leave nothing at its end.
                 let most = number / year_mean(-rate);
-                if take.total() < most {
-                    (
-                        number * exp(rate) - take.total() * year_mean(rate),
-                        take.total(),
-                    )
+                if catch < most {
+                    (number * exp(rate) - catch * year_mean(rate), catch)
                 } else {
                     (0.0, most)
                 }

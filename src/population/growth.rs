@@ -9,12 +9,24 @@ use libm::{exp, expm1, log1p, pow};
 /// The net recruitment rate as a function of depletion.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Growth {
-    Cooke { r_max: f64, quality: f64 },
-    PellaTomlinson { r0: f64, z: f64 },
+    /// Cooke's curve, in which the habitat sets both MSYR and MSYL.
+    Cooke {
+        /// The growth rate of a tiny stock in a perfect habitat.
+        r_max: f64,
+        /// The share of `r_max` at which a tiny stock grows in this habitat, between 0 and 1.
+        quality: f64,
+    },
+    /// The Pella-Tomlinson curve, r0 (1 - depletion^z).
+    PellaTomlinson {
+        /// The growth rate of a tiny stock.
+        r0: f64,
+        /// The degree of compensation, which sets MSYL.
+        z: f64,
+    },
 }
 
 impl Growth {
-    /// Equations 11 and 14.
+    /// The growth rate at a depletion, averaged over years (Equations 11 and 14).
     pub(crate) fn mean_rate(&self, depletion: f64) -> f64 {
         match *self {
             Self::Cooke { r_max, quality } => -r_max * expm1(log1p(-quality) * (1.0 - depletion)),
@@ -24,13 +36,16 @@ impl Growth {
 
     /// The inverse of [`Self::mean_rate`]; not above zero if the stock cannot bear the rate.
     pub(crate) fn depletion_at(&self, rate: f64) -> f64 {
+        if rate >= self.mean_rate(0.0) {
+            return 0.0;
+        }
         match *self {
-            _ if rate >= self.mean_rate(0.0) => 0.0,
             Self::Cooke { r_max, quality } => 1.0 - log1p(-rate / r_max) / log1p(-quality),
             Self::PellaTomlinson { r0, z } => pow(1.0 - rate / r0, 1.0 / z),
         }
     }
 
+    /// The depletion at which the equilibrium catch is largest.
     pub(crate) fn msyl(&self) -> f64 {
         match *self {
             Self::Cooke { quality, .. } => {
@@ -74,7 +89,7 @@ impl Growth {
         }
     }
 
-    /// Equation 12.
+    /// The sd over years of [`Self::rate`] (Equation 12).
     pub(crate) fn rate_sd(&self, depletion: f64, sd: f64) -> f64 {
         match *self {
             Self::Cooke { r_max, .. } => {
@@ -94,7 +109,7 @@ impl Growth {
             Self::PellaTomlinson { r0, z } => -z * r0 * pow(depletion, z),
         };
         let memory = variation.rho * (1.0 + slope);
-        self.rate_sd(depletion, variation.sd)
-            * ((1.0 + memory) / (-slope * (2.0 + slope) * (1.0 - memory))).sqrt()
+        let variance_ratio = (1.0 + memory) / (-slope * (2.0 + slope) * (1.0 - memory));
+        self.rate_sd(depletion, variation.sd) * variance_ratio.sqrt()
     }
 }

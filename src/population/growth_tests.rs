@@ -65,14 +65,12 @@ fn simulated_stocks_meet_the_corrected_equation_13() {
             number(&case["corrected"]),
             1e-8,
         );
-        let (model, rate, idle) = (
-            Aggregate {
-                growth,
-                sd: condition.sd,
-            },
-            growth.mean_rate(depletion),
-            &mut stream(""),
-        );
+        let model = Aggregate {
+            growth,
+            sd: condition.sd,
+        };
+        let rate = growth.mean_rate(depletion);
+        let idle = &mut stream("");
         let mut state = model
             .hunted_equilibrium(1.0, rate, Pattern::AllAges)
             .unwrap();

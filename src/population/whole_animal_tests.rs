@@ -1,4 +1,5 @@
-//! The fast individual model and the pooled one against the plain one, which follows the paper's words.
+//! The fast individual model and the pooled one against the plain one, which follows the
+//! paper's words.
 
 use crate::codec;
 use crate::math::cpu::Cpu;
