@@ -111,9 +111,12 @@ pub(crate) enum Structure {
         /// Those that it takes of `stock.msyr`, `stock.z` and `stock.msyl`.
         shared: &'static [&'static str],
         /// Makes the stock, or refuses values that cannot go together.
-        build: fn(given: Given, environment: &Environment) -> Result<Arc<dyn Stock>, Refusal>,
+        build: BuildStock,
     },
 }
+
+/// Makes a model's stock from the values of its keys.
+pub(crate) type BuildStock = fn(Given, &Environment) -> Result<Arc<dyn Stock>, Refusal>;
 
 /// The value of an own or shared key, checked against its range, or else its default. It is `None`
 /// where an alternative stands in the key's place: exactly one of `stock.z` and `stock.msyl` has a

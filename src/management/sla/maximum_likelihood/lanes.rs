@@ -123,8 +123,8 @@ impl Pass {
     /// Adds a survey of the present stock to the misfit and its derivatives.
     #[inline(always)]
     fn compare(&mut self, survey: &WeightedSurvey, log_k: &Lanes) {
-        for i in 0..LANES {
-            let residual = log2(self.depletion[i]).mul_add(LN_2, log_k[i] - survey.log_estimate);
+        for (i, log_k) in log_k.iter().enumerate() {
+            let residual = log2(self.depletion[i]).mul_add(LN_2, log_k - survey.log_estimate);
             let relative = self.slope[i] / self.depletion[i];
             let elasticity = 1.0 + relative;
             let pull = survey.weight * residual;
