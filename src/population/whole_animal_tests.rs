@@ -44,8 +44,11 @@ fn cases() -> Vec<Case> {
         either_sex: 1.0,
         ..Take::default()
     });
-    let selective = "[hunt]\nprotect_mothers = true\nselectivity = { female = [0, 0, 0.3, 1], male = [0, 1, 0.5] }";
-    let storms = "[environment]\ncatastrophe = { probability = 0.1, survival = 0.7, births = 0.3 }\nsurvival.cv = 0.03\nbirths.sigma = 0.5";
+    let selective = "[hunt]\nprotect_mothers = true
+        selectivity = { female = [0, 0, 0.3, 1], male = [0, 1, 0.5] }";
+    let storms = "[environment]
+        catastrophe = { probability = 0.1, survival = 0.7, births = 0.3 }
+        survival.cv = 0.03\nbirths.sigma = 0.5";
     vec![
         case(
             format!("{PAPER}msyr = 0.025"),
@@ -290,7 +293,8 @@ fn random_life_histories(name: &str) -> impl Iterator<Item = Vitals> {
             "last_calving_age = 41",
         ];
         let biology = biology(&format!(
-            "survival = [0.97, 0.96, 0.98]\nresilience = 0.5\nmaturity = {maturity}\n{}\ncalving_interval = {}
+            "survival = [0.97, 0.96, 0.98]\nresilience = 0.5\nmaturity = {maturity}\n{}
+            calving_interval = {}
             recruitment = {{ female = {female}, male = {male} }}",
             last[luck.below(5) as usize],
             1 + luck.below(7)
