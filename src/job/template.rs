@@ -1,0 +1,65 @@
+//! A trial's values with some of its numbers left open, as named parameters.
+//!
+//! A key that has a distribution becomes a [`Parameter`]. [`Template::fill`] takes one number for
+//! each, from wherever the caller likes, so a replicate's scenario needs no text to be read again.
+
+use super::distribution::Distribution;
+use super::settings::is_within;
+use super::values::Values;
+use crate::math::stream::StreamKey;
+
+/// A number that varies between replicates.
+#[derive(Clone, Debug)]
+pub(crate) struct Parameter {
+    /// The key, and for a number in a list its place, as in `stock.survival[1]`.
+    pub name: String,
+    /// The key that holds the number.
+    pub key: String,
+    /// The number's place among that key's.
+    pub index: usize,
+    /// What the job says of its values.
+    pub distribution: Distribution,
+}
+
+/// The values of a trial, and the numbers among them that vary.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Template {
+    /// With each parameter at a typical value.
+    pub values: Values,
+    /// In the order of the table of keys.
+    pub parameters: Vec<Parameter>,
+}
+
+impl Template {
+    /// The values with each parameter at the number that has its place in `numbers`.
+    pub(crate) fn fill(&self, numbers: &[f64]) -> Values {
+        assert_eq!(numbers.len(), self.parameters.len());
+        let mut values = self.values.clone();
+        for (parameter, &number) in self.parameters.iter().zip(numbers) {
+            values.replace_number(&parameter.key, parameter.index, number);
+        }
+        values
+    }
+
+    /// One replicate's numbers. Each parameter has a stream of its own, so adding one to a job
+    /// leaves the draws of the others as they were.
+    pub(crate) fn draw(&self, replicate: StreamKey) -> Vec<f64> {
+        let draw = |parameter: &Parameter| {
+            let mut stream = replicate.stream(&format!("parameter {}", parameter.name));
+            parameter.distribution.draw(&mut stream)
+        };
+        self.parameters.iter().map(draw).collect()
+    }
+
+    /// Whether any number at or inside `key` is a parameter.
+    pub(crate) fn varies(&self, key: &str) -> bool {
+        let mut keys = self.parameters.iter().map(|parameter| &parameter.key);
+        keys.any(|own| is_within(own, key))
+    }
+
+    /// Whether some replicate may have a value other than zero for a key of one number.
+    pub(crate) fn may_be_nonzero(&self, key: &str) -> bool {
+        let typical = self.values.maybe_number(key);
+        self.varies(key) || typical.is_some_and(|number| number != 0.0)
+    }
+}
