@@ -1,0 +1,82 @@
+//! The types of value that a key can have, with their ranges and the parts that they are made of.
+
+use crate::data::columns::{CATCH_ROLES, Role, SURVEY_ROLES};
+use crate::math::range::Range;
+use std::ops::RangeInclusive;
+
+/// The type and range of a key's value.
+#[derive(Clone, Debug)]
+pub(crate) enum Form {
+    /// A real number. In a trial it may be a distribution, as may those in lists and curves.
+    Number(Range),
+    /// A list of at most this many real numbers, or one alone.
+    Numbers(Range, usize),
+    /// A whole number.
+    Integer(RangeInclusive<i64>),
+    /// True or false.
+    Flag,
+    /// Any text.
+    Text,
+    /// A list of texts, or one alone.
+    Texts,
+    /// One of these texts.
+    Choice(Vec<&'static str>),
+    /// A list of these texts with none twice, or one alone.
+    Choices(Vec<&'static str>),
+    /// Values by age, and perhaps by sex.
+    Schedule {
+        /// Of each value.
+        range: Range,
+        /// The default of an ogive's `min_age`; `None` allows lists only.
+        min_age: Option<usize>,
+    },
+    /// Values by year.
+    Series(Range),
+    /// A table of catches, in a file or in the job.
+    Catches,
+    /// A table of surveys, in a file or in the job.
+    Surveys,
+    /// A table whose keys are not job keys.
+    Table,
+}
+
+impl Form {
+    /// The parts of a schedule that differs by sex.
+    pub(crate) const SEXES: [&str; 2] = ["female", "male"];
+    /// The parts of a schedule that is an ogive.
+    pub(crate) const OGIVE: [&str; 3] = ["age50", "age95", "min_age"];
+    /// The parts of a series that is one straight line.
+    pub(crate) const LINE: [&str; 2] = ["start", "end"];
+    /// The parts of a series that joins given points.
+    pub(crate) const POINTS: [&str; 2] = ["years", "values"];
+    const FILE: [&str; 4] = ["file", "sheet", "table", "decimal"];
+
+    /// The keys that may stand inside one of this form, such as `female.age50`.
+    pub(crate) fn parts(&self) -> Vec<String> {
+        let mut parts = Vec::new();
+        match self {
+            Self::Schedule { .. } => {
+                parts.extend(Self::OGIVE.map(String::from));
+                for sex in Self::SEXES {
+                    parts.push(sex.into());
+                    parts.extend(Self::OGIVE.map(|part| format!("{sex}.{part}")));
+                }
+            }
+            Self::Series(_) => {
+                parts.extend(Self::LINE.map(String::from));
+                parts.extend(Self::POINTS.map(String::from));
+            }
+            Self::Catches => parts = Self::table_parts(CATCH_ROLES),
+            Self::Surveys => parts = Self::table_parts(SURVEY_ROLES),
+            _ => {}
+        }
+        parts
+    }
+
+    fn table_parts(roles: &[Role]) -> Vec<String> {
+        let mut parts = Self::FILE.map(String::from).to_vec();
+        parts.extend(roles.iter().map(|role| role.key.to_string()));
+        parts.extend(roles.iter().map(|role| format!("columns.{}", role.key)));
+        parts
+    }
+}

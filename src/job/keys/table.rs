@@ -1,0 +1,64 @@
+//! Joins the sections' entries into one table, and finds a key in it.
+
+use super::entry::{Key, Scope};
+use super::{environment, history, management, other_kinds, stock, whole_job};
+use std::sync::LazyLock;
+
+/// Every key outside `[[sla]]`, in the order in which those of each scope are read.
+pub(crate) static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
+    let sections = [
+        whole_job::general(),
+        whole_job::output(),
+        stock::model(),
+        stock::life_history(),
+        stock::breeding(),
+        stock::hunted_animals(),
+        stock::productivity(),
+        stock::density_dependence(),
+        environment::variations(),
+        environment::catastrophes(),
+        environment::calibration(),
+        history::data_and_years(),
+        history::size(),
+        history::start(),
+        environment::change(),
+        management::surveys(),
+        management::limits(),
+        management::hunt(),
+        other_kinds::yield_rates(),
+        other_kinds::yield_runs(),
+        other_kinds::assessment_and_estimation(),
+    ];
+    sections.into_iter().flatten().collect()
+});
+
+/// The keys of one scope, in their order.
+pub(crate) fn of_scope(scope: Scope) -> Vec<&'static Key> {
+    KEYS.iter().filter(|key| key.scope == scope).collect()
+}
+
+/// The entry of a key, or of the key that it is a part of.
+pub(crate) fn lookup(name: &str) -> Option<&'static Key> {
+    KEYS.iter().find(|key| {
+        let rest = name.strip_prefix(&key.name);
+        let part = rest.and_then(|rest| rest.strip_prefix('.'));
+        key.name == name || part.is_some_and(|part| key.form.parts().iter().any(|p| p == part))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_key_has_one_entry_with_a_sentence_of_help() {
+        for key in KEYS.iter() {
+            assert!(
+                std::ptr::eq(lookup(&key.name).unwrap(), key),
+                "{}",
+                key.name
+            );
+            assert!(key.help.ends_with('.'), "{}", key.name);
+        }
+    }
+}
