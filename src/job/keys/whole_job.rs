@@ -1,0 +1,88 @@
+//! The keys at the top of a job file, and `[output]`.
+
+use super::conditions::{kinds, models_named, trial_sets, when};
+use super::entry::{Absent, Key, Scope};
+use super::facts::Facts;
+use super::form::Form;
+use crate::job::kind::Kind;
+use crate::job::limits::MOST_REPLICATES;
+use crate::population::declaration::Declaration;
+
+/// The keys before the first section.
+pub(super) fn general() -> Vec<Key> {
+    vec![
+        Key::new("title", Form::Text)
+            .help("The heading of tables and reports.")
+            .scope(Scope::Job)
+            .default(""),
+        Key::choice("kind", &Kind::NAMED)
+            .help(
+                "What to compute: trials of SLAs, yield curves, a Hitter-Fitter assessment, or \
+                 Cooke's experiment on estimating MSYR.",
+            )
+            .scope(Scope::Job)
+            .default("trials"),
+        Key::new("seed", Form::Integer(0..=i64::MAX))
+            .help("Fixes all random numbers, together with each trial's name.")
+            .scope(Scope::Job)
+            .default(1),
+        Key::count("replicates", 1, MOST_REPLICATES)
+            .help("How many times each trial is simulated, or an assessment bootstrapped.")
+            .scope(Scope::JobAfterTrials)
+            .default_by(
+                "100; 200 for an assessment and 1000 for estimation; 1 for a yield job or an \
+                 assessment with no chance in it",
+                usual_replicates,
+            ),
+    ]
+}
+
+fn usual_replicates(facts: &Facts) -> Absent {
+    let has_chance = facts.trials.iter().any(|trial| {
+        trial.fits_surveys()
+            || trial.model().has_whole_animals
+            || trial.environment_may_be_random()
+            || !trial.template.parameters.is_empty()
+    });
+    Absent::default(match facts.kind() {
+        Kind::Estimation => 1000,
+        Kind::Yield | Kind::Assessment if !has_chance => 1,
+        Kind::Assessment => 200,
+        Kind::Trials | Kind::Yield => 100,
+    })
+}
+
+/// `[output]`.
+pub(super) fn output() -> Vec<Key> {
+    let has_components = |model: &Declaration| !model.trajectories.is_empty();
+    vec![
+        Key::new("output.trajectories", Form::Flag)
+            .help("Whether to keep every year of every replicate, which is most of an archive.")
+            .scope(Scope::Job)
+            .only(kinds(&[Kind::Trials, Kind::Yield]))
+            .default_by("true; false for a yield job", |facts| {
+                Absent::default(facts.kind() == Kind::Trials)
+            }),
+        Key::new("output.statistics", Form::Choice(vec!["basic", "iwc"]))
+            .help("Punt & Breiwick's seven statistics, or the IWC's as well.")
+            .scope(Scope::JobAfterTrials)
+            .only(trial_sets())
+            .default_by("`\"iwc\"` if a trial has need, else `\"basic\"`", |facts| {
+                let has_need = |trial: &Facts| trial.values().has("management.need");
+                let any_need = facts.trials.iter().any(has_need);
+                Absent::default(if any_need { "iwc" } else { "basic" })
+            }),
+        Key::new("output.components", Form::Flag)
+            .help("Whether to keep BALEEN II's other trajectories too.")
+            .scope(Scope::JobAfterTrials)
+            .only(trial_sets())
+            .only(when("where trajectories are kept", |facts| {
+                facts.values().is_on("output.trajectories")
+            }))
+            .only(when(
+                format!("if a trial has {}", models_named(has_components)),
+                move |facts| facts.trials.iter().any(|t| has_components(t.model())),
+            ))
+            .default(false),
+    ]
+}
