@@ -1,0 +1,172 @@
+//! The keys of `[history]`: how the stock came to be where management finds it.
+
+use super::conditions::{Condition, kinds, models, trial_sets, when, with, without};
+use super::entry::{Absent, Key};
+use super::facts::Facts;
+use super::form::Form;
+use crate::job::kind::Kind;
+use crate::job::limits::MOST_YEARS;
+use crate::job::scenario::history::start_patterns;
+use crate::math::range::Range;
+use crate::population::census::Component;
+
+const PAST: &str = "past catches";
+const SIZE: &str = "size";
+const ANIMALS: Range = Range::closed(1.0, 1e12);
+const LAST_YEAR: i64 = 10_000;
+
+fn kinds_with_history() -> Condition {
+    kinds(&[Kind::Trials, Kind::Assessment])
+}
+
+/// The past catches and surveys, and the years that they cover.
+pub(super) fn data_and_years() -> Vec<Key> {
+    let any_year = Form::Integer(-LAST_YEAR..=LAST_YEAR + MOST_YEARS as i64);
+    vec![
+        Key::number("history.depletion", Range::closed(1e-4, 1.0))
+            .help("The share of K that a constant harvest rate has left when management starts.")
+            .only(trial_sets())
+            .one_of(PAST)
+            .required(0.5),
+        Key::new("history.catches", Form::Catches)
+            .help("The real catches.")
+            .only(kinds_with_history())
+            .one_of(PAST)
+            .required("\"catches.csv\""),
+        Key::new("history.surveys", Form::Surveys)
+            .help("Real estimates of abundance, which SLAs are given and assessments fit.")
+            .only(kinds_with_history()),
+        Key::new("history.year", any_year)
+            .help("The first year of management, or the year that an assessment ends in.")
+            .only(kinds_with_history())
+            .narrowed(years_allowed)
+            .default_by(
+                "the year after the data; required with surveys alone; else 0",
+                year_after_data,
+            ),
+        Key::count("history.catch_years", 0, MOST_YEARS)
+            .help(
+                "The years of that constant rate. With 0, a depletion of 1 is an unexploited \
+                 stock, and less is a hunted equilibrium, which whole animals cannot start in.",
+            )
+            .only(trial_sets())
+            .only(without("history.catches"))
+            .default(100),
+        Key::new("history.catches_told", Form::Choice(vec!["own", "mean"]))
+            .help(
+                "The past catches that SLAs are given: the replicate's own, or the mean over the \
+                 replicates, rounded down.",
+            )
+            .only(trial_sets())
+            .only(without("history.catches"))
+            .default("own"),
+        Key::new("history.reported", Form::Series(Range::closed(0.01, 10.0)))
+            .help("The share of the true past catch that is on record.")
+            .only(kinds_with_history())
+            .default(1.0),
+    ]
+}
+
+fn years_allowed(facts: &Facts) -> Form {
+    match facts.values().maybe_catches("history.catches") {
+        Some(catches) => {
+            let first = i64::from(catches.first_year);
+            Form::Integer(first + 1..=first + MOST_YEARS as i64)
+        }
+        None => Form::Integer(-LAST_YEAR..=LAST_YEAR),
+    }
+}
+
+fn year_after_data(facts: &Facts) -> Absent {
+    let surveys = facts.values().surveys("history.surveys");
+    let last_survey = surveys.last().map(|survey| survey.year);
+    match facts.values().maybe_catches("history.catches") {
+        Some(catches) => {
+            let last_year = catches.last_year().max(last_survey.unwrap_or(i32::MIN));
+            Absent::default(last_year + 1)
+        }
+        None if last_survey.is_some() => Absent::required(2025),
+        None => Absent::default(0),
+    }
+}
+
+/// How large the stock is.
+pub(super) fn size() -> Vec<Key> {
+    vec![
+        Key::number("history.abundance", ANIMALS)
+            .help("The number of animals when management starts. K is solved to give it.")
+            .only(kinds_with_history())
+            .one_of(SIZE)
+            .default_by(
+                "required, unless an assessment fits `history.surveys`",
+                |facts| match facts.fits_surveys() {
+                    true => Absent::Omitted,
+                    false => Absent::required(3000),
+                },
+            ),
+        Key::number("history.k", ANIMALS)
+            .help("The carrying capacity, in animals aged 1 or more.")
+            .only(with("history.catches"))
+            .one_of(SIZE),
+        Key::choice("history.abundance_component", &Component::NAMED)
+            .help("The animals that the abundance counts. Of the mature it counts the females.")
+            .only(with("history.catches"))
+            .only(with("history.abundance"))
+            .default("1+"),
+        Key::number("history.tolerance", Range::above(0.0, 0.5))
+            .help("How near to the abundance a stock of whole animals must end, as a share of K.")
+            .only(trial_sets())
+            .only(models(|model| model.has_whole_animals))
+            .default_by("0.005", |facts| match searches(facts) {
+                true => Absent::default(0.005),
+                false => Absent::Omitted,
+            }),
+    ]
+}
+
+/// Whether conditioning must search for a harvest rate or for K.
+fn searches(facts: &Facts) -> bool {
+    match facts.values().maybe_count("history.catch_years") {
+        Some(years) => years > 0,
+        None => facts.values().has("history.abundance"),
+    }
+}
+
+fn may_start_at_k(facts: &Facts) -> bool {
+    let values = facts.values();
+    match values.maybe_count("history.catch_years") {
+        Some(0) => {
+            facts.template.varies("history.depletion") || values.number("history.depletion") == 1.0
+        }
+        Some(_) => true,
+        None => !values.has("history.start"),
+    }
+}
+
+/// The state of the stock before the first catch.
+pub(super) fn start() -> Vec<Key> {
+    let below_k = |key: Key| {
+        key.only(with("history.catches"))
+            .only(models(|model| !model.has_whole_animals))
+            .in_optional_section()
+    };
+    let depletion = Key::number("history.start.depletion", Range::below(1e-3, 1.0))
+        .help("The share of K at the first catch, for a stock that did not start at K.")
+        .required(0.5);
+    let component = Key::choice("history.start.component", &Component::NAMED)
+        .help("The animals that this is a share of.")
+        .default("1+");
+    let harvest = Key::choice("history.start.harvest", &start_patterns())
+        .help("Whose harvest has shaped its ages. With all ages, they are those of stable growth.")
+        .default("0+");
+    vec![
+        below_k(depletion),
+        below_k(component),
+        below_k(harvest),
+        Key::count("history.burn_in_years", 0, MOST_YEARS)
+            .help("The years that the stock runs unhunted before the first catch.")
+            .only(trial_sets())
+            .only(when("to stocks that start at K", may_start_at_k))
+            .default(200),
+    ]
+}

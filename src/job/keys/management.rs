@@ -1,0 +1,109 @@
+//! The keys of `[survey]`, `[management]` and `[hunt]`, which only trial sets have.
+
+use super::conditions::{models, trial_sets};
+use super::entry::{Absent, Key};
+use super::facts::Facts;
+use super::form::Form;
+use crate::job::limits::MOST_YEARS;
+use crate::job::scenario::history::Dates;
+use crate::management::survey::Method;
+use crate::math::range::{Range, SHARE};
+
+const ANIMALS_A_YEAR: Range = Range::closed(0.0, 1e9);
+
+fn of_trial_sets<const N: usize>(keys: [Key; N]) -> Vec<Key> {
+    let restrict = |mut key: Key| {
+        key.conditions.insert(0, trial_sets());
+        key
+    };
+    keys.map(restrict).into()
+}
+
+/// `[survey]`.
+pub(super) fn surveys() -> Vec<Key> {
+    const CV: Range = Range::closed(0.0, 5.0);
+    const FURTHEST_YEAR: i64 = 5 * MOST_YEARS as i64;
+    let any_year = Form::Integer(-FURTHEST_YEAR..=FURTHEST_YEAR);
+    of_trial_sets([
+        Key::choice("survey.method", &Method::NAMED)
+            .help("The IWC's errors, which grow as the stock shrinks, or plain lognormal ones.")
+            .default("iwc"),
+        Key::count("survey.interval", 1, MOST_YEARS)
+            .help("The years from one survey to the next.")
+            .default(5),
+        Key::new("survey.first_year", any_year)
+            .help("The year of the first simulated survey, which may come before management.")
+            .narrowed(|facts| {
+                let dates = Dates::new(facts.values());
+                let start = i64::from(dates.start_year);
+                let earliest = start - dates.past_years.max(1) as i64;
+                Form::Integer(earliest..=start + 2 * MOST_YEARS as i64)
+            })
+            .default_by(
+                "the year before management, or the next one due after the real surveys",
+                next_survey_due,
+            ),
+        Key::number("survey.cv", CV)
+            .help("The CV of an estimate. With the IWC's errors it holds at 0.6 of K.")
+            .default(0.25),
+        Key::number("survey.additional_cv", CV)
+            .help("Further error, which the reported CV leaves out.")
+            .default(0.0),
+        Key::new("survey.bias", Form::Series(Range::closed(0.01, 100.0)))
+            .help("What the estimates are multiplied by.")
+            .default(1.0),
+    ])
+}
+
+fn next_survey_due(facts: &Facts) -> Absent {
+    let dates = Dates::new(facts.values());
+    let start = i64::from(dates.start_year);
+    let interval = facts.values().integer("survey.interval");
+    Absent::default(match dates.surveys.last() {
+        Some(last) => (i64::from(last.year) + interval).max(start),
+        None => start - 1,
+    })
+}
+
+/// `[management]`.
+pub(super) fn limits() -> Vec<Key> {
+    of_trial_sets([
+        Key::count("management.years", 1, MOST_YEARS)
+            .help("How long the SLA manages the hunt.")
+            .default(100),
+        Key::count("management.block_years", 1, MOST_YEARS)
+            .help("The years that each limit holds for.")
+            .default(5),
+        Key::new("management.need", Form::Series(ANIMALS_A_YEAR))
+            .help("The most animals a year that the hunt wants. Without it there is no cap."),
+        Key::new("management.whole_limits", Form::Flag)
+            .help("Whether limits are cut to whole animals. Models of whole animals need that.")
+            .default(true)
+            .checked(|facts| {
+                let has_fractions = !facts.values().is_on("management.whole_limits");
+                (has_fractions && facts.model().has_whole_animals)
+                    .then(|| "must be true, as this model has whole animals".into())
+            }),
+    ])
+}
+
+/// The keys of `[hunt]` that turn a limit into deaths.
+pub(super) fn hunt() -> Vec<Key> {
+    of_trial_sets([
+        Key::number("hunt.female_share", SHARE)
+            .help("The share of females in the hunt's kills. Without it they are as they come.")
+            .only(models(|model| model.has_sexes)),
+        Key::number("hunt.struck_and_lost", Range::closed(0.0, 0.9))
+            .help(
+                "The share of the hunt's kills that is lost and not counted, so that it dies on \
+                 top of the limit. Leave it at 0 if lost whales count as strikes.",
+            )
+            .default(0.0),
+        Key::new("hunt.incidental", Form::Series(ANIMALS_A_YEAR))
+            .help("Other deaths that people cause, in animals a year. SLAs are not told of them.")
+            .default(0.0),
+        Key::number("hunt.kill_cv", Range::closed(0.0, 1.0))
+            .help("The CV of the catch around the limit.")
+            .default(0.0),
+    ])
+}
