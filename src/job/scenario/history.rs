@@ -1,0 +1,283 @@
+//! How the stock came to be where management finds it, and what SLAs are told of that.
+
+use super::curves::{Calendar, series};
+use super::stock::allee;
+use crate::fitting::conditioning::{Catches, Depleted, Past, Size};
+use crate::job::kind::Kind;
+use crate::job::values::Values;
+use crate::management::sla::Survey;
+use crate::math::series::Series;
+use crate::population::census::Component;
+use crate::population::declaration::Refusal;
+use crate::population::removal::{Pattern, Take};
+
+/// The years before management.
+#[derive(Clone, Debug)]
+pub(crate) struct History {
+    /// What conditioning must reach.
+    pub past: Past,
+    /// What the first year of management is called.
+    pub start_year: i32,
+    /// The unhunted years before the first catch.
+    pub burn_in_years: usize,
+    /// How near to the abundance whole animals must end, as a share of K.
+    pub tolerance: f64,
+    /// Which past catches SLAs are given.
+    pub reported_catches: ReportedCatches,
+    /// The share of the true catch that is on record.
+    pub reported_share: Series,
+    /// The real surveys that come early enough to be used.
+    pub surveys: Vec<Survey>,
+}
+
+/// Which past catches an SLA is given.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum ReportedCatches {
+    /// Those of its own replicate.
+    Own,
+    /// The mean over the replicates, rounded down.
+    Mean,
+    /// The real ones, up to the year before management.
+    Recorded(Vec<f64>),
+}
+
+impl History {
+    /// The real data in a few figures, for users to hold against their files.
+    pub(crate) fn outline(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        if let ReportedCatches::Recorded(catches) = &self.reported_catches {
+            let first = self.start_year - catches.len() as i32;
+            let last = self.start_year - 1;
+            let total: f64 = catches.iter().sum();
+            lines.push(format!("catches from {first} to {last}, {total:.0} in all"));
+        }
+        if let (Some(first), Some(last)) = (self.surveys.first(), self.surveys.last()) {
+            lines.push(format!(
+                "surveys from {} to {}, {} in all; the last is {:.0}, with a CV of {:.2}",
+                first.year,
+                last.year,
+                self.surveys.len(),
+                last.estimate,
+                last.cv
+            ));
+        }
+        lines
+    }
+}
+
+/// When things happened. It depends on no number that can have a distribution.
+pub(crate) struct Dates<'a> {
+    /// What the first year of management is called.
+    pub start_year: i32,
+    /// The years from the first catch until then.
+    pub past_years: usize,
+    /// The real surveys that come early enough to be used.
+    pub surveys: &'a [Survey],
+    /// The first year whose survey is too late.
+    first_unused_year: i32,
+}
+
+impl<'a> Dates<'a> {
+    /// From values that have the data and the years of `[history]`.
+    pub(crate) fn new(values: &'a Values) -> Self {
+        let start_year = values.integer("history.year") as i32;
+        let past_years = match values.maybe_catches("history.catches") {
+            Some(record) => (start_year - record.first_year) as usize,
+            None => values.count("history.catch_years"),
+        };
+        // An assessment can use an estimate of its last year, but an SLA would not have it yet.
+        let first_unused_year = match values.kind() {
+            Kind::Assessment => start_year + 1,
+            _ => start_year,
+        };
+        let surveys = values.surveys("history.surveys");
+        let usable = surveys.partition_point(|survey| survey.year < first_unused_year);
+        Self {
+            start_year,
+            past_years,
+            surveys: &surveys[..usable],
+            first_unused_year,
+        }
+    }
+}
+
+/// The values of `history.start.harvest`.
+pub(crate) fn start_patterns() -> Vec<(&'static str, Pattern)> {
+    let harvests = Component::NAMED.map(|(name, component)| (name, Pattern::Harvest(component)));
+    [&harvests[..], &[("0+", Pattern::AllAges)]].concat()
+}
+
+/// The history of a trial or an assessment.
+pub(super) fn build(values: &Values, warnings: &mut Vec<String>) -> Result<History, Refusal> {
+    let dates = Dates::new(values);
+    let start_year = dates.start_year;
+    let late_surveys = values.surveys("history.surveys").len() - dates.surveys.len();
+    if late_surveys > 0 {
+        warnings.push(format!(
+            "history.surveys: {late_surveys} from {} on are not used, as history.year is \
+             {start_year}",
+            dates.first_unused_year
+        ));
+    }
+    let calendar = Calendar::new(start_year, -(dates.past_years as i32), -1);
+    let reported = series(values, "history.reported", calendar)?;
+    let (past, reported_catches) = match values.maybe_catches("history.catches") {
+        Some(record) => {
+            let recorded = record.up_to(start_year, "history.catches", warnings);
+            let told = ReportedCatches::Recorded(recorded.iter().map(Take::total).collect());
+            (with_catches(values, &recorded, &reported)?, told)
+        }
+        None => match values.text("history.catches_told") {
+            "mean" => (with_rate(values)?, ReportedCatches::Mean),
+            _ => (with_rate(values)?, ReportedCatches::Own),
+        },
+    };
+    check_size(values, &past)?;
+    warnings.extend(doubt_of_abundance(&past, &dates));
+
+    let burn_in_years = if starts_at_k(&past) {
+        values.maybe_count("history.burn_in_years").unwrap_or(0)
+    } else if allee(values) > 0.0 {
+        return Err(Refusal::new(
+            "stock.allee",
+            "cannot go with a start at a hunted equilibrium, which leaves it out; start from K, \
+             with years of catches",
+        ));
+    } else {
+        0
+    };
+    Ok(History {
+        past,
+        start_year,
+        burn_in_years,
+        tolerance: values.maybe_number("history.tolerance").unwrap_or(0.0),
+        reported_catches,
+        reported_share: reported,
+        surveys: dates.surveys.to_vec(),
+    })
+}
+
+fn starts_at_k(past: &Past) -> bool {
+    match past {
+        Past::Rate {
+            depletion, years, ..
+        } => *years > 0 || *depletion == 1.0,
+        Past::Catches(catches) => catches.start.is_none(),
+    }
+}
+
+fn check_size(values: &Values, past: &Past) -> Result<(), Refusal> {
+    let model = values.model();
+    let (k, most) = (past.rough_k(), model.largest_k);
+    if k <= most {
+        return Ok(());
+    }
+    let mut complaint =
+        format!("implies a K of up to {k:.0}, but this model takes at most {most:.0} animals");
+    if model.has_whole_animals {
+        complaint += "; the pooled and lumped models take larger stocks";
+    }
+    let key = match values.has("history.k") {
+        true => "history.k",
+        false => "history.abundance",
+    };
+    Err(Refusal::new(key, complaint))
+}
+
+/// An abundance left over from an example job would otherwise pass unseen.
+fn doubt_of_abundance(past: &Past, dates: &Dates) -> Option<String> {
+    const RECENT_YEARS: i32 = 10;
+    let abundance = match past {
+        Past::Rate { abundance, .. } => *abundance,
+        Past::Catches(catches) => match catches.size {
+            Size::Abundance(abundance, Component::OnePlus) => abundance,
+            _ => return None,
+        },
+    };
+    let Survey { year, estimate, cv } = *dates.surveys.last()?;
+    let is_at_odds = dates.start_year - year <= RECENT_YEARS
+        && estimate > 0.0
+        && libm::log(abundance / estimate).abs() > (3.0 * cv).max(1.0);
+    is_at_odds.then(|| {
+        format!(
+            "history.abundance is {abundance:.0}, but the survey of {year} found {estimate:.0}; \
+             is that meant?"
+        )
+    })
+}
+
+fn with_rate(values: &Values) -> Result<Past, Refusal> {
+    let depletion = values.number("history.depletion");
+    let years = values.count("history.catch_years");
+    if years == 0 && depletion < 1.0 && values.model().has_whole_animals {
+        let complaint = format!(
+            "is 0, which leaves no time to hunt whole animals down to a depletion of {depletion}; \
+             use 100, say"
+        );
+        return Err(Refusal::new("history.catch_years", complaint));
+    }
+    Ok(Past::Rate {
+        abundance: values.number("history.abundance"),
+        depletion,
+        years,
+    })
+}
+
+/// `recorded` runs up to the year before management, and is the `reported` share of the true catch.
+fn with_catches(values: &Values, recorded: &[Take], reported: &Series) -> Result<Past, Refusal> {
+    let model = values.model();
+    let years = -(recorded.len() as i32)..0;
+    let true_take = |(take, year): (&Take, i32)| take.times(1.0 / reported.at(year));
+    let mut takes: Vec<Take> = recorded.iter().zip(years).map(true_take).collect();
+    if model.has_whole_animals {
+        make_whole(&mut takes);
+    }
+    let takes_mature = model.engine().is_some_and(|e| e.takes_mature_catches);
+    if !takes_mature && takes.iter().any(|take| take.mature_by_sex != [0.0; 2]) {
+        return Err(Refusal::new(
+            "history.catches",
+            "has catches of mature animals, which only the lumped model takes; add them to the \
+             others",
+        ));
+    }
+    let component = |key| values.choice(key, &Component::NAMED);
+    let size = match values.maybe_number("history.abundance") {
+        Some(abundance) => Size::Abundance(abundance, component("history.abundance_component")),
+        // With neither, an assessment fits K, and replaces this one.
+        None => Size::K(values.maybe_number("history.k").unwrap_or(1.0)),
+    };
+    let first_depletion = values.maybe_number("history.start.depletion");
+    let start = first_depletion.map(|depletion| Depleted {
+        depletion,
+        component: component("history.start.component"),
+        pattern: values.choice("history.start.harvest", &start_patterns()),
+    });
+    Ok(Past::Catches(Catches { takes, size, start }))
+}
+
+/// Carries each year's remainder to the next, so that small catches are not rounded away.
+fn make_whole(takes: &mut [Take]) {
+    let mut owed = [0.0; 3];
+    for take in takes {
+        let [females, males] = &mut take.by_sex;
+        let numbers = [&mut take.either_sex, females, males];
+        for (number, owed) in numbers.into_iter().zip(&mut owed) {
+            let due = *number + *owed;
+            *number = due.round().max(0.0);
+            *owed = due - *number;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn small_catches_add_up_to_whole_animals() {
+        let mut takes = [Take::of_either_sex(0.26); 10];
+        make_whole(&mut takes);
+        let whole = takes.map(|take| take.total());
+        assert_eq!(whole, [0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]);
+    }
+}

@@ -1,0 +1,71 @@
+//! What a trial is once it has been read: a stock, and what each kind of job does with it.
+
+use super::history::History;
+use crate::fitting::hitter_fitter::Estimate;
+use crate::fitting::yield_curve::Start;
+use crate::management::projection::Management;
+use crate::population::stock::Biology;
+
+/// One trial with a number for everything, or one replicate of a trial that has distributions.
+#[derive(Clone, Debug)]
+pub(crate) struct Scenario {
+    /// The stock and its environment.
+    pub biology: Biology,
+    /// What is done with them.
+    pub plan: Plan,
+}
+
+/// The settings that belong to one kind of job.
+#[derive(Clone, Debug)]
+pub(crate) enum Plan {
+    /// The stock is brought to the present, and then managed.
+    Trial(Box<TrialPlan>),
+    /// The stock is hunted at constant rates.
+    Yield(YieldPlan),
+    /// The stock's past is fitted.
+    Assessment(Box<AssessmentPlan>),
+    /// The stock recovers, and its MSYR is estimated from surveys.
+    Estimation(EstimationPlan),
+}
+
+/// The two periods of a trial.
+#[derive(Clone, Debug)]
+pub(crate) struct TrialPlan {
+    /// The years before management.
+    pub history: History,
+    /// The years in which an SLA sets the limits.
+    pub management: Management,
+}
+
+/// How each point of a yield curve is found.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct YieldPlan {
+    /// K, or the area for a model that is sized by it.
+    pub size: f64,
+    /// Where a simulated run starts.
+    pub start: Start,
+    /// The length of a run; `None` where the equilibrium itself is the answer.
+    pub years: Option<usize>,
+}
+
+/// What an assessment is given.
+#[derive(Clone, Debug)]
+pub(crate) struct AssessmentPlan {
+    /// The catches, and the size that is to be hit.
+    pub history: History,
+    /// The surveys to fit. It is empty unless K is fitted.
+    pub estimates: Vec<Estimate>,
+    /// The least and the most that MSYR may be; `None` if productivity is given.
+    pub msyr_range: Option<(f64, f64)>,
+}
+
+/// The design of Cooke's experiment.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct EstimationPlan {
+    /// The length of the series of surveys.
+    pub years: usize,
+    /// Of each survey.
+    pub cv: f64,
+    /// The stock at the first survey, as a share of K.
+    pub depletion: f64,
+}
