@@ -1,0 +1,80 @@
+//! The public face of a Strike Limit Algorithm: the trait that it implements, and what it is shown.
+//! Programs outside this crate are written against these types.
+
+use serde::Serialize;
+
+/// A rule that sets strike limits.
+///
+/// A new one is made for each replicate and asked once per block, in order of time, so it may keep
+/// what it has learned. For results to be reproducible it must use no clock and no unseeded chance.
+pub trait Sla {
+    /// The limit for each year of the block, in animals. It need not be whole or within need.
+    /// An error ends the run, which can be resumed.
+    fn strike_limit(&mut self, seen: &Observations) -> Result<f64, String>;
+}
+
+/// All that an SLA is told. The true state of the stock is never part of it.
+///
+/// Years are calendar years if the job's history has them, and otherwise count from 0 at the start
+/// of management.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Observations<'a> {
+    /// The trial's name, for messages and for seeding any chance that the SLA uses.
+    pub trial: &'a str,
+    /// The replicate's number, from 0, for the same purposes.
+    pub replicate: u64,
+    /// The first year of the block.
+    pub year: i32,
+    /// How many years the limit holds for.
+    pub block_years: usize,
+    /// The recorded catch of every year up to `year - 1`, oldest first.
+    pub catches: &'a [f64],
+    /// The surveys before `year`, oldest first.
+    pub surveys: &'a [Survey],
+    /// The block's need, in animals a year, if need is limited.
+    pub need: Option<f64>,
+    /// The last block's yearly limit before it was cut to whole animals; at first, the last catch.
+    pub previous_limit: f64,
+}
+
+/// An estimate of the 1+ stock.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Survey {
+    /// The estimate is of the stock at the start of this year.
+    pub year: i32,
+    /// Animals. It is zero if none was seen.
+    pub estimate: f64,
+    /// The CV reported with the estimate.
+    pub cv: f64,
+}
+
+impl Survey {
+    /// A survey, as for testing an SLA.
+    pub fn new(year: i32, estimate: f64, cv: f64) -> Self {
+        Self { year, estimate, cv }
+    }
+}
+
+impl<'a> Observations<'a> {
+    /// Observations for a block of five years with unlimited need, as for testing an SLA.
+    pub fn new(year: i32, catches: &'a [f64], surveys: &'a [Survey]) -> Self {
+        let previous_limit = catches.last().copied().unwrap_or(0.0);
+        Self {
+            trial: "",
+            replicate: 0,
+            year,
+            block_years: 5,
+            catches,
+            surveys,
+            need: None,
+            previous_limit,
+        }
+    }
+
+    /// The year of `catches[0]`.
+    pub fn first_catch_year(&self) -> i32 {
+        self.year - self.catches.len() as i32
+    }
+}

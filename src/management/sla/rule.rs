@@ -1,0 +1,65 @@
+//! How a rule declares itself: its name, its parameters, and how to make an SLA from their values.
+//! Its keys in a job, its part of the manual and what `tune` can vary all follow from that.
+
+use super::interface::Sla;
+use crate::math::range::Range;
+use std::sync::Arc;
+
+/// No stock is this large, and limits up to it keep their whole part exact.
+pub(crate) const LARGEST_LIMIT: f64 = 1e12;
+
+/// A tuning parameter, which a job gives as a key of its `[[sla]]`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Parameter {
+    /// The key.
+    pub name: &'static str,
+    /// A sentence for the manual.
+    pub help: &'static str,
+    /// `None` if a job must give it.
+    pub default: Option<f64>,
+    /// The values that it may take.
+    pub range: Range,
+}
+
+type Maker = Arc<dyn Fn(&[f64]) -> Box<dyn Sla> + Send + Sync>;
+
+/// A value of `rule` in an `[[sla]]`.
+#[derive(Clone)]
+pub(crate) struct Rule {
+    /// That value.
+    pub name: &'static str,
+    /// Its keys.
+    pub parameters: Vec<Parameter>,
+    /// False for one that a program built on this library has added.
+    pub is_built_in: bool,
+    /// Makes the SLA of one replicate from the parameters' values, in their order.
+    pub make: Maker,
+}
+
+impl Rule {
+    /// A built-in rule.
+    pub(crate) fn new<S: Sla + 'static, const N: usize>(
+        name: &'static str,
+        parameters: [Parameter; N],
+        make: impl Fn([f64; N]) -> S + Send + Sync + 'static,
+    ) -> Self {
+        let make: Maker =
+            Arc::new(move |values| Box::new(make(std::array::from_fn(|index| values[index]))));
+        Self {
+            name,
+            parameters: parameters.to_vec(),
+            is_built_in: true,
+            make,
+        }
+    }
+}
+
+/// Holds a limit between two ratios of the previous one. A previous limit of zero sets no bounds,
+/// or the hunt could never start.
+pub(crate) fn within_change(limit: f64, previous: f64, least: f64, most: f64) -> f64 {
+    if previous > 0.0 {
+        limit.max(least * previous).min(most * previous)
+    } else {
+        limit
+    }
+}
