@@ -1,8 +1,8 @@
 //! The models and the maximum-likelihood SLA against their plain versions, on one thread.
 //! Rivals take turns, and each figure is the best of its rounds.
 
-use crate::job::{Job, Overrides, Setting};
-use crate::management::sla::Rule;
+use crate::job::{Job, Overrides, Surroundings};
+use crate::management::sla::built_in_rules;
 use crate::management::sla::maximum_likelihood::{MaximumLikelihood, Tuning, plain};
 use crate::math::continuous::{normal, unit_lognormal};
 use crate::math::cpu::Cpu;
@@ -32,12 +32,12 @@ fn stock(job: &str, trial: &str, set: &[&str]) -> (Vitals, Environment) {
         set,
         ..Overrides::default()
     };
-    let setting = Setting {
-        rules: &Rule::built_in(),
+    let surroundings = Surroundings {
+        rules: &built_in_rules(),
         folder: Path::new("."),
         in_place: false,
     };
-    let job = Job::parse("benchmark", job, &overrides, setting).expect("a bundled job");
+    let job = Job::parse("benchmark", job, &overrides, surroundings).expect("a bundled job");
     let biology = &job.trials[0].scenario.biology;
     let stock = biology.stock.aged().expect("both jobs have ages");
     let vitals = stock
@@ -106,7 +106,8 @@ fn whole_animals() {
             ])
             .map(|time| time[1]);
             println!(
-                "individual, K 3000, {name}, {}: {fast:.2} ns an animal-year; plain {slow:.1}; ratio {:.1}",
+                "individual, K 3000, {name}, {}: {fast:.2} ns an animal-year; plain {slow:.1}; \
+                 ratio {:.1}",
                 cpu.name(),
                 slow / fast
             );
@@ -142,7 +143,8 @@ fn lumped() {
     );
     let [[time, _]] = race([timer(&model, &varying, 1e4, hunt, 300_000)]);
     println!(
-        "lumped, 2 sexes x 16 ages, varying births and survival, catches by sex: {:.1} million years a second",
+        "lumped, 2 sexes x 16 ages, varying births and survival, catches by sex: {:.1} million \
+         years a second",
         1e3 / time
     );
 }

@@ -1,6 +1,8 @@
+//! What the tests of several folders share: small jobs, published values and statistical checks.
+
 use crate::error::Result;
-use crate::job::{Job, Overrides, Setting};
-use crate::management::sla::Rule;
+use crate::job::{Job, Overrides, Surroundings};
+use crate::management::sla::built_in_rules;
 use crate::math::stream::{Stream, StreamKey};
 use crate::population::life_history::Vitals;
 use crate::population::productivity::AgedStock;
@@ -35,8 +37,8 @@ pub(crate) fn job(text: &str) -> Result<Job> {
         "job",
         text,
         &Overrides::default(),
-        Setting {
-            rules: &Rule::built_in(),
+        Surroundings {
+            rules: &built_in_rules(),
             folder: Path::new("jobs"),
             in_place: false,
         },

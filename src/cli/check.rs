@@ -1,3 +1,5 @@
+//! `strikelimit check`: reads a job, solves what needs no simulation, and shows what follows.
+
 use super::console;
 use super::options::{Format, JobOptions};
 use crate::archive::schema::{Listed, Summary};
@@ -36,71 +38,72 @@ impl Options {
     }
 }
 
+fn msy_as_json(msy: &Msy) -> Value {
+    json!({
+        "msyr": msy.rate,
+        "msyl": {
+            "1+": msy.level.one_plus,
+            "recruited": msy.level.recruited,
+            "mature": msy.level.mature_females,
+        },
+        "msy_over_k_1plus": msy.catch,
+    })
+}
+
 fn as_json(job: &Job, findings: &Findings) -> Value {
-    let peak = |Msy { rate, level, catch }: &Msy| json!({ "msyr": rate, "msyl": { "1+": level.one_plus, "recruited": level.recruited, "mature": level.mature_females }, "msy_over_k_1plus": catch });
-    let trials =
-        job.trials
-            .iter()
-            .zip(&findings.trials)
-            .map(|(trial, checked)| {
-                let mut object = Map::from_iter([("name".to_string(), json!(trial.name))]);
-                object.extend(DERIVED.map(|Quantity { name, .. }| {
-                    (name.to_string(), json!(checked.derived.get(name)))
-                }));
-                let by_harvest: Map<_, _> = checked
-                    .derived
-                    .msy_by_harvest
-                    .iter()
-                    .map(|(harvest, msy)| (harvest.name().to_string(), peak(msy)))
-                    .collect();
-                object.extend([
-                    ("msy_by_harvest".to_string(), by_harvest.into()),
-                    ("uncertain".to_string(), json!(trial.uncertain)),
-                ]);
-                object
-            });
+    let mut trials = Vec::new();
+    for (trial, checked) in job.trials.iter().zip(&findings.trials) {
+        let mut object = json!({ "name": trial.name });
+        for Quantity { name, .. } in DERIVED {
+            object[name] = json!(checked.derived.get(name));
+        }
+        object["msy_by_harvest"] = json!({});
+        for (harvest, msy) in &checked.derived.msy_by_harvest {
+            object["msy_by_harvest"][harvest.name()] = msy_as_json(msy);
+        }
+        object["uncertain"] = json!(trial.uncertain);
+        trials.push(object);
+    }
+    let slas: Vec<&String> = job.slas.iter().map(|sla| &sla.candidate.name).collect();
+    let mut units = Map::new();
+    for (stage, count) in &findings.units {
+        units.insert(stage.to_string(), json!(count));
+    }
     json!({
         "title": job.options.title,
         "kind": job.options.kind.name(),
         "seed": job.options.seed,
         "replicates": job.options.replicates,
-        "trials": trials.collect::<Vec<_>>(),
-        "slas": job.slas.iter().map(|sla| &sla.candidate.name).collect::<Vec<_>>(),
-        "units": findings.units.iter().map(|(stage, count)| (stage.to_string(), json!(count))).collect::<Map<_, _>>(),
+        "trials": trials,
+        "slas": slas,
+        "units": units,
         "archive_bytes": findings.archive_bytes,
         "warnings": findings.warnings,
         "advice": findings.advice,
     })
 }
 
+/// The job's title and size, in one line.
 pub(crate) fn outline(job: &Job) -> String {
-    let slas = if job.slas.is_empty() {
-        String::new()
-    } else {
-        format!(" x {}", text::counted(job.slas.len(), "SLA"))
+    let title = match job.options.title.as_str() {
+        "" => job.options.kind.name().into(),
+        title => text::printable(title),
     };
-    let title = if job.options.title.is_empty() {
-        job.options.kind.name().into()
-    } else {
-        text::printable(&job.options.title)
-    };
-    format!(
-        "{title}: {}{slas} x {}",
-        text::counted(job.trials.len(), "trial"),
-        text::counted(job.options.replicates, "replicate")
-    )
+    let mut factors = vec![text::counted(job.trials.len(), "trial")];
+    if !job.slas.is_empty() {
+        factors.push(text::counted(job.slas.len(), "SLA"));
+    }
+    factors.push(text::counted(job.options.replicates, "replicate"));
+    format!("{title}: {}", factors.join(" x "))
 }
 
-fn as_text(job: &Job, findings: &Findings) -> String {
-    let known: Vec<_> = DERIVED
-        .into_iter()
-        .filter(|detail| {
-            findings
-                .trials
-                .iter()
-                .any(|trial| !trial.derived.get(detail.name).is_nan())
-        })
-        .collect();
+/// `None` if no trial has a derived parameter.
+fn derived_table(job: &Job, findings: &Findings) -> Option<Table> {
+    let is_known = |quantity: &Quantity| {
+        let mut trials = findings.trials.iter();
+        trials.any(|trial| !trial.derived.get(quantity.name).is_nan())
+    };
+    let known: Vec<Quantity> = DERIVED.into_iter().filter(is_known).collect();
     let column = |quantity: &Quantity| Column {
         name: quantity.name.into(),
         description: quantity.description.into(),
@@ -109,58 +112,54 @@ fn as_text(job: &Job, findings: &Findings) -> String {
         listed: Listed::Always,
         percentiles: Vec::new(),
     };
-    let rows = job
-        .trials
-        .iter()
-        .zip(&findings.trials)
-        .map(|(trial, checked)| Row {
+    let mut rows = Vec::new();
+    for (trial, checked) in job.trials.iter().zip(&findings.trials) {
+        let cell = |quantity: &Quantity| vec![Cell::exact(checked.derived.get(quantity.name))];
+        rows.push(Row {
             labels: vec![trial.name.clone()],
-            cells: known
-                .iter()
-                .map(|detail| vec![Cell::exact(checked.derived.get(detail.name))])
-                .collect(),
+            cells: known.iter().map(cell).collect(),
         });
-    let title =
-        "Derived parameters (a dash is for what needs simulation, or does not apply)".into();
-    let table = Table {
-        title,
+    }
+    let title = "Derived parameters (a dash is for what needs simulation, or does not apply)";
+    (!known.is_empty()).then(|| Table {
+        title: title.into(),
         axes: vec!["trial".into()],
         columns: known.iter().map(column).collect(),
-        rows: rows.collect(),
-    };
-    let units: Vec<String> = findings
-        .units
-        .iter()
+        rows,
+    })
+}
+
+fn notes(job: &Job, findings: &Findings) -> Vec<String> {
+    let units = findings.units.iter();
+    let units: Vec<String> = units
         .map(|(stage, count)| format!("{count} to {stage}"))
         .collect();
+    let size = console::size(findings.archive_bytes);
     let mut notes = vec![
         format!("Work units: {}.", units.join(", ")),
-        format!(
-            "Archive: {} before compression.",
-            console::size(findings.archive_bytes)
-        ),
+        format!("Archive: {size} before compression."),
     ];
     if job.trials.iter().any(|trial| !trial.uncertain.is_empty()) {
-        notes.push(
-            "Parameters that have distributions are taken at about their medians here.".into(),
-        );
+        let note = "Parameters that have distributions are taken at about their medians here.";
+        notes.push(note.into());
     }
-    notes.extend(findings.data.iter().map(|data| format!("Data of {data}.")));
-    notes.extend(
-        findings
-            .advice
-            .iter()
-            .map(|advice| format!("Advice for {advice}.")),
-    );
-    let notes: String = notes
-        .iter()
-        .flat_map(|note| text::wrap(note, console::width()))
-        .map(|line| line + "\n")
-        .collect();
-    let tables = if known.is_empty() {
-        String::new()
-    } else {
-        text::render(&[table], console::width()) + "\n"
-    };
-    format!("{}\n\n{tables}{notes}The job is valid.\n", outline(job))
+    for data in &findings.data {
+        notes.push(format!("Data of {data}."));
+    }
+    for advice in &findings.advice {
+        notes.push(format!("Advice for {advice}."));
+    }
+    notes
+}
+
+fn as_text(job: &Job, findings: &Findings) -> String {
+    let mut lines = vec![outline(job), String::new()];
+    if let Some(table) = derived_table(job, findings) {
+        lines.push(text::render(&[table], console::width()));
+    }
+    for note in notes(job, findings) {
+        lines.extend(text::wrap(&note, console::width()));
+    }
+    lines.push("The job is valid.\n".into());
+    lines.join("\n")
 }

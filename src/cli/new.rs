@@ -1,9 +1,16 @@
+//! `strikelimit new`: writes a bundled job or script to start from, or the schema of job files.
+
 use super::console;
 use crate::error::{Error, Result, unknown};
-use crate::job::bundled::{BUNDLES, Bundle};
-use std::fs;
+use crate::job::bundled::BUNDLES;
+use crate::job::keys::json_schema;
+use crate::management::sla::Rule;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+/// The one thing that is generated, as it depends on the rules that this program has.
+const SCHEMA: &str = "schema";
 
 /// Write a bundled job or script; without a name, list them
 #[derive(clap::Args)]
@@ -19,77 +26,97 @@ pub(crate) struct Options {
     force: bool,
 }
 
+/// A file to write, under the name that it has by default.
+struct File {
+    name: &'static str,
+    text: String,
+}
+
 impl Options {
-    pub(crate) fn run(self) -> Result<()> {
+    pub(crate) fn run(self, rules: &[Rule]) -> Result<()> {
         let Some(name) = &self.name else {
-            return console::print(
-                &BUNDLES
-                    .iter()
-                    .map(|bundle| format!("{:<13} {}\n", bundle.name, bundle.about))
-                    .collect::<String>(),
-            );
+            let line = |(name, about)| format!("{name:<15} {about}\n");
+            return console::print(&choices().map(line).collect::<String>());
         };
-        let bundle = BUNDLES
-            .iter()
-            .find(|bundle| bundle.name == name.trim_end_matches(".toml"));
-        let bundle = bundle.ok_or_else(|| {
-            Error::Input(unknown(
-                "bundled job",
-                name,
-                BUNDLES.iter().map(|bundle| bundle.name),
-            ))
-        })?;
+        let name = name.trim_end_matches(".toml");
+        let files = files_of(name, rules)?;
         if self.output.as_deref() == Some(Path::new("-")) {
-            return console::print(bundle.files[0].1);
+            return console::print(&files[0].text);
         }
-        let paths = self.paths(bundle);
-        let files = || paths.iter().zip(bundle.files.iter().map(|file| file.1));
-        // Two jobs may share a data file, so one that is there already and the same is no obstacle.
-        let is_in_the_way = |(index, (path, text)): &(usize, (&PathBuf, &str))| {
-            path.exists() && (*index == 0 || fs::read_to_string(path).ok().as_deref() != Some(text))
-        };
-        if let Some((_, (path, _))) = files()
-            .enumerate()
-            .find(is_in_the_way)
-            .filter(|_| !self.force)
-        {
-            return Err(Error::Input(format!(
-                "{} exists already; choose another place with -o, or add --force to replace it",
-                path.display()
-            )));
+        let paths = self.paths(name, &files);
+        for (index, (path, file)) in paths.iter().zip(&files).enumerate() {
+            // Two jobs may share a data file, so one that is there and the same is no obstacle.
+            let is_shared = index > 0 && fs::read_to_string(path).is_ok_and(|t| t == file.text);
+            if path.exists() && !is_shared && !self.force {
+                return Err(Error::Input(format!(
+                    "{} exists already; choose another place with -o, or add --force to replace it",
+                    path.display()
+                )));
+            }
         }
-        for (path, text) in files() {
-            let folder_made = path.parent().map_or(Ok(()), fs::create_dir_all);
-            let written =
-                folder_made
-                    .and_then(|()| fs::write(path, text))
-                    .and_then(|()| match text.starts_with("#!") {
-                        true => fs::set_permissions(path, fs::Permissions::from_mode(0o755)),
-                        false => Ok(()),
-                    });
-            written
-                .map_err(|why| Error::Failed(format!("cannot write {}: {why}", path.display())))?;
-            log::info!("wrote {}", path.display());
+        for (path, file) in paths.iter().zip(&files) {
+            let shown = path.display();
+            write(path, &file.text)
+                .map_err(|why| Error::Failed(format!("cannot write {shown}: {why}")))?;
+            log::info!("wrote {shown}");
         }
         Ok(())
     }
 
-    fn paths(&self, bundle: &Bundle) -> Vec<PathBuf> {
-        let is_folder = !bundle.files[0].0.starts_with(bundle.name);
-        let names_folder = |path: &PathBuf| {
+    /// Where each file goes. If the first is not named after its bundle, they get a folder.
+    fn paths(&self, bundle: &str, files: &[File]) -> Vec<PathBuf> {
+        let first = files[0].name;
+        let is_folder = !first.starts_with(bundle);
+        let names_folder = |path: &Path| {
             is_folder || path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/")
         };
         let main = match &self.output {
-            Some(path) if names_folder(path) => path.join(bundle.files[0].0),
+            Some(path) if names_folder(path) => path.join(first),
             Some(path) => path.clone(),
-            None => Path::new(if is_folder { bundle.name } else { "" }).join(bundle.files[0].0),
+            None if is_folder => Path::new(bundle).join(first),
+            None => first.into(),
         };
-        std::iter::once(main.clone())
-            .chain(
-                bundle.files[1..]
-                    .iter()
-                    .map(|file| main.with_file_name(file.0)),
-            )
-            .collect()
+        let mut paths = vec![main.clone()];
+        paths.extend(files[1..].iter().map(|file| main.with_file_name(file.name)));
+        paths
     }
+}
+
+/// Each name that the command takes, with a line about it.
+fn choices() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let bundled = BUNDLES.iter().map(|bundle| (bundle.name, bundle.about));
+    bundled.chain([(
+        SCHEMA,
+        "A JSON Schema, with which editors complete and check job files",
+    )])
+}
+
+/// The main file, and then those that go beside it.
+fn files_of(name: &str, rules: &[Rule]) -> Result<Vec<File>> {
+    if name == SCHEMA {
+        return Ok(vec![File {
+            name: "schema.json",
+            text: format!("{:#}\n", json_schema(rules)),
+        }]);
+    }
+    let Some(bundle) = BUNDLES.iter().find(|bundle| bundle.name == name) else {
+        let names = choices().map(|(name, _)| name);
+        return Err(Error::Input(unknown("bundled job", name, names)));
+    };
+    let file = |&(name, text): &(&'static str, &str)| File {
+        name,
+        text: text.into(),
+    };
+    Ok(bundle.files.iter().map(file).collect())
+}
+
+fn write(path: &Path, text: &str) -> io::Result<()> {
+    if let Some(folder) = path.parent() {
+        fs::create_dir_all(folder)?;
+    }
+    fs::write(path, text)?;
+    if text.starts_with("#!") {
+        fs::set_permissions(path, fs::Permissions::from_mode(0o755))?;
+    }
+    Ok(())
 }

@@ -3,7 +3,8 @@
 
 use super::{check, console, job, limit, new, process, report, run, table, tune, verify};
 use crate::error::{Error, Result};
-use crate::management::sla::{Parameter, Rule, Sla};
+use crate::management::sla::{Parameter, Rule, Sla, built_in_rules};
+use crate::math::range::ANY_NUMBER;
 use clap::{CommandFactory, Parser, Subcommand};
 use std::process::ExitCode;
 
@@ -71,7 +72,7 @@ impl Program {
     /// The command with its built-in rules.
     pub fn new() -> Self {
         Self {
-            rules: Rule::built_in(),
+            rules: built_in_rules(),
         }
     }
 
@@ -88,8 +89,9 @@ impl Program {
     ) -> Self {
         let parameters = parameters.map(|(name, default)| Parameter {
             name,
+            help: "",
             default: Some(default),
-            range: (f64::MIN, f64::MAX),
+            range: ANY_NUMBER,
         });
         self.rules.retain(|rule| rule.name != name);
         self.rules.push(Rule {
@@ -116,7 +118,7 @@ impl Program {
 
     fn dispatch(&self, command: Command) -> Result<()> {
         match command {
-            Command::New(options) => options.run(),
+            Command::New(options) => options.run(&self.rules),
             Command::Check(options) => options.run(&self.rules),
             Command::Run(options) => options.run(&self.rules),
             Command::Table(options) => options.run(),

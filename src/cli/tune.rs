@@ -1,14 +1,21 @@
+//! `strikelimit tune`: finds the value of one SLA parameter at which a statistic meets a target.
+
 use super::console;
 use super::options::{self, Format, JobOptions, Threads};
 use crate::error::{Error, Result};
+use crate::job::sla::Tunable;
 use crate::job::{Job, Kind};
 use crate::management::sla::Rule;
 use crate::management::statistics::Statistic;
 use crate::study::Work;
 use crate::study::check::check;
-use crate::study::tune::{Measure, Tuner, search};
+use crate::study::driver::Variant;
+use crate::study::tune::{Measure, Tried, Tuner, search};
 use clap::{ArgGroup, ValueEnum};
 use serde_json::json;
+
+/// By default the search runs from the job's value divided by this to the value times this.
+const USUAL_SPAN: f64 = 8.0;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Worst {
@@ -19,9 +26,8 @@ enum Worst {
 /// Find the value of one SLA parameter that meets a target
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("aim").required(true).args(["target", "like"]))]
-#[command(
-    after_help = "Example:\n  strikelimit tune type3.toml --trial 1a --sla constant --parameter limit --like ml"
-)]
+#[command(after_help = "Example:\n  \
+    strikelimit tune type3.toml --trial 1a --sla constant --parameter limit --like ml")]
 pub(crate) struct Options {
     #[command(flatten)]
     job: JobOptions,
@@ -41,7 +47,8 @@ pub(crate) struct Options {
     #[arg(long, value_name = "SLA")]
     like: Option<String>,
     /// Where to search [default: an eighth to eight times the job's value]
-    #[arg(long, value_name = "LOW,HIGH", value_delimiter = ',', allow_hyphen_values = true, value_parser = options::finite)]
+    #[arg(long, value_name = "LOW,HIGH", value_delimiter = ',')]
+    #[arg(allow_hyphen_values = true, value_parser = options::finite)]
     between: Vec<f64>,
     /// Which of several trials counts [default: lowest, but highest for extinction and variation]
     #[arg(long, value_enum)]
@@ -56,43 +63,94 @@ pub(crate) struct Options {
     format: Format,
 }
 
-impl Options {
-    /// The job with one SLA alone, and its parameter perhaps changed.
-    fn work(&self, rules: &[Rule], sla: &str, change: Option<(&str, f64)>) -> Result<Work> {
-        let mut overrides = self.job.overrides();
-        overrides.slas = vec![sla.into()];
-        if Statistic::named(&self.statistic).is_some_and(|known| !known.is_in_every_archive()) {
-            overrides
-                .set
-                .push(("output.statistics=iwc".into(), "--statistic".into()));
-        }
-        overrides.set.extend(change.map(|(key, value)| {
-            (
-                format!("sla.{sla}.{key}={value:?}"),
-                format!("--between, at {value}"),
-            )
-        }));
-        Job::load(&self.job.job, &overrides, rules).map(Work::new)
-    }
+/// What the search found.
+struct Answer<'a> {
+    sla: &'a str,
+    key: &'a str,
+    /// `None` for a statistic whose share is taken.
+    percentile: Option<f64>,
+    target: f64,
+    best: Tried,
+    other_side: Tried,
+}
 
+impl Options {
     pub(crate) fn run(self, rules: &[Rule]) -> Result<()> {
         let Some(mut pool) = self.threads.start_pool(rules)? else {
             return Ok(());
         };
-        let job = self.job.load(rules)?;
-        let sla = match (&job.slas[..], job.options.kind) {
-            ([only], _) => only,
-            (_, Kind::Trials) => {
-                return Err(Error::Input(
-                    "this job has several SLAs; name the one to tune with --sla".into(),
-                ));
-            }
-            _ => return Err(Error::Input("only a trial set has an SLA to tune".into())),
+        let name = self.tuned_sla(rules)?;
+        let work = Work::new(self.load_with(&name, rules)?);
+        let place_of = |name: &str| {
+            let mut names = work.job.slas.iter().map(|sla| &sla.candidate.name);
+            let place = names.position(|own| own == name);
+            place.ok_or_else(|| Error::Input(format!("--like takes one SLA, not {name:?}")))
         };
-        let (name, (key, current, range)) = (&sla.candidate.name, sla.parameter(&self.parameter)?);
-        let whole = self.whole || (key == "limit" && job.has_whole_limits());
-        let (low, high) = match self.between[..] {
-            [] if current > 0.0 => ((current / 8.0).max(range.0), (current * 8.0).min(range.1)),
+        let sla = place_of(&name)?;
+        let like = self.like.as_deref().map(place_of).transpose()?;
+        let parameter = work.job.slas[sla].tunable(&self.parameter)?;
+        let key = &parameter.key;
+        let whole_numbers = self.whole || (key == "limit" && work.job.has_whole_limits());
+        let bounds = self.bounds(&name, &parameter, whole_numbers)?;
+        console::warn_all(&check(&work)?.warnings);
+
+        let mut tuner = Tuner::new(&work, &mut pool, self.measure())?;
+        let target = match like {
+            Some(sla) => {
+                let numbers = Vec::new();
+                tuner.score(Variant { sla, numbers })?.value
+            }
+            None => self.target.unwrap_or_default(),
+        };
+        let score = |value: f64| {
+            let numbers = vec![(key.clone(), value)];
+            let score = tuner.score(Variant { sla, numbers })?;
+            let (achieved, trial) = (score.value, &score.trial);
+            log::info!("{key} = {value} gives {achieved:.4} (trial {trial})");
+            Ok(score)
+        };
+        let [best, other_side] = search(score, target, bounds, whole_numbers)?;
+        self.print(&Answer {
+            sla: &name,
+            key,
+            percentile: (!tuner.is_probability()).then_some(self.percentile),
+            target,
+            best,
+            other_side,
+        })
+    }
+
+    /// The name of the one SLA that the job has, or that `--sla` picks.
+    fn tuned_sla(&self, rules: &[Rule]) -> Result<String> {
+        let job = self.job.load(rules)?;
+        let complaint = match (&job.slas[..], job.options.kind) {
+            ([only], _) => return Ok(only.candidate.name.clone()),
+            (_, Kind::Trials) => "this job has several SLAs; name the one to tune with --sla",
+            _ => "only a trial set has an SLA to tune",
+        };
+        Err(Error::Input(complaint.into()))
+    }
+
+    /// The job with this SLA and the one that it is to be like, and with the statistic.
+    fn load_with(&self, sla: &str, rules: &[Rule]) -> Result<Job> {
+        let mut overrides = self.job.overrides();
+        overrides.slas = vec![sla.into()];
+        overrides.slas.extend(self.like.clone());
+        if Statistic::named(&self.statistic).is_some_and(|known| !known.is_in_every_archive()) {
+            let assignment = ("output.statistics=iwc".into(), "--statistic".into());
+            overrides.set.push(assignment);
+        }
+        Job::load(&self.job.job, &overrides, rules)
+    }
+
+    /// Where to search.
+    fn bounds(&self, sla: &str, parameter: &Tunable, whole_numbers: bool) -> Result<(f64, f64)> {
+        let Tunable { key, value, range } = parameter;
+        let (mut low, mut high) = match self.between[..] {
+            [] if *value > 0.0 => (
+                range.clamp(value / USUAL_SPAN),
+                range.clamp(value * USUAL_SPAN),
+            ),
             [low, high] if low < high => (low, high),
             _ => {
                 return Err(Error::Input(format!(
@@ -100,59 +158,70 @@ impl Options {
                 )));
             }
         };
-        let bounds = if whole {
-            (low.floor(), high.ceil())
-        } else {
-            (low, high)
-        };
-        let other = self
-            .like
-            .as_ref()
-            .map(|other| self.work(rules, other, None))
-            .transpose()?;
-        self.work(rules, name, Some((&key, bounds.1)))?;
-        let first = self.work(rules, name, Some((&key, bounds.0)))?;
-        console::warn_all(&check(&first)?.warnings);
+        if whole_numbers {
+            (low, high) = (low.floor(), high.ceil());
+        }
+        for end in [high, low] {
+            if let Some(complaint) = range.complaint(end) {
+                let message = format!("--between, at {end}: SLA {sla}: {key} {complaint}");
+                return Err(Error::Input(message));
+            }
+        }
+        Ok((low, high))
+    }
 
+    fn measure(&self) -> Measure<'_> {
         if self.percentile > 0.0 && self.percentile < 1.0 {
             log::warn!("--percentile runs from 0 to 100; for the 5th give 5, not 0.05");
         }
         let is_bad = Statistic::named(&self.statistic).is_some_and(|known| !known.more_is_better());
-        let measure = Measure {
+        Measure {
             statistic: &self.statistic,
             percentile: self.percentile,
             worst_is_highest: self.worst.map_or(is_bad, |worst| worst == Worst::Highest),
-        };
-        let mut tuner = Tuner::new(&first, &mut pool, measure)?;
-        let percentile = (!tuner.is_probability()).then_some(self.percentile);
-        let target = other.map_or(Ok(self.target.unwrap_or_default()), |other| {
-            tuner.score(&other).map(|score| score.value)
-        })?;
-        let score = |value: f64| {
-            let score = tuner.score(&self.work(rules, name, Some((&key, value)))?)?;
-            log::info!(
-                "{key} = {value} gives {:.4} (trial {})",
-                score.value,
-                score.trial
-            );
-            Ok(score)
-        };
-        let [(value, best), (next_value, next)] = search(score, target, bounds, whole)?;
+        }
+    }
 
+    fn print(&self, answer: &Answer) -> Result<()> {
+        let Answer {
+            sla,
+            key,
+            target,
+            best,
+            other_side,
+            ..
+        } = answer;
+        let statistic = &self.statistic;
         if self.format == Format::Json {
             return console::print_json(&json!({
-                "sla": name, "parameter": key, "value": value,
-                "statistic": self.statistic, "percentile": percentile, "target": target,
-                "achieved": best.value, "trial": best.trial,
-                "other_side": { "value": next_value, "achieved": next.value, "trial": next.trial },
+                "sla": sla,
+                "parameter": key,
+                "value": best.value,
+                "statistic": statistic,
+                "percentile": answer.percentile,
+                "target": target,
+                "achieved": best.score.value,
+                "trial": best.score.trial,
+                "other_side": {
+                    "value": other_side.value,
+                    "achieved": other_side.score.value,
+                    "trial": other_side.score.trial,
+                },
             }));
         }
-        let what = percentile.map_or(format!("The share of {}", self.statistic), |percent| {
-            format!("Percentile {percent} of {}", self.statistic)
-        });
+        let measured = match answer.percentile {
+            Some(percent) => format!("Percentile {percent} of {statistic}"),
+            None => format!("The share of {statistic}"),
+        };
         console::print(&format!(
-            "SLA {name}: {key} = {value}\n{what} is then {:.4} in trial {}; the target is {target:.4}.\nOn the other side of it, {key} = {next_value} gives {:.4}.\n",
-            best.value, best.trial, next.value
+            "SLA {sla}: {key} = {}\n\
+             {measured} is then {:.4} in trial {}; the target is {target:.4}.\n\
+             On the other side of it, {key} = {} gives {:.4}.\n",
+            best.value,
+            best.score.value,
+            best.score.trial,
+            other_side.value,
+            other_side.score.value
         ))
     }
 }

@@ -2,19 +2,28 @@
 
 use std::path::Path;
 
+/// A job or a script, with the files that it needs.
 pub(crate) struct Bundle {
+    /// What `strikelimit new` calls it.
     pub name: &'static str,
+    /// One line for the list of them.
     pub about: &'static str,
     /// Names and texts. The first is the main file; the others go beside it.
     pub files: &'static [(&'static str, &'static str)],
 }
 
+/// Takes the name, the line about it, a folder of the repository, and the files in that.
 macro_rules! bundle {
     ($name:literal, $about:literal, $folder:literal, $($file:literal),+) => {
-        Bundle { name: $name, about: $about, files: &[$(($file, include_str!(concat!("../../", $folder, "/", $file)))),+] }
+        Bundle {
+            name: $name,
+            about: $about,
+            files: &[$(($file, include_str!(concat!("../../", $folder, "/", $file)))),+],
+        }
     };
 }
 
+/// In the order in which they are listed.
 pub(crate) const BUNDLES: &[Bundle] = &[
     bundle!(
         "type3",

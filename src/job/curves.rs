@@ -1,209 +1,111 @@
-//! Values that run over ages (schedules) or over years (series).
+//! Reads the values that run over ages (schedules) or over years (series).
+//!
+//! Each can be written in several ways. It is kept as the parts of the way that was chosen, such as
+//! `stock.maturity.age50`, and `scenario` makes the curve from those.
 
+use super::keys::Form;
 use super::limits::{MOST_YEARS, OLDEST_AGE};
 use super::reader::Reader;
 use crate::error::Result;
-use crate::math::logit_normal::logistic;
 use crate::math::range::Range;
-use crate::math::series::Series;
-use libm::log;
 
-#[derive(Clone, Debug)]
-pub(crate) enum Schedule {
-    /// From age 0; the last value holds for older ages.
-    List(Vec<f64>),
-    Ogive {
-        age50: f64,
-        width: f64,
-        min_age: usize,
-    },
+const AGES: Range = Range::closed(0.0, OLDEST_AGE as f64);
+const YEARS: Range = Range::closed(-1e5, 1e5);
+
+/// Whether `key` is written with the `first` parts and not the `others`. If both are there, those
+/// in the higher layer displace the rest.
+fn prefers(reader: &mut Reader, key: &str, first: &[&str], others: &[&str]) -> Result<bool> {
+    let top_layer = |parts: &[&str]| {
+        let layer = |part: &&str| reader.settings.layer(&format!("{key}.{part}"));
+        parts.iter().filter_map(layer).max()
+    };
+    let (of_first, of_others) = (top_layer(first), top_layer(others));
+    if of_first.is_some() && of_first == of_others {
+        let (first, others) = (first.join(", "), others.join(", "));
+        return Err(reader.error(key, format!("mixes {first} with {others}; use one form")));
+    }
+    let is_preferred = of_first > of_others;
+    let displaced = if is_preferred { others } else { first };
+    for part in displaced {
+        reader.pass_over(&format!("{key}.{part}"));
+    }
+    Ok(is_preferred)
 }
 
-impl Schedule {
-    /// The age from which it no longer changes. An ogive counts as complete within 1 in 10,000.
-    pub(crate) fn last_age(&self) -> usize {
-        match *self {
-            Self::List(ref values) => values.len() - 1,
-            Self::Ogive {
-                age50,
-                width,
-                min_age,
-            } => ((age50 + width * log(1e4)).ceil() as usize).clamp(min_age, OLDEST_AGE),
-        }
-    }
-
-    /// BALEEN II, Equations 11 and 12: an ogive is 1 from the age before the plus group.
-    pub(crate) fn at(&self, age: usize, plus_group: Option<usize>) -> f64 {
-        match *self {
-            Self::List(ref values) => values[age.min(values.len() - 1)],
-            Self::Ogive { min_age, .. } if age < min_age => 0.0,
-            Self::Ogive { .. } if age >= plus_group.map_or(self.last_age(), |plus| plus - 1) => 1.0,
-            Self::Ogive {
-                age50, width: 0.0, ..
-            } => f64::from(age as f64 >= age50),
-            Self::Ogive { age50, width, .. } => logistic((age as f64 - age50) / width),
-        }
-    }
+fn required<'a>(reader: &mut Reader<'a>, key: &str, example: &str) -> Result<&'a toml::Value> {
+    let value = reader.take(key);
+    value.ok_or_else(|| reader.missing(key, example))
 }
 
-/// When year 0 of management is, and how long management lasts.
-#[derive(Clone, Copy)]
-pub(crate) struct Calendar {
-    pub start_year: i32,
-    /// The years, counted from the start, that `start` and `end` stand for.
-    pub span: (i32, i32),
+fn read_number(reader: &mut Reader, key: &str, example: &str, range: Range) -> Result<()> {
+    let value = required(reader, key, example)?;
+    reader.keep_number(key, value, range)
 }
 
-impl Reader<'_> {
-    /// The height of the highest layer that gives any of these parts of `key`.
-    fn height(&self, key: &str, parts: &[&str]) -> Option<u32> {
-        parts
-            .iter()
-            .filter_map(|part| self.settings.height(&format!("{key}.{part}")))
-            .max()
+/// Reads a schedule that is given. `min_age` is an ogive's default; `None` allows lists only.
+pub(crate) fn read_schedule(
+    reader: &mut Reader,
+    key: &str,
+    range: Range,
+    min_age: Option<usize>,
+) -> Result<()> {
+    if !prefers(reader, key, &Form::SEXES, &Form::OGIVE)? {
+        return read_list_or_ogive(reader, key, range, min_age);
     }
+    for sex in Form::SEXES {
+        read_list_or_ogive(reader, &format!("{key}.{sex}"), range, min_age)?;
+    }
+    Ok(())
+}
 
-    /// Whether `key` is written with the first parts and not the others; a higher layer decides.
-    fn prefers(&mut self, key: &str, first: &[&str], others: &[&str]) -> Result<bool> {
-        let heights = (self.height(key, first), self.height(key, others));
-        if heights.0.is_some() && heights.0 == heights.1 {
-            return Err(self.error(
-                key,
-                format!(
-                    "mixes {} with {}; use one form",
-                    first.join(", "),
-                    others.join(", ")
-                ),
-            ));
-        }
-        let preferred = heights.0 > heights.1;
-        if preferred { others } else { first }
-            .iter()
-            .for_each(|part| self.pass_over(&format!("{key}.{part}")));
-        Ok(preferred)
-    }
+/// Keeps a schedule that is a list by age.
+pub(crate) fn keep_list(
+    reader: &mut Reader,
+    key: &str,
+    list: &toml::Value,
+    range: Range,
+) -> Result<()> {
+    reader.keep_numbers(key, list, range, OLDEST_AGE + 1)
+}
 
-    /// For females, then males. `min_age` is an ogive's default; `None` allows lists only.
-    pub(crate) fn schedule(
-        &mut self,
-        key: &str,
-        range: Range,
-        min_age: Option<usize>,
-    ) -> Result<Option<[Schedule; 2]>> {
-        if !self.has(key) {
-            return Ok(None);
-        }
-        if self.prefers(key, &["female", "male"], &["age50", "age95", "min_age"])? {
-            let mut of = |sex: &str| self.one_schedule(&format!("{key}.{sex}"), range, min_age);
-            return Ok(Some([of("female")?, of("male")?]));
-        }
-        let both = self.one_schedule(key, range, min_age)?;
-        Ok(Some([both.clone(), both]))
+fn read_list_or_ogive(
+    reader: &mut Reader,
+    key: &str,
+    range: Range,
+    min_age: Option<usize>,
+) -> Result<()> {
+    if let Some(list) = reader.take(key) {
+        return keep_list(reader, key, list, range);
     }
+    if !reader.settings.has(key) {
+        let complaint = "is missing; a schedule by sex needs both female and male";
+        return Err(reader.error(key, complaint));
+    }
+    let Some(usual_min_age) = min_age else {
+        let complaint = "cannot be an ogive; give a list by age, such as [0.9, 0.95]";
+        return Err(reader.error(key, complaint));
+    };
+    read_number(reader, &format!("{key}.age50"), "7", AGES)?;
+    read_number(reader, &format!("{key}.age95"), "10", AGES)?;
+    let key = format!("{key}.min_age");
+    let usual = toml::Value::from(usual_min_age as i64);
+    let min_age = reader.take(&key).unwrap_or(&usual);
+    reader.keep_integer(&key, min_age, &(1..=OLDEST_AGE as i64))
+}
 
-    fn one_schedule(
-        &mut self,
-        key: &str,
-        range: Range,
-        min_age: Option<usize>,
-    ) -> Result<Schedule> {
-        if let Some(values) = self.numbers(key, OLDEST_AGE + 1, range)? {
-            return Ok(Schedule::List(values));
-        }
-        if !self.has(key) {
-            return Err(self.error(
-                key,
-                "is missing; a schedule by sex needs both female and male",
-            ));
-        }
-        let min_age = min_age.ok_or_else(|| {
-            self.error(
-                key,
-                "cannot be an ogive; give a list by age, such as [0.9, 0.95]",
-            )
-        })?;
-        let ages = Range::closed(0.0, OLDEST_AGE as f64);
-        let age50 = self.required_number(&format!("{key}.age50"), 7.0, ages)?;
-        let age95 = self.required_number(&format!("{key}.age95"), 10.0, ages)?;
-        if age95 < age50 {
-            return Err(self.error(
-                &format!("{key}.age95"),
-                format!("is {age95}, but must be at least age50, {age50}"),
-            ));
-        }
-        let min_age = self.count(&format!("{key}.min_age"), min_age, 1, OLDEST_AGE)?;
-        Ok(Schedule::Ogive {
-            age50,
-            width: (age95 - age50) / log(19.0),
-            min_age,
-        })
+/// Reads a series that is given.
+pub(crate) fn read_series(reader: &mut Reader, key: &str, range: Range) -> Result<()> {
+    if let Some(constant) = reader.take(key) {
+        return reader.keep_number(key, constant, range);
     }
-
-    pub(crate) fn series(
-        &mut self,
-        key: &str,
-        range: Range,
-        calendar: Calendar,
-    ) -> Result<Option<Series>> {
-        if !self.has(key) {
-            return Ok(None);
-        }
-        if let Some(value) = self.maybe_number(key, range)? {
-            return Ok(Some(Series::constant(value)));
-        }
-        let part = |name: &str| format!("{key}.{name}");
-        if self.prefers(key, &["start", "end"], &["years", "values"])? {
-            let (start, end) = (
-                self.required_number(&part("start"), 1.0, range)?,
-                self.required_number(&part("end"), 2.0, range)?,
-            );
-            let (first, last) = (
-                f64::from(calendar.span.0),
-                f64::from(calendar.span.1.max(calendar.span.0 + 1)),
-            );
-            return Ok(Some(Series::new(vec![(first, start), (last, end)])));
-        }
-        let years = self.numbers(&part("years"), MOST_YEARS, Range::closed(-1e5, 1e5))?;
-        let years = years.ok_or_else(|| self.missing(&part("years"), "[0, 50]"))?;
-        let values = self
-            .numbers(&part("values"), MOST_YEARS, range)?
-            .ok_or_else(|| self.missing(&part("values"), "[1, 0.5]"))?;
-        if years.len() != values.len() || !years.is_sorted_by(|a, b| a < b) {
-            return Err(self.error(
-                &part("years"),
-                "must increase, and have one of the values for each year",
-            ));
-        }
-        let points: Vec<_> = years
-            .iter()
-            .map(|year| year - f64::from(calendar.start_year))
-            .zip(values)
-            .collect();
-        if points.len() > 1
-            && (points[points.len() - 1].0 < f64::from(calendar.span.0) - 1000.0
-                || points[0].0 > f64::from(calendar.span.1) + 1000.0)
-        {
-            let start = calendar.start_year;
-            return Err(self.error(
-                &part("years"),
-                format!(
-                    "lie far outside the run, in which management starts in year {start}; see history.year"
-                ),
-            ));
-        }
-        Ok(Some(Series::new(points)))
+    if prefers(reader, key, &Form::LINE, &Form::POINTS)? {
+        read_number(reader, &format!("{key}.start"), "1", range)?;
+        return read_number(reader, &format!("{key}.end"), "2", range);
     }
-
-    pub(crate) fn series_or(
-        &mut self,
-        key: &str,
-        default: f64,
-        range: Range,
-        calendar: Calendar,
-    ) -> Result<Series> {
-        Ok(self.series(key, range, calendar)?.unwrap_or_else(|| {
-            self.keep(key, default);
-            Series::constant(default)
-        }))
+    for (part, example, range) in [("years", "[0, 50]", YEARS), ("values", "[1, 0.5]", range)] {
+        let key = format!("{key}.{part}");
+        let list = required(reader, &key, example)?;
+        reader.keep_numbers(&key, list, range, MOST_YEARS)?;
     }
+    Ok(())
 }

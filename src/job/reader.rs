@@ -1,340 +1,299 @@
-//! Takes typed, checked values from settings, and records each with its default: that record is the
-//! resolved job.
+//! Checks single values against their type and range, and keeps what it has read.
+//!
+//! A [`Reader`] works on one set of settings. Its `check_` methods only turn TOML into a typed
+//! value or an error at the right line. Its `keep_` methods also add the value to the template and
+//! to the record, which becomes the resolved job. Which keys to read is for `resolve` to say.
 
 use super::distribution::{Distribution, as_number};
+use super::resolved::Record;
 use super::settings::{Entry, Settings};
+use super::template::{Parameter, Template};
+use super::values::Value;
 use crate::error::{Error, Result, unknown};
 use crate::math::range::Range;
-use crate::math::stream::StreamKey;
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
-use toml::Value;
 
-pub(crate) type Record = Vec<(String, Value)>;
-
-/// What a reader does with a distribution.
-#[derive(Clone, Copy)]
-pub(crate) enum Chance<'a> {
-    Refuse,
-    Typical,
-    Draw(StreamKey<'a>),
-}
-
+/// The state of reading the whole job's keys, one trial's or one SLA's.
 pub(crate) struct Reader<'a> {
+    /// What the user wrote.
     pub settings: &'a Settings,
     /// What paths are relative to.
     pub folder: &'a Path,
-    pub chance: Chance<'a>,
+    /// Whether a number may be a distribution, as it may in a trial.
+    pub allows_distributions: bool,
     /// Goes before each message, to name the trial or SLA.
-    pub context: String,
+    pub prefix: String,
+    /// The values so far.
+    pub template: Template,
+    /// The same as TOML.
     pub record: Record,
     /// The entries that were read, or that gave way to an alternative.
     pub used: Vec<Arc<Entry>>,
-    pub drawn: Vec<(String, f64)>,
+    /// For each key that is given but does not apply, the words of the condition that fails.
+    pub unmet: BTreeMap<String, String>,
+    /// What the user should know of how the data were read.
     pub warnings: Vec<String>,
 }
 
 impl<'a> Reader<'a> {
-    pub(crate) fn new(
-        settings: &'a Settings,
-        folder: &'a Path,
-        chance: Chance<'a>,
-        context: String,
-    ) -> Self {
+    /// A reader that has read nothing, and refuses distributions.
+    pub(crate) fn new(settings: &'a Settings, folder: &'a Path) -> Self {
         Self {
             settings,
             folder,
-            chance,
-            context,
-            record: vec![],
-            used: vec![],
-            drawn: vec![],
-            warnings: vec![],
+            allows_distributions: false,
+            prefix: String::new(),
+            template: Template::default(),
+            record: Record::default(),
+            used: Vec::new(),
+            unmet: BTreeMap::new(),
+            warnings: Vec::new(),
         }
     }
 
-    /// An error at the line where `key` was written. The message follows the key's name.
-    pub(crate) fn error(&self, key: &str, message: impl AsRef<str>) -> Error {
-        self.settings
-            .place_of(key)
-            .error(format!("{}{key} {}", self.context, message.as_ref()))
+    /// An error at the line where `key` was written. The complaint follows the key's name.
+    pub(crate) fn error(&self, key: &str, complaint: impl AsRef<str>) -> Error {
+        let message = format!("{}{key} {}", self.prefix, complaint.as_ref());
+        self.settings.place_of(key).error(message)
     }
 
+    /// The error for a key that must be given.
     pub(crate) fn missing(&self, key: &str, example: &str) -> Error {
-        self.error(
-            key,
-            format!("is missing; give it, such as {key} = {example}"),
-        )
+        let complaint = format!("is missing; give it, such as {key} = {example}");
+        self.error(key, complaint)
     }
 
-    /// Whether `key`, or any key inside it, is given.
-    pub(crate) fn has(&self, key: &str) -> bool {
-        self.settings.within(key).next().is_some()
-    }
-
-    /// Which of some keys that exclude each other is given. One in a trial displaces another in the base.
-    pub(crate) fn choose<'k>(&mut self, keys: &[&'k str]) -> Result<Option<&'k str>> {
-        let mut given: Vec<_> = keys
-            .iter()
-            .filter_map(|&key| Some((self.settings.height(key)?, key)))
-            .collect();
-        given.sort_by_key(|found| std::cmp::Reverse(found.0));
-        if let [first, second, ..] = given[..]
-            && first.0 == second.0
-        {
-            return Err(self.error(
-                second.1,
-                format!("and {} say the same thing in two ways; remove one", first.1),
-            ));
+    /// The error for a value of the wrong type.
+    pub(crate) fn misshapen(&self, key: &str, value: &toml::Value, wanted: &str) -> Error {
+        const LONGEST_SHOWN: usize = 60;
+        let shown: String = value.to_string().chars().take(LONGEST_SHOWN).collect();
+        let mut complaint = format!("is {shown}, but must be {wanted}");
+        let is_quoted_number = value.as_str().is_some_and(|t| t.parse::<f64>().is_ok());
+        if is_quoted_number && wanted.contains("number") {
+            complaint += "; remove the quotes";
         }
-        given
-            .iter()
-            .skip(1)
-            .for_each(|displaced| self.pass_over(displaced.1));
-        Ok(given.first().map(|found| found.1))
+        self.error(key, complaint)
     }
 
-    /// Accepts keys that an alternative has displaced.
-    pub(crate) fn pass_over(&mut self, key: &str) {
-        self.used
-            .extend(self.settings.within(key).map(|entry| Arc::clone(&entry.0)));
-    }
-
-    /// The value as written, without recording it.
-    pub(crate) fn take(&mut self, key: &str) -> Option<&'a Value> {
+    /// The value as written, which from now on counts as used.
+    pub(crate) fn take(&mut self, key: &str) -> Option<&'a toml::Value> {
         let entry = self.settings.get(key)?;
         self.used.push(Arc::clone(entry));
         Some(&entry.value)
     }
 
-    pub(crate) fn keep(&mut self, key: &str, value: impl Into<Value>) {
-        self.record.retain(|kept| kept.0 != key);
-        self.record.push((key.into(), value.into()));
+    /// Counts a key as used although it is not read, because an alternative has displaced it.
+    pub(crate) fn pass_over(&mut self, key: &str) {
+        self.used.extend(self.settings.within(key).cloned());
     }
 
-    fn value(&mut self, key: &str, default: Option<Value>) -> Option<Value> {
-        let value = self.take(key).cloned().or(default)?;
-        self.keep(key, value.clone());
-        Some(value)
+    /// Whether a key has been read or passed over.
+    pub(crate) fn has_used(&self, key: &str) -> bool {
+        self.used.iter().any(|entry| entry.key == key)
     }
 
-    pub(crate) fn misshapen(&self, key: &str, value: &Value, wanted: &str) -> Error {
-        let shown: String = value.to_string().chars().take(60).collect();
-        let quoted_number = value
-            .as_str()
-            .is_some_and(|text| text.parse::<f64>().is_ok())
-            && wanted.contains("number");
-        self.error(
-            key,
-            format!(
-                "is {shown}, but must be {wanted}{}",
-                if quoted_number {
-                    "; remove the quotes"
-                } else {
-                    ""
-                }
-            ),
-        )
-    }
-
-    /// `label` tells apart the numbers in a list.
-    fn checked(&mut self, key: &str, label: &str, value: &Value, range: Range) -> Result<f64> {
-        let fault = |message: String| {
-            self.error(
-                key,
-                format!(
-                    "{}{message}",
-                    if label.is_empty() {
-                        String::new()
-                    } else {
-                        format!("{label} ")
-                    }
-                ),
-            )
-        };
-        let (Value::Table(table), false) = (value, matches!(self.chance, Chance::Refuse)) else {
-            let number = as_number(value).ok_or_else(|| self.misshapen(key, value, "a number"))?;
-            return range
-                .complaint(number)
-                .map_or(Ok(number), |complaint| Err(fault(complaint)));
-        };
-        let distribution = Distribution::new(table, range).map_err(fault)?;
-        let name = format!("{key}{label}");
-        let number = match self.chance {
-            Chance::Draw(replicate) => {
-                distribution.draw(&mut replicate.stream(&format!("parameter {name}")))
-            }
-            _ => distribution.typical().map_err(fault)?,
-        };
-        self.drawn.push((name, number));
-        Ok(number)
-    }
-
-    pub(crate) fn maybe_number(&mut self, key: &str, range: Range) -> Result<Option<f64>> {
-        self.value(key, None)
-            .map(|value| self.checked(key, "", &value, range))
-            .transpose()
-    }
-
-    pub(crate) fn number(&mut self, key: &str, default: f64, range: Range) -> Result<f64> {
-        let number = self.maybe_number(key, range)?;
-        Ok(number.unwrap_or_else(|| {
-            self.keep(key, default);
-            default
-        }))
-    }
-
-    pub(crate) fn required_number(&mut self, key: &str, example: f64, range: Range) -> Result<f64> {
-        self.maybe_number(key, range)?
-            .ok_or_else(|| self.missing(key, &example.to_string()))
-    }
-
-    /// A lone number is a list of one.
-    pub(crate) fn numbers(
-        &mut self,
-        key: &str,
-        longest: usize,
-        range: Range,
-    ) -> Result<Option<Vec<f64>>> {
-        let numbers = match self.value(key, None) {
-            None => return Ok(None),
-            Some(Value::Array(list)) if list.is_empty() || list.len() > longest => {
-                return Err(self.error(
-                    key,
-                    format!(
-                        "has {} values, but must have from 1 to {longest}",
-                        list.len()
-                    ),
-                ));
-            }
-            Some(Value::Array(list)) => list
-                .iter()
-                .enumerate()
-                .map(|(i, item)| self.checked(key, &format!("[{i}]"), item, range))
-                .collect(),
-            Some(lone) => self
-                .checked(key, "", &lone, range)
-                .map(|number| vec![number]),
-        };
-        numbers.map(Some)
-    }
-
-    pub(crate) fn maybe_integer(&mut self, key: &str, low: i64, high: i64) -> Result<Option<i64>> {
-        let Some(value) = self.take(key) else {
+    /// Which of some keys that exclude each other counts: the one given in the highest layer. The
+    /// others are passed over. Two in that layer are an error.
+    pub(crate) fn choose<'k>(&mut self, keys: &[&'k str]) -> Result<Option<&'k str>> {
+        let layer = |key: &str| self.settings.layer(key);
+        let Some(top) = keys.iter().filter_map(|key| layer(key)).max() else {
             return Ok(None);
         };
-        let exact = value
-            .as_float()
-            .filter(|number| number.fract() == 0.0)
-            .map(|number| number as i64);
-        let whole = value
-            .as_integer()
-            .or(exact)
-            .ok_or_else(|| self.misshapen(key, value, "a whole number"))?;
-        if !(low..=high).contains(&whole) {
-            return Err(self.error(key, format!("is {whole}, but must be from {low} to {high}")));
+        let (on_top, below): (Vec<&str>, Vec<&str>) =
+            keys.iter().partition(|key| layer(key) == Some(top));
+        if let [first, second, ..] = on_top[..] {
+            let complaint = format!("and {first} say the same thing in two ways; remove one");
+            return Err(self.error(second, complaint));
         }
-        self.keep(key, whole);
-        Ok(Some(whole))
+        for key in below {
+            self.pass_over(key);
+        }
+        Ok(Some(on_top[0]))
     }
 
-    pub(crate) fn integer(&mut self, key: &str, default: i64, low: i64, high: i64) -> Result<i64> {
-        let whole = self.maybe_integer(key, low, high)?.unwrap_or(default);
-        self.keep(key, whole);
+    /// A whole number, which may be written with a point.
+    pub(crate) fn check_integer(
+        &self,
+        key: &str,
+        value: &toml::Value,
+        range: &RangeInclusive<i64>,
+    ) -> Result<i64> {
+        let with_point = value.as_float().filter(|number| number.fract() == 0.0);
+        let Some(whole) = value.as_integer().or(with_point.map(|n| n as i64)) else {
+            return Err(self.misshapen(key, value, "a whole number"));
+        };
+        if !range.contains(&whole) {
+            let (low, high) = (range.start(), range.end());
+            return Err(self.error(key, format!("is {whole}, but must be from {low} to {high}")));
+        }
         Ok(whole)
     }
 
-    pub(crate) fn count(
-        &mut self,
-        key: &str,
-        default: usize,
-        low: usize,
-        high: usize,
-    ) -> Result<usize> {
-        Ok(self.integer(key, default as i64, low as i64, high as i64)? as usize)
-    }
-
-    pub(crate) fn flag(&mut self, key: &str, default: bool) -> Result<bool> {
-        let value = self
-            .value(key, Some(default.into()))
-            .unwrap_or(default.into());
-        value
-            .as_bool()
-            .ok_or_else(|| self.misshapen(key, &value, "true or false, without quotes"))
-    }
-
-    pub(crate) fn text(&mut self, key: &str, default: Option<&str>) -> Result<Option<String>> {
-        let text = |value: Value| {
-            value
-                .as_str()
-                .map(String::from)
-                .ok_or_else(|| self.misshapen(key, &value, "text in quotes"))
-        };
-        let value = self
-            .settings
-            .get(key)
-            .map(|entry| entry.value.clone())
-            .or(default.map(Value::from));
-        let text = value.map(text).transpose()?;
-        if text.as_ref().is_some_and(|text| text.contains('\0')) {
-            return Err(self.error(key, "holds a NUL character; remove it"));
+    /// Any text that C libraries can take.
+    pub(crate) fn check_text(&self, key: &str, value: &toml::Value) -> Result<String> {
+        match value.as_str() {
+            None => Err(self.misshapen(key, value, "text in quotes")),
+            Some(text) if text.contains('\0') => {
+                Err(self.error(key, "holds a NUL character; remove it"))
+            }
+            Some(text) => Ok(text.into()),
         }
-        self.value(key, default.map(Value::from));
-        Ok(text)
     }
 
-    /// A lone text is a list of one.
-    pub(crate) fn texts(&mut self, key: &str) -> Result<Option<Vec<String>>> {
-        let Some(value) = self.value(key, None) else {
-            return Ok(None);
-        };
-        let items = value
-            .as_array()
-            .map_or(std::slice::from_ref(&value), Vec::as_slice);
-        let texts: Option<Vec<_>> = items
+    /// A list of texts, not empty. A lone text is a list of one.
+    pub(crate) fn check_texts(&self, key: &str, value: &toml::Value) -> Result<Vec<String>> {
+        let texts: Option<Vec<String>> = as_list(value)
             .iter()
             .map(|item| item.as_str().map(String::from))
             .collect();
-        texts
-            .filter(|texts| !texts.is_empty())
-            .map(Some)
-            .ok_or_else(|| self.misshapen(key, &value, "a list of texts in quotes"))
+        let texts = texts.filter(|texts| !texts.is_empty());
+        texts.ok_or_else(|| self.misshapen(key, value, "a list of texts in quotes"))
     }
 
-    pub(crate) fn named<T: Copy>(&self, key: &str, name: &str, choices: &[(&str, T)]) -> Result<T> {
-        let found = choices
-            .iter()
-            .find(|choice| choice.0 == name)
-            .map(|choice| choice.1);
-        found.ok_or_else(|| {
-            self.error(
-                key,
-                format!(
-                    "has the {}",
-                    unknown("value", name, choices.iter().map(|choice| choice.0))
-                ),
-            )
-        })
+    /// Refuses a text that is none of the choices.
+    pub(crate) fn check_choice(&self, key: &str, text: &str, choices: &[&str]) -> Result<()> {
+        if choices.contains(&text) {
+            return Ok(());
+        }
+        let message = unknown("value", text, choices.iter().copied());
+        Err(self.error(key, format!("has the {message}")))
     }
 
-    pub(crate) fn choice<T: Copy>(
+    /// From one to `longest` numbers, none of them a distribution.
+    pub(crate) fn check_numbers(
+        &self,
+        key: &str,
+        value: &toml::Value,
+        range: Range,
+        longest: usize,
+    ) -> Result<Vec<f64>> {
+        let items = self.labelled_items(key, value, longest)?;
+        let number = |(label, item): (String, _)| self.check_number(key, &label, item, range);
+        items.into_iter().map(number).collect()
+    }
+
+    /// The items of a list, each with the label that tells it from the others. A lone value is a
+    /// list of one, and needs no label.
+    fn labelled_items<'v>(
+        &self,
+        key: &str,
+        value: &'v toml::Value,
+        longest: usize,
+    ) -> Result<Vec<(String, &'v toml::Value)>> {
+        let Some(list) = value.as_array() else {
+            return Ok(vec![(String::new(), value)]);
+        };
+        let count = list.len();
+        if count == 0 || count > longest {
+            let complaint = format!("has {count} values, but must have from 1 to {longest}");
+            return Err(self.error(key, complaint));
+        }
+        let labels = (0..).map(|index| format!("[{index}]"));
+        Ok(labels.zip(list).collect())
+    }
+
+    fn labelled_error(&self, key: &str, label: &str, complaint: impl std::fmt::Display) -> Error {
+        self.error(key, format!("{label} {complaint}").trim_start())
+    }
+
+    fn check_number(
+        &self,
+        key: &str,
+        label: &str,
+        value: &toml::Value,
+        range: Range,
+    ) -> Result<f64> {
+        let number = as_number(value).ok_or_else(|| self.misshapen(key, value, "a number"))?;
+        match range.complaint(number) {
+            Some(complaint) => Err(self.labelled_error(key, label, complaint)),
+            None => Ok(number),
+        }
+    }
+
+    /// Adds a value to the template, and its TOML to the record.
+    pub(crate) fn keep(&mut self, key: &str, value: Value, written: impl Into<toml::Value>) {
+        self.template.values.insert(key, value);
+        self.record.set(key, written);
+    }
+
+    /// Checks and keeps one number, or a distribution of it.
+    pub(crate) fn keep_number(
         &mut self,
         key: &str,
-        default: &str,
-        choices: &[(&str, T)],
-    ) -> Result<T> {
-        let name = self.text(key, Some(default))?.unwrap_or_default();
-        self.named(key, &name, choices)
+        value: &toml::Value,
+        range: Range,
+    ) -> Result<()> {
+        self.keep_items(key, value, vec![(String::new(), value)], range)
     }
 
-    /// A trial's or an SLA's name.
-    pub(crate) fn name(&mut self, default: Option<&str>) -> Result<String> {
-        let name = self
-            .text("name", default)?
-            .ok_or_else(|| self.missing("name", "\"base\""))?;
-        if name.trim().is_empty() || name.chars().count() > 200 || name.contains(char::is_control) {
-            return Err(self.error("name", "must be one line of 1 to 200 characters"));
+    /// Checks and keeps from one to `longest` numbers, any of which may be a distribution.
+    pub(crate) fn keep_numbers(
+        &mut self,
+        key: &str,
+        value: &toml::Value,
+        range: Range,
+        longest: usize,
+    ) -> Result<()> {
+        let items = self.labelled_items(key, value, longest)?;
+        self.keep_items(key, value, items, range)
+    }
+
+    fn keep_items(
+        &mut self,
+        key: &str,
+        written: &toml::Value,
+        items: Vec<(String, &toml::Value)>,
+        range: Range,
+    ) -> Result<()> {
+        let mut numbers = Vec::new();
+        for (index, (label, item)) in items.into_iter().enumerate() {
+            let Some(table) = item.as_table().filter(|_| self.allows_distributions) else {
+                numbers.push(self.check_number(key, &label, item, range)?);
+                continue;
+            };
+            let improper = |complaint| self.labelled_error(key, &label, complaint);
+            let distribution = Distribution::new(table, range).map_err(improper)?;
+            numbers.push(distribution.typical().map_err(improper)?);
+            self.template.parameters.push(Parameter {
+                name: format!("{key}{label}"),
+                key: key.into(),
+                index,
+                distribution,
+            });
         }
-        Ok(name)
+        self.keep(key, Value::Numbers(numbers), written.clone());
+        Ok(())
+    }
+
+    /// Checks and keeps true or false.
+    pub(crate) fn keep_flag(&mut self, key: &str, value: &toml::Value) -> Result<()> {
+        let Some(is_on) = value.as_bool() else {
+            return Err(self.misshapen(key, value, "true or false"));
+        };
+        self.keep(key, Value::Flag(is_on), is_on);
+        Ok(())
+    }
+
+    /// Checks and keeps a whole number.
+    pub(crate) fn keep_integer(
+        &mut self,
+        key: &str,
+        value: &toml::Value,
+        range: &RangeInclusive<i64>,
+    ) -> Result<()> {
+        let whole = self.check_integer(key, value, range)?;
+        self.keep(key, Value::Integer(whole), whole);
+        Ok(())
+    }
+}
+
+/// The items of a list, or a lone value as a list of one.
+pub(crate) fn as_list(value: &toml::Value) -> &[toml::Value] {
+    match value {
+        toml::Value::Array(list) => list,
+        lone => std::slice::from_ref(lone),
     }
 }

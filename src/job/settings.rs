@@ -1,24 +1,48 @@
-//! A job file as flat layers of dotted keys, each knowing where it was written.
+//! A section of a job file as flat, dotted keys, each knowing where it was written.
+//!
+//! Settings are built up in layers: the base case, then `--set`, then a trial, then the grid. A
+//! key in a later layer replaces what the earlier ones said of it. Each entry remembers its layer,
+//! so that of two keys that are alternatives, the later one can displace the other.
 
-use crate::error::{Place, QuotedLine, Result};
-use std::collections::BTreeMap;
+use crate::error::{Place, Result};
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Bound;
 use std::sync::Arc;
-use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
+/// One `key = value` as the user wrote it.
 #[derive(Debug)]
 pub(crate) struct Entry {
+    /// With its sections, as in `stock.maturity.age50`.
     pub key: String,
+    /// Not a table, unless that is empty or its keys are not job keys.
     pub value: Value,
+    /// Its line, or the option that gave it.
     pub place: Place,
 }
 
-/// Entries by key, each with the height of the layer that it came from.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Settings {
-    entries: BTreeMap<String, (Arc<Entry>, u32)>,
-    /// Of the section as a whole.
-    pub place: Place,
+impl Entry {
+    /// The entries that `key = value` stands for. An empty table is one, so that its name is still
+    /// checked.
+    pub(crate) fn flatten(key: &str, value: &Value, place: &Place) -> Vec<Entry> {
+        match value {
+            Value::Table(table) if holds_job_keys(key, table) => table
+                .iter()
+                .flat_map(|(name, inner)| Self::flatten(&format!("{key}.{name}"), inner, place))
+                .collect(),
+            _ => vec![Entry {
+                key: key.into(),
+                value: value.clone(),
+                place: place.clone(),
+            }],
+        }
+    }
+}
+
+/// False for a table that is one value: a distribution, or an external SLA's files by name.
+pub(crate) fn holds_job_keys(key: &str, table: &Table) -> bool {
+    let is_one_value = table.contains_key("distribution") || key == "sources" || key == "checksums";
+    !table.is_empty() && !is_one_value
 }
 
 /// Whether `key` is `outer` or lies inside it.
@@ -27,289 +51,133 @@ pub(crate) fn is_within(key: &str, outer: &str) -> bool {
         .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
-/// Tables whose keys are not job keys.
-fn is_opaque(key: &str, table: &Table) -> bool {
-    table.contains_key("distribution") || key == "sources" || key == "checksums"
+#[derive(Clone, Debug)]
+struct Layered {
+    /// Shared by all the trials that inherit it, so its address tells it from an equal one.
+    entry: Arc<Entry>,
+    layer: u32,
 }
 
-/// The leaves of a value. An empty table is a leaf, so that its name is still checked.
-pub(crate) fn flatten(key: &str, value: &Value, place: &Place) -> Vec<Entry> {
-    match value {
-        Value::Table(table) if !table.is_empty() && !is_opaque(key, table) => table
-            .iter()
-            .flat_map(|(name, inner)| flatten(&format!("{key}.{name}"), inner, place))
-            .collect(),
-        _ => vec![Entry {
-            key: key.into(),
-            value: value.clone(),
-            place: place.clone(),
-        }],
-    }
+/// The entries of the base case, a trial, the grid or an SLA.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    by_key: BTreeMap<String, Layered>,
+    /// Of the section as a whole.
+    pub place: Place,
 }
 
 impl Settings {
-    /// Adds a layer. Its keys replace those below that they equal, contain or lie in.
-    pub(crate) fn overlay(&mut self, layer: impl IntoIterator<Item = Arc<Entry>>) {
-        let height = self
-            .entries
-            .values()
-            .map(|entry| entry.1 + 1)
-            .max()
-            .unwrap_or(0);
-        for entry in layer {
-            let key = &entry.key;
-            let inside: Vec<String> = self.within(key).map(|inner| inner.0.key.clone()).collect();
-            let outside = key.match_indices('.').map(|(end, _)| &key[..end]);
-            inside
-                .iter()
-                .map(String::as_str)
-                .chain(outside)
-                .for_each(|old| _ = self.entries.remove(old));
-            self.entries.insert(key.clone(), (entry, height));
-        }
-    }
-
-    pub(crate) fn of(entries: impl IntoIterator<Item = Entry>, place: Place) -> Self {
+    /// Settings with one layer.
+    pub(crate) fn new(entries: impl IntoIterator<Item = Entry>, place: Place) -> Self {
         let mut settings = Self {
-            entries: BTreeMap::new(),
+            by_key: BTreeMap::new(),
             place,
         };
         settings.overlay(entries.into_iter().map(Arc::new));
         settings
     }
 
+    /// Adds a layer. Its keys replace those below that they equal, contain or lie in.
+    pub(crate) fn overlay(&mut self, entries: impl IntoIterator<Item = Arc<Entry>>) {
+        let top = self.by_key.values().map(|old| old.layer).max();
+        let layer = top.map_or(0, |top| top + 1);
+        for entry in entries {
+            let key = entry.key.clone();
+            let inside: Vec<String> = self.within(&key).map(|old| old.key.clone()).collect();
+            for old in inside {
+                self.by_key.remove(&old);
+            }
+            for (dot, _) in key.match_indices('.') {
+                self.by_key.remove(&key[..dot]);
+            }
+            self.by_key.insert(key, Layered { entry, layer });
+        }
+    }
+
+    /// The entry of exactly this key.
     pub(crate) fn get(&self, key: &str) -> Option<&Arc<Entry>> {
-        self.entries.get(key).map(|entry| &entry.0)
+        self.by_key.get(key).map(|found| &found.entry)
     }
 
-    /// The entries at or inside `key`, with their heights.
-    pub(crate) fn within<'a>(&'a self, key: &str) -> impl Iterator<Item = &'a (Arc<Entry>, u32)> {
-        let from = self
-            .entries
-            .range::<str, _>((std::ops::Bound::Included(key), std::ops::Bound::Unbounded));
-        from.take_while(move |(name, _)| name.starts_with(key))
+    /// Whether `key`, or any key inside it, is given.
+    pub(crate) fn has(&self, key: &str) -> bool {
+        self.within(key).next().is_some()
+    }
+
+    /// The entries at or inside `key`.
+    pub(crate) fn within(&self, key: &str) -> impl Iterator<Item = &Arc<Entry>> {
+        self.layered_within(key).map(|found| &found.entry)
+    }
+
+    fn layered_within(&self, key: &str) -> impl Iterator<Item = &Layered> {
+        self.by_key
+            .range::<str, _>((Bound::Included(key), Bound::Unbounded))
+            .take_while(move |(name, _)| name.starts_with(key))
             .filter(move |(name, _)| is_within(name, key))
-            .map(|pair| pair.1)
+            .map(|(_, found)| found)
     }
 
-    /// Of the highest layer that gives `key`, or any key inside it.
-    pub(crate) fn height(&self, key: &str) -> Option<u32> {
-        self.within(key).map(|entry| entry.1).max()
+    /// The highest layer that gives `key`, or any key inside it.
+    pub(crate) fn layer(&self, key: &str) -> Option<u32> {
+        self.layered_within(key).map(|found| found.layer).max()
     }
 
     /// Where that layer gives it; if none does, the place of the section.
     pub(crate) fn place_of(&self, key: &str) -> &Place {
-        self.within(key)
-            .max_by_key(|entry| entry.1)
-            .map_or(&self.place, |entry| &entry.0.place)
+        self.layered_within(key)
+            .max_by_key(|found| found.layer)
+            .map_or(&self.place, |found| &found.entry.place)
     }
 
-    /// In the order in which they were written.
+    /// All entries, in the order in which they were written.
     pub(crate) fn entries(&self) -> Vec<Arc<Entry>> {
-        let mut entries: Vec<_> = self.entries.values().collect();
-        entries.sort_by_key(|(entry, height)| {
-            (*height, entry.place.line.as_ref().map(|line| line.number))
+        let mut all: Vec<&Layered> = self.by_key.values().collect();
+        all.sort_by_key(|found| {
+            let line = found.entry.place.line.as_ref();
+            (found.layer, line.map(|line| line.number))
         });
-        entries
-            .into_iter()
-            .map(|entry| Arc::clone(&entry.0))
-            .collect()
+        all.iter().map(|found| Arc::clone(&found.entry)).collect()
     }
 
+    /// The name of a trial or an SLA, if it is given as text.
     pub(crate) fn name(&self) -> Option<&str> {
         self.get("name")?.value.as_str()
     }
 }
 
-/// The sections of a job file.
-#[derive(Debug, Default)]
-pub(crate) struct Document {
-    pub base: Settings,
-    pub grid: Settings,
-    /// The grid's keys as the file has them. Trials are named in this order, whatever `set` changes.
-    pub grid_order: Vec<String>,
-    pub trials: Vec<Settings>,
-    pub slas: Vec<Settings>,
+/// Refuses two trials or SLAs of one name. `sections` are theirs, in the order of `names`.
+pub(crate) fn refuse_twin_names<'a>(
+    thing: &str,
+    names: impl Iterator<Item = &'a str>,
+    sections: &[Settings],
+) -> Result<()> {
+    let mut seen = BTreeSet::new();
+    for (name, section) in names.zip(sections) {
+        if !seen.insert(name) {
+            let message = format!("duplicate {thing} name {name:?}; give each its own name");
+            return Err(section.place_of("name").error(message));
+        }
+    }
+    Ok(())
 }
 
-struct Source<'a> {
-    name: &'a str,
-    text: &'a str,
-    line_starts: Vec<usize>,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-impl Source<'_> {
-    fn place(&self, offset: usize) -> Place {
-        let number = self.line_starts.partition_point(|&start| start <= offset);
-        let line = &self.text[self.line_starts[number - 1]..];
-        Place {
-            name: self.name.into(),
-            line: Some(QuotedLine::new(number, line)),
-        }
+    fn layer(keys: &[&str]) -> Vec<Arc<Entry>> {
+        let flatten = |key: &&str| Entry::flatten(key, &1.into(), &Place::default());
+        keys.iter().flat_map(flatten).map(Arc::new).collect()
     }
 
-    /// Walks the values and their positions together.
-    fn entries(&self, prefix: &str, table: &Table, spans: &DeTable, all: &mut Vec<Entry>) {
-        for (name, spanned) in spans {
-            let (key, Some(value)) = (
-                format!("{prefix}{}", name.get_ref()),
-                table.get(name.get_ref().as_ref()),
-            ) else {
-                continue;
-            };
-            match (value, spanned.get_ref()) {
-                (Value::Table(inner), DeValue::Table(spans))
-                    if !inner.is_empty() && !is_opaque(&key, inner) =>
-                {
-                    self.entries(&format!("{key}."), inner, spans, all);
-                }
-                _ => all.push(Entry {
-                    key,
-                    value: value.clone(),
-                    place: self.place(name.span().start),
-                }),
-            }
-        }
-    }
-
-    fn section(&self, table: &Table, spans: &DeTable, place: Place) -> Result<Settings> {
-        let mut all = Vec::new();
-        self.entries("", table, spans, &mut all);
-        let mut seen = std::collections::BTreeSet::new();
-        match all.iter().find(|entry| !seen.insert(&entry.key)) {
-            Some(twice) => Err(twice
-                .place
-                .error(format!("{} is given twice; remove one", twice.key))),
-            None => Ok(Settings::of(all, place)),
-        }
-    }
-}
-
-impl Document {
-    pub(crate) fn parse(name: &str, text: &str) -> Result<Self> {
-        let line_starts = std::iter::once(0)
-            .chain(text.match_indices('\n').map(|(end, _)| end + 1))
-            .collect();
-        let source = Source {
-            name,
-            text,
-            line_starts,
-        };
-        let syntax = |error: toml::de::Error| {
-            let place = error
-                .span()
-                .map_or(Place::named(name), |span| source.place(span.start));
-            let line = place.line.as_ref().map_or("", |line| &line.text);
-            let mend = match () {
-                _ if line.contains('\u{a0}') => "; replace its no-break spaces with plain ones",
-                _ if line.contains(['“', '”', '‘', '’']) => "; use straight quotes (\")",
-                _ if line.contains('\\') => "; write paths with / or in single quotes",
-                _ if line.contains('%') => "; write shares as fractions, such as 0.025",
-                _ if ["TRUE", "FALSE", "True", "False"]
-                    .iter()
-                    .any(|word| line.contains(word)) =>
-                {
-                    "; write true or false"
-                }
-                _ if line.contains("c(") || line.contains("<-") => {
-                    "; write key = value, and lists as [1, 2, 3]"
-                }
-                _ => "; write key = value, text in quotes and numbers as 0.5",
-            };
-            place.error(format!(
-                "this is not valid TOML: {}{mend}",
-                error.message().trim_end()
-            ))
-        };
-        let mut table: Table = text.parse().map_err(syntax)?;
-        let spans = DeTable::parse(text).map_err(syntax)?.into_inner();
-        let mut document = Self::default();
-        for (key, spanned) in &spans {
-            let (key, place) = (key.get_ref().as_ref(), source.place(key.span().start));
-            let sections = match key {
-                "trial" => &mut document.trials,
-                "sla" => &mut document.slas,
-                "grid" => {
-                    let (Some(Value::Table(grid)), DeValue::Table(spans)) =
-                        (table.remove(key), spanned.get_ref())
-                    else {
-                        return Err(place.error(
-                            "write the grid as a section, [grid], of keys with lists of values",
-                        ));
-                    };
-                    document.grid = source.section(&grid, spans, place)?;
-                    document.grid_order = document
-                        .grid
-                        .entries()
-                        .iter()
-                        .map(|entry| entry.key.clone())
-                        .collect();
-                    continue;
-                }
-                _ => continue,
-            };
-            let misshapen = || {
-                place.error(format!(
-                    "start each {key} with [[{key}]], in double brackets"
-                ))
-            };
-            let (Some(Value::Array(items)), DeValue::Array(spans)) =
-                (table.remove(key), spanned.get_ref())
-            else {
-                return Err(misshapen());
-            };
-            for (item, spanned) in items.iter().zip(spans.iter()) {
-                let (Value::Table(item), DeValue::Table(spans)) = (item, spanned.get_ref()) else {
-                    return Err(misshapen());
-                };
-                sections.push(source.section(item, spans, source.place(spanned.span().start))?);
-            }
-        }
-        document.base = source.section(&table, &spans, Place::named(name))?;
-        Ok(document)
-    }
-
-    /// Applies `KEY=VALUE` as if the file had been edited. A value that is not TOML is text.
-    pub(crate) fn set(&mut self, assignment: &str, place: Place) -> Result<()> {
-        // A trial's name may hold = and dots, so names are matched before the key is split off.
-        let mut target = (&mut self.base, assignment.trim());
-        if let Some(rest) = target.1.strip_prefix("grid.") {
-            target = (&mut self.grid, rest);
-        }
-        for (thing, sections) in [("trial", &mut self.trials), ("sla", &mut self.slas)] {
-            let Some(rest) = assignment
-                .trim()
-                .strip_prefix(thing)
-                .and_then(|rest| rest.strip_prefix('.'))
-            else {
-                continue;
-            };
-            let key_in = |section: &Settings| rest.strip_prefix(section.name()?)?.strip_prefix('.');
-            let Some((index, key)) = sections
-                .iter()
-                .enumerate()
-                .filter_map(|(i, s)| Some((i, key_in(s)?)))
-                .min_by_key(|found| found.1.len())
-            else {
-                let name = rest.split(['.', '=']).next().unwrap_or(rest);
-                let message =
-                    crate::error::unknown(thing, name, sections.iter().filter_map(Settings::name));
-                return Err(place.error(format!("{message}. Write {thing}.NAME.KEY=VALUE")));
-            };
-            target = (&mut sections[index], key);
-        }
-        let Some((key, text)) = target.1.split_once('=') else {
-            return Err(place.error("write KEY=VALUE, such as stock.msyr=0.01"));
-        };
-        let value = text
-            .trim()
-            .parse::<Value>()
-            .unwrap_or_else(|_| text.trim().into());
-        target.0.overlay(
-            flatten(key.trim(), &value, &place)
-                .into_iter()
-                .map(Arc::new),
-        );
-        Ok(())
+    #[test]
+    fn a_later_key_replaces_those_that_it_contains_or_lies_in() {
+        let mut settings = Settings::default();
+        settings.overlay(layer(&["a.b", "a.bc", "d.e.f", "d.e.g"]));
+        settings.overlay(layer(&["a.b.x", "d.e"]));
+        let keys: Vec<_> = settings.entries().iter().map(|e| e.key.clone()).collect();
+        assert_eq!(keys, ["a.bc", "a.b.x", "d.e"]);
+        assert_eq!(settings.layer("a"), Some(1));
+        assert_eq!(settings.layer("a.bc"), Some(0));
     }
 }

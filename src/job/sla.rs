@@ -1,74 +1,74 @@
-//! `[[sla]]`.
+//! Reads each `[[sla]]`: a built-in rule with its parameters, or a program to run.
 
+use super::context::Surroundings;
 use super::distribution::as_number;
-use super::reader::{Chance, Reader, Record};
-use super::settings::{Settings, is_within};
+use super::document::Document;
+use super::keys::{self, Key, MAX_CHANGE};
+use super::kind::Kind;
+use super::limits::MOST_SLAS;
+use super::reader::Reader;
+use super::resolve::resolve;
+use super::resolved::Record;
+use super::settings::{Settings, is_within, refuse_twin_names};
 use super::sources::Sources;
 use crate::error::{Error, Result, unknown};
 use crate::management::sla::external::ExternalProgram;
-use crate::management::sla::{Candidate, Rule, Source};
-use crate::math::range::Range;
-use std::path::Path;
+use crate::management::sla::{Candidate, Source};
+use crate::math::range::{ANY_NUMBER, Range};
 use std::sync::Arc;
 use std::time::Duration;
-
-const LARGEST_CHANGE: f64 = 5.0;
-const EXTERNAL_KEYS: [&str; 6] = [
-    "command",
-    "timeout",
-    "parameters",
-    "files",
-    "sources",
-    "checksums",
-];
-
-pub(crate) struct JobSla {
-    pub candidate: Candidate,
-    pub record: Record,
-    /// Keeps an external program's files in being.
-    pub sources: Option<Sources>,
-}
 
 /// The keys that say which program an external SLA is.
 const PROGRAM_KEYS: [&str; 4] = ["command", "files", "sources", "checksums"];
 
-impl JobSla {
-    fn text(&self, key: &str) -> Option<&str> {
-        self.record.iter().find(|kept| kept.0 == key)?.1.as_str()
-    }
+/// One of a job's SLAs, with what the job says of it.
+#[derive(Clone)]
+pub(crate) struct JobSla {
+    /// What sets the limits.
+    pub candidate: Candidate,
+    /// Its part of the resolved job.
+    pub(super) record: Record,
+    /// An external program's files. Copies of them last as long as this does.
+    pub sources: Option<Arc<Sources>>,
+}
 
+/// A number among an SLA's settings, which a search can vary.
+pub(crate) struct Tunable {
+    /// Its key in the `[[sla]]`.
+    pub key: String,
+    /// What the job gives it.
+    pub value: f64,
+    /// What it may be.
+    pub range: Range,
+}
+
+impl JobSla {
     /// The user's, or else the rule with its settings.
     pub(crate) fn description(&self) -> String {
-        let is_setting = |key: &str| {
-            !["name", "rule", "timeout", "files", "sources", "checksums"].contains(&key)
-        };
-        let settings = self
-            .record
-            .iter()
-            .filter(|kept| is_setting(&kept.0))
-            .map(|(key, value)| format!(", {key} = {value}"));
-        self.text("description").map_or_else(
-            || self.text("rule").unwrap_or_default().to_string() + &settings.collect::<String>(),
-            String::from,
-        )
+        const UNSHOWN: [&str; 6] = ["name", "rule", "timeout", "files", "sources", "checksums"];
+        let text = |key| self.record.get(key)?.as_str();
+        if let Some(own) = text("description") {
+            return own.into();
+        }
+        let mut description = text("rule").unwrap_or_default().to_string();
+        for (key, value) in self.record.iter() {
+            if !UNSHOWN.contains(&key) {
+                description += &format!(", {key} = {value}");
+            }
+        }
+        description
     }
 
-    /// Changes whenever an external program does.
+    /// A text that changes whenever an external program does.
     pub(crate) fn program_text(&self) -> String {
-        self.record
-            .iter()
-            .filter(|kept| PROGRAM_KEYS.contains(&kept.0.as_str()))
-            .map(|kept| kept.1.to_string())
-            .collect()
+        let values = PROGRAM_KEYS.iter().filter_map(|key| self.record.get(key));
+        values.map(toml::Value::to_string).collect()
     }
 
     /// The settings that cannot be mended without making this another job.
-    pub(crate) fn essentials(&self) -> Record {
-        self.record
-            .iter()
-            .filter(|kept| kept.0 != "timeout" && !PROGRAM_KEYS.contains(&kept.0.as_str()))
-            .cloned()
-            .collect()
+    pub(super) fn essentials(&self) -> Record {
+        let is_essential = |key: &str| key != "timeout" && !PROGRAM_KEYS.contains(&key);
+        self.record.filtered(is_essential)
     }
 
     /// Whether its rule was added by a program built on this library.
@@ -76,177 +76,159 @@ impl JobSla {
         matches!(&self.candidate.source, Source::Rule(rule, _) if !rule.is_built_in)
     }
 
-    /// A number among its settings: its full key, its value, and the range that it may take.
-    pub(crate) fn parameter(&self, name: &str) -> Result<(String, f64, (f64, f64))> {
-        let numbers = self
-            .record
-            .iter()
-            .filter(|kept| kept.0 != "timeout")
-            .filter_map(|(key, value)| Some((key, as_number(value)?)));
-        let found = numbers
-            .clone()
-            .find(|(key, _)| *key == name || key.strip_prefix("parameters.") == Some(name));
-        let (key, value) = found.ok_or_else(|| {
-            Error::Input(unknown(
-                "parameter",
-                name,
-                numbers.map(|pair| pair.0.as_str()),
-            ))
-        })?;
+    /// The number of this name. An external program's need not have `parameters.` before it.
+    pub(crate) fn tunable(&self, name: &str) -> Result<Tunable> {
+        let settings = self.record.iter().filter(|(key, _)| *key != "timeout");
+        let numbers = settings.filter_map(|(key, value)| Some((key, as_number(value)?)));
+        let is_named = |key: &str| key == name || key.strip_prefix("parameters.") == Some(name);
+        let Some((key, value)) = numbers.clone().find(|(key, _)| is_named(key)) else {
+            let keys = numbers.map(|(key, _)| key);
+            return Err(Error::Input(unknown("parameter", name, keys)));
+        };
         let declared = match &self.candidate.source {
-            Source::Rule(rule, _) => rule
-                .parameters
-                .iter()
-                .find(|parameter| parameter.name == key),
+            Source::Rule(rule, _) => rule.parameters.iter().find(|own| own.name == key),
             Source::External(_) => None,
         };
-        let usual = (
-            f64::MIN,
-            if key == "max_change" {
-                LARGEST_CHANGE
-            } else {
-                f64::MAX
-            },
-        );
-        Ok((
-            key.clone(),
-            value,
-            declared.map_or(usual, |parameter| parameter.range),
-        ))
+        let range = match declared {
+            Some(parameter) => parameter.range,
+            None if key == "max_change" => MAX_CHANGE,
+            None => ANY_NUMBER,
+        };
+        let key = key.into();
+        Ok(Tunable { key, value, range })
     }
 }
 
-/// `in_place` runs external programs in `folder` even if the job holds their text.
-pub(crate) fn read(
-    settings: &Settings,
-    rules: &[Rule],
-    folder: &Path,
-    in_place: bool,
-) -> Result<JobSla> {
-    let mut reader = Reader::new(settings, folder, Chance::Refuse, "in [[sla]], ".into());
-    let rule_name = reader
-        .text("rule", None)?
-        .ok_or_else(|| reader.missing("rule", "\"pbr\""))?;
-    let name = reader.name(Some(&rule_name))?;
-    reader.record.swap(0, 1);
-    reader.context = format!("SLA {name}: ");
-    let choices: Vec<_> = rules
-        .iter()
-        .map(|rule| (rule.name, Some(rule)))
-        .chain([("external", None)])
-        .collect();
-    let rule = reader.named("rule", &rule_name, &choices)?;
-
-    let own: Vec<&str> = rule.map_or(EXTERNAL_KEYS.to_vec(), |rule| {
-        rule.parameters
-            .iter()
-            .map(|parameter| parameter.name)
-            .collect()
-    });
-    let known: Vec<&str> = own
-        .into_iter()
-        .chain(["max_change", "name", "description", "rule"])
-        .collect();
-    let is_known =
-        |key: &str| known.contains(&key) || (rule.is_none() && is_within(key, "parameters"));
-    if let Some(entry) = settings
-        .entries()
-        .iter()
-        .find(|entry| !is_known(&entry.key))
-    {
-        let aside = if rule.is_none() {
-            ". The program's own settings go in parameters = { ... }"
-        } else {
-            ""
-        };
-        return Err(entry.place.error(format!(
-            "SLA {name}: {}{aside}",
-            unknown("key", &entry.key, known)
-        )));
+/// All the SLAs of a job of this kind.
+pub(crate) fn read_slas(
+    document: &Document,
+    kind: Kind,
+    surroundings: Surroundings,
+) -> Result<Vec<JobSla>> {
+    let sections = &document.slas;
+    if kind == Kind::Trials && sections.is_empty() {
+        return Err(document.base.place.error(
+            "a trial set needs an SLA; add one, such as\n  [[sla]]\n  name = \"pbr\"\n  \
+             rule = \"pbr\"",
+        ));
     }
+    if let Some(first) = sections.first().filter(|_| kind != Kind::Trials) {
+        let kind = kind.name();
+        let message = format!("SLAs apply only to trial sets, and kind is {kind:?}; remove them");
+        return Err(first.place.error(message));
+    }
+    if let Some(excess) = sections.get(MOST_SLAS) {
+        let message = format!("a job may have at most {MOST_SLAS} SLAs; split it");
+        return Err(excess.place.error(message));
+    }
+    let mut slas = Vec::new();
+    for section in sections {
+        slas.push(read(section, surroundings)?);
+    }
+    let names = slas.iter().map(|sla| sla.candidate.name.as_str());
+    refuse_twin_names("SLA", names, sections)?;
+    Ok(slas)
+}
 
-    reader.text("description", None)?;
+fn read(settings: &Settings, surroundings: Surroundings) -> Result<JobSla> {
+    let mut reader = Reader::new(settings, surroundings.folder);
+    let written_rule = settings.get("rule").and_then(|entry| entry.value.as_str());
+    reader.prefix = match settings.name().or(written_rule) {
+        Some(name) if !name.contains(char::is_control) => format!("SLA {name}: "),
+        _ => "in [[sla]], ".into(),
+    };
+    let naming = keys::naming_an_sla(surroundings.rules);
+    resolve(&mut reader, &Vec::from_iter(&naming), &[])?;
+    let rule_name = reader.template.values.text("rule");
+    let rule = surroundings.rules.iter().find(|r| r.name == rule_name);
+
+    let own = rule.map_or_else(keys::of_external_sla, keys::of_rule);
+    let shared = keys::of_any_sla();
+    let known = own.iter().chain(&shared).chain(&naming);
+    refuse_unknown_keys(&reader, &Vec::from_iter(known), rule.is_none())?;
+    resolve(&mut reader, &Vec::from_iter(&own), &[])?;
     let (source, sources) = match rule {
         Some(rule) => {
-            let values = rule.parameters.iter().map(|parameter| {
-                let range = Range::closed(parameter.range.0, parameter.range.1);
-                match parameter.default {
-                    Some(default) => reader.number(parameter.name, default, range),
-                    None => reader.required_number(
-                        parameter.name,
-                        5f64.max(parameter.range.0).min(parameter.range.1),
-                        range,
-                    ),
-                }
-            });
-            (
-                Source::Rule(rule.clone(), values.collect::<Result<_>>()?),
-                None,
-            )
+            let numbers = own
+                .iter()
+                .map(|key| reader.template.values.number(&key.name));
+            (Source::Rule(rule.clone(), numbers.collect()), None)
         }
-        None => external(&mut reader, in_place)
-            .map(|(program, sources)| (Source::External(Arc::new(program)), Some(sources)))?,
+        None => {
+            let (program, sources) = external(&mut reader, surroundings.in_place)?;
+            (Source::External(Arc::new(program)), Some(Arc::new(sources)))
+        }
     };
-    let max_change = reader.maybe_number("max_change", Range::above(0.0, LARGEST_CHANGE))?;
+    resolve(&mut reader, &Vec::from_iter(&shared), &[])?;
+
+    let values = &reader.template.values;
+    let candidate = Candidate {
+        name: values.text("name").into(),
+        source,
+        max_change: values.maybe_number("max_change"),
+    };
     Ok(JobSla {
-        candidate: Candidate {
-            name,
-            source,
-            max_change,
-        },
+        candidate,
         record: reader.record,
         sources,
     })
 }
 
-fn external(reader: &mut Reader, in_place: bool) -> Result<(ExternalProgram, Sources)> {
-    let is_line = reader
-        .settings
-        .get("command")
-        .is_some_and(|entry| entry.value.is_str());
-    let written = reader
-        .texts("command")?
-        .ok_or_else(|| reader.missing("command", "[\"Rscript\", \"rule.R\"]"))?;
-    // Split as a shell would, but never run by one.
-    let command = if is_line {
-        shlex::split(&written[0])
-    } else {
-        Some(written)
-    };
-    let command = command.filter(|words| {
-        words.first().is_some_and(|word| !word.is_empty()) && !words.concat().contains('\0')
-    });
-    let command = command.ok_or_else(|| {
-        reader.error(
-            "command",
-            "is not a command; write it as a list, such as [\"Rscript\", \"rule.R\"]",
-        )
-    })?;
-    reader.keep("command", command.clone());
-    let timeout =
-        Duration::from_secs_f64(reader.number("timeout", 60.0, Range::closed(0.01, 1e6))?);
-
-    let mut parameters = serde_json::json!({});
-    for (entry, _) in reader.settings.within("parameters") {
-        let value = serde_json::to_value(&entry.value).unwrap_or_default();
-        if entry.key == "parameters" && !value.is_object() {
-            return Err(reader.misshapen(
-                "parameters",
-                &entry.value,
-                "a table, such as { rate = 0.01 }",
-            ));
+fn refuse_unknown_keys(reader: &Reader, known: &[&Key], is_external: bool) -> Result<()> {
+    let names: Vec<&str> = known.iter().map(|key| key.name.as_str()).collect();
+    for entry in reader.settings.entries() {
+        let key = entry.key.as_str();
+        if names.contains(&key) || (is_external && is_within(key, "parameters")) {
+            continue;
         }
-        *entry
-            .key
-            .split('.')
-            .skip(1)
-            .fold(&mut parameters, |object, name| &mut object[name]) = value;
-        reader.keep(&entry.key, entry.value.clone());
+        let mut message = reader.prefix.clone() + &unknown("key", key, names);
+        if is_external {
+            message += ". The program's own settings go in parameters = { ... }";
+        }
+        return Err(entry.place.error(message));
     }
+    Ok(())
+}
+
+fn external(reader: &mut Reader, in_place: bool) -> Result<(ExternalProgram, Sources)> {
+    let command = command(reader)?;
+    reader.record.set("command", command.clone());
+    let timeout = Duration::from_secs_f64(reader.template.values.number("timeout"));
+    let parameters = parameters(reader)?;
     let sources = Sources::gather(reader, &command, in_place)?;
     let (command, folder) = sources.locate(command);
-    Ok((
-        ExternalProgram::new(command, folder, parameters, timeout),
-        sources,
-    ))
+    let program = ExternalProgram::new(command, folder, parameters, timeout);
+    Ok((program, sources))
+}
+
+/// The program and its arguments. One text is split as a shell would, but never run by one.
+fn command(reader: &Reader) -> Result<Vec<String>> {
+    let written = reader.settings.get("command");
+    let words = match written.and_then(|entry| entry.value.as_str()) {
+        Some(line) => shlex::split(line).unwrap_or_default(),
+        None => reader.template.values.texts("command").to_vec(),
+    };
+    if words.first().is_none_or(String::is_empty) || words.concat().contains('\0') {
+        let complaint = "is not a command; write it as a list, such as [\"Rscript\", \"rule.R\"]";
+        return Err(reader.error("command", complaint));
+    }
+    Ok(words)
+}
+
+/// The program's own settings, nested again as the job has them.
+fn parameters(reader: &mut Reader) -> Result<serde_json::Value> {
+    let mut parameters = serde_json::json!({});
+    for entry in reader.settings.within("parameters") {
+        if entry.key == "parameters" && !entry.value.is_table() {
+            let wanted = "a table, such as { rate = 0.01 }";
+            return Err(reader.misshapen("parameters", &entry.value, wanted));
+        }
+        let mut slot = &mut parameters;
+        for name in entry.key.split('.').skip(1) {
+            slot = &mut slot[name];
+        }
+        *slot = serde_json::to_value(&entry.value).unwrap_or_default();
+        reader.record.set(&entry.key, entry.value.clone());
+    }
+    Ok(parameters)
 }

@@ -9,10 +9,11 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Component, Path, PathBuf};
 use std::{fs, io};
 use tempfile::TempDir;
-use toml::Value;
 
+/// The bytes of the longest file whose text is recorded.
 const LARGEST_TEXT: u64 = 1 << 20;
 
+/// Where an external SLA's files are.
 pub(crate) struct Sources {
     folder: PathBuf,
     /// Holds the copies of recorded texts.
@@ -34,140 +35,146 @@ fn is_script(name: &str) -> bool {
 }
 
 /// The scripts in `folder` that a text may source or import.
-fn scripts_named_in<'a>(text: &'a str, folder: &'a Path) -> impl Iterator<Item = String> + 'a {
-    let code = text
-        .lines()
-        .filter(|line| !line.trim_start().starts_with('#'));
-    let names = code.flat_map(|line| {
-        let is_import = ["import ", "from "]
-            .iter()
-            .any(|word| line.trim_start().starts_with(word));
-        let modules = line
-            .split([' ', ','])
-            .filter(move |_| is_import)
-            .map(|module| format!("{}.py", module.replace('.', "/")));
-        line.split(['"', '\'']).map(String::from).chain(modules)
-    });
-    names.filter(move |name| is_script(name) && folder.join(name).is_file())
+fn scripts_named_in(text: &str, folder: &Path) -> Vec<String> {
+    let mut names = Vec::new();
+    for line in text.lines().map(str::trim_start) {
+        if line.starts_with('#') {
+            continue;
+        }
+        names.extend(line.split(['"', '\'']).map(String::from));
+        if line.starts_with("import ") || line.starts_with("from ") {
+            let modules = line.split([' ', ',']);
+            names.extend(modules.map(|module| format!("{}.py", module.replace('.', "/"))));
+        }
+    }
+    names.retain(|name| is_script(name) && folder.join(name).is_file());
+    names
 }
 
-fn recorded(reader: &mut Reader, key: &str) -> Result<BTreeMap<String, String>> {
-    let Some(value) = reader.take(key) else {
-        return Ok(BTreeMap::new());
-    };
-    value
-        .clone()
-        .try_into()
-        .map_err(|_| reader.misshapen(key, value, "a table of texts by file name"))
+/// What a resolved job holds of an SLA's files, by their names.
+struct Recorded {
+    texts: BTreeMap<String, String>,
+    checksums: BTreeMap<String, String>,
+}
+
+impl Recorded {
+    /// What the job holds already, which is nothing unless it is a resolved one.
+    fn read(reader: &mut Reader) -> Result<Self> {
+        let mut table = |key: &str| match reader.take(key) {
+            None => Ok(BTreeMap::new()),
+            Some(value) => (value.clone().try_into())
+                .map_err(|_| reader.misshapen(key, value, "a table of texts by file name")),
+        };
+        let recorded = Self {
+            texts: table("sources")?,
+            checksums: table("checksums")?,
+        };
+        for (name, expected) in &recorded.checksums {
+            let path = reader.folder.join(name);
+            if checksum(&path).ok().as_ref() != Some(expected) {
+                let complaint = format!(
+                    "says that {name} had the SHA-256 {expected}, but no such file is at {}",
+                    path.display()
+                );
+                return Err(reader.error("checksums", complaint));
+            }
+        }
+        Ok(recorded)
+    }
+
+    /// Adds the files that the command and `files` name, and the scripts that those name in turn.
+    fn add_named_files(&mut self, reader: &Reader, command: &[String]) -> Result<()> {
+        let listed = reader.template.values.texts("files");
+        let mut due = [command, listed].concat();
+        while let Some(name) = due.pop() {
+            let path = reader.folder.join(&name);
+            let is_listed = listed.contains(&name);
+            let is_plainly_script = is_script(&name) && !name.contains(['=', ' ']);
+            if !(path.is_file() || is_listed || is_plainly_script) {
+                continue;
+            }
+            self.add(&name, &path).map_err(|why| {
+                let key = if is_listed { "files" } else { "command" };
+                let complaint = format!("names {}, which cannot be read: {why}", path.display());
+                reader.error(key, complaint)
+            })?;
+            if let Some(text) = self.texts.get(&name) {
+                let named = scripts_named_in(text, reader.folder).into_iter();
+                due.extend(named.filter(|other| !self.texts.contains_key(other)));
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, name: &str, path: &Path) -> io::Result<()> {
+        let is_small = fs::metadata(path)?.len() <= LARGEST_TEXT;
+        let text = is_small.then(|| fs::read_to_string(path).ok()).flatten();
+        match text.filter(|text| !text.contains('\0')) {
+            Some(text) => self.texts.insert(name.into(), text),
+            None => self.checksums.insert(name.into(), checksum(path)?),
+        };
+        Ok(())
+    }
 }
 
 impl Sources {
-    pub(crate) fn gather(reader: &mut Reader, command: &[String], in_place: bool) -> Result<Self> {
-        let listed = reader.texts("files")?.unwrap_or_default();
-        let (mut texts, mut checksums) =
-            (recorded(reader, "sources")?, recorded(reader, "checksums")?);
+    /// Records the SLA's files in the resolved job. If the job holds their text already, they are
+    /// laid out in a temporary folder, unless they are to run `in_place`.
+    pub(super) fn gather(reader: &mut Reader, command: &[String], in_place: bool) -> Result<Self> {
+        let mut recorded = Recorded::read(reader)?;
         let mut sources = Self {
             folder: reader.folder.into(),
             copies: None,
             moved: BTreeMap::new(),
         };
-        for (name, expected) in &checksums {
-            if checksum(&reader.folder.join(name)).ok().as_ref() != Some(expected) {
-                return Err(reader.error(
-                    "checksums",
-                    format!(
-                        "says that {name} had the SHA-256 {expected}, but no such file is at {}",
-                        reader.folder.join(name).display()
-                    ),
-                ));
-            }
-        }
-        if texts.is_empty() {
-            let mut due: Vec<String> = command.iter().chain(&listed).cloned().collect();
-            while let Some(name) = &due.pop() {
-                let path = reader.folder.join(name);
-                let unreadable = |why: io::Error| {
-                    reader.error(
-                        if listed.contains(name) {
-                            "files"
-                        } else {
-                            "command"
-                        },
-                        format!("names {}, which cannot be read: {why}", path.display()),
-                    )
-                };
-                if path.is_file()
-                    || listed.contains(name)
-                    || (is_script(name) && !name.contains(['=', ' ']))
-                {
-                    let small = fs::metadata(&path).map_err(unreadable)?.len() <= LARGEST_TEXT;
-                    match small
-                        .then(|| fs::read_to_string(&path).ok())
-                        .flatten()
-                        .filter(|text| !text.contains('\0'))
-                    {
-                        Some(text) => {
-                            due.extend(
-                                scripts_named_in(&text, reader.folder)
-                                    .filter(|other| other != name && !texts.contains_key(other)),
-                            );
-                            texts.insert(name.clone(), text)
-                        }
-                        None => {
-                            checksums.insert(name.clone(), checksum(&path).map_err(unreadable)?)
-                        }
-                    };
-                }
-            }
+        if recorded.texts.is_empty() {
+            recorded.add_named_files(reader, command)?;
         } else if !in_place {
-            let failed = |why: io::Error| {
+            sources.lay_out(&recorded).map_err(|why| {
                 Error::Failed(format!(
                     "cannot lay out the external SLA's files in a temporary folder: {why}"
                 ))
-            };
-            sources.lay_out(&texts, checksums.keys()).map_err(failed)?;
+            })?;
         }
-        for (key, table) in [("sources", texts), ("checksums", checksums)]
-            .into_iter()
-            .filter(|pair| !pair.1.is_empty())
-        {
-            reader.keep(key, Value::from(table));
+        for (key, table) in [
+            ("sources", recorded.texts),
+            ("checksums", recorded.checksums),
+        ] {
+            if !table.is_empty() {
+                reader.record.set(key, table);
+            }
         }
         Ok(sources)
     }
 
-    /// A name that would lead out of the temporary folder gets another place inside it.
-    fn lay_out<'a>(
-        &mut self,
-        texts: &BTreeMap<String, String>,
-        others: impl Iterator<Item = &'a String>,
-    ) -> io::Result<()> {
+    fn lay_out(&mut self, recorded: &Recorded) -> io::Result<()> {
         let copies = tempfile::tempdir()?;
-        let files = texts
-            .iter()
-            .map(|(name, text)| (name, Some(text)))
-            .chain(others.map(|name| (name, None)));
-        for (index, (name, text)) in files.collect::<Vec<_>>().into_iter().enumerate() {
-            let stays_inside = Path::new(name)
-                .components()
-                .all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
-            let mut path = copies.path().join(name);
-            if !stays_inside || Path::new(name).file_name().is_none() {
-                path = copies
-                    .path()
-                    .join(format!(".{index}"))
-                    .join(Path::new(name).file_name().unwrap_or("file".as_ref()));
-                self.moved.insert(name.clone(), path.clone());
-            }
+        let names = recorded.texts.keys().chain(recorded.checksums.keys());
+        for (index, name) in names.enumerate() {
+            let path = self.place_of_copy(name, copies.path(), index);
             fs::create_dir_all(path.parent().unwrap_or(copies.path()))?;
-            match text {
-                Some(text) => fs::write(&path, text)
-                    .and_then(|()| fs::set_permissions(&path, fs::Permissions::from_mode(0o700)))?,
-                None => _ = fs::copy(self.folder.join(name), &path)?,
+            if let Some(text) = recorded.texts.get(name) {
+                fs::write(&path, text)?;
+                fs::set_permissions(&path, fs::Permissions::from_mode(0o700))?;
+            } else {
+                fs::copy(self.folder.join(name), &path)?;
             }
         }
         self.copies = Some(copies);
         Ok(())
+    }
+
+    /// A name that would lead out of the folder of copies gets another place inside it.
+    fn place_of_copy(&mut self, name: &str, copies: &Path, index: usize) -> PathBuf {
+        let file_name = Path::new(name).file_name();
+        let is_plain = |part| matches!(part, Component::Normal(_) | Component::CurDir);
+        if file_name.is_some() && Path::new(name).components().all(is_plain) {
+            return copies.join(name);
+        }
+        let own_folder = copies.join(format!(".{index}"));
+        let path = own_folder.join(file_name.unwrap_or("file".as_ref()));
+        self.moved.insert(name.into(), path.clone());
+        path
     }
 
     /// Whether the program runs from the user's own files, not from copies.
@@ -177,17 +184,11 @@ impl Sources {
 
     /// The command to run, and the folder to run it in.
     pub(crate) fn locate(&self, command: Vec<String>) -> (Vec<String>, PathBuf) {
-        let word = |word: String| {
-            self.moved
-                .get(&word)
-                .map_or(word, |path| path.to_string_lossy().into_owned())
+        let word = |word: String| match self.moved.get(&word) {
+            Some(path) => path.to_string_lossy().into_owned(),
+            None => word,
         };
-        (
-            command.into_iter().map(word).collect(),
-            self.copies
-                .as_ref()
-                .map_or(&*self.folder, TempDir::path)
-                .into(),
-        )
+        let folder = self.copies.as_ref().map_or(&*self.folder, TempDir::path);
+        (command.into_iter().map(word).collect(), folder.into())
     }
 }

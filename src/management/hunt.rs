@@ -1,15 +1,16 @@
-//! From a strike limit to the animals that die.
+//! From a year's strike limit to the animals that people kill, by the source of each death.
 
 use crate::math::continuous::normal;
 use crate::math::series::Series;
 use crate::math::stream::Stream;
 use crate::population::removal::Take;
 
+/// How a trial's hunt departs from simply landing its limit.
 #[derive(Clone, Debug)]
 pub(crate) struct Hunting {
-    /// Of the animals killed; `None` takes the sexes as they come.
+    /// Of the animals that the hunt kills; `None` takes the sexes as they come.
     pub female_share: Option<f64>,
-    /// The share of the hunt's kills that is lost, and counts neither as catch nor against the limit.
+    /// The share of the hunt's kills that is lost. It counts neither as catch nor as a strike.
     pub struck_and_lost: f64,
     /// Other deaths at human hands, in animals a year.
     pub incidental: Series,
@@ -17,62 +18,123 @@ pub(crate) struct Hunting {
     pub kill_cv: f64,
 }
 
-/// One year's chance, the same for every SLA.
+/// The random numbers of one year's hunt, which are the same for every SLA.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Luck {
-    normal: f64,
-    rounding: [f64; 4],
+pub(crate) struct HuntErrors {
+    /// A standard normal deviate, for the catch around the limit.
+    catch_deviate: f64,
+    // The rest are uniform. Adding one and rounding down gives a whole number with the same mean.
+    landed_rounding: f64,
+    lost_rounding: f64,
+    incidental_rounding: f64,
+    female_rounding: f64,
 }
 
-impl Luck {
+impl HuntErrors {
+    /// For a hunt in which nothing is left to chance.
     pub(crate) const NONE: Self = Self {
-        normal: 0.0,
-        rounding: [0.5; 4],
+        catch_deviate: 0.0,
+        landed_rounding: 0.5,
+        lost_rounding: 0.5,
+        incidental_rounding: 0.5,
+        female_rounding: 0.5,
     };
 
+    /// The next year's.
     pub(crate) fn draw(stream: &mut Stream) -> Self {
         Self {
-            normal: normal(stream),
-            rounding: std::array::from_fn(|_| stream.uniform()),
+            catch_deviate: normal(stream),
+            landed_rounding: stream.uniform(),
+            lost_rounding: stream.uniform(),
+            incidental_rounding: stream.uniform(),
+            female_rounding: stream.uniform(),
+        }
+    }
+}
+
+/// The deaths that people mean to cause in one year, or cannot help causing, by their source.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Removals {
+    /// The catch.
+    pub landed: f64,
+    /// Killed by the hunt, and not recovered.
+    pub lost: f64,
+    /// Killed by nets, ships and the like.
+    pub incidental: f64,
+    /// The females among the landed and the lost; `None` if the sexes are taken as they come.
+    pub hunted_females: Option<f64>,
+}
+
+impl Removals {
+    /// What the operating model is to take.
+    pub(crate) fn take(&self) -> Take {
+        let hunted = self.landed + self.lost;
+        match self.hunted_females {
+            None => Take::of_either_sex(hunted + self.incidental),
+            Some(females) => Take {
+                by_sex: [females, hunted - females],
+                ..Take::of_either_sex(self.incidental)
+            },
         }
     }
 }
 
 impl Hunting {
+    /// Whether people kill more animals than are landed.
     pub(crate) fn has_other_deaths(&self) -> bool {
         self.struck_and_lost > 0.0 || !self.incidental.is_always(0.0)
     }
 
-    pub(crate) fn needs_luck(&self) -> bool {
+    /// Whether [`Self::removals`] can depend on its errors, when limits are whole.
+    pub(crate) fn is_random(&self) -> bool {
         self.has_other_deaths() || self.kill_cv > 0.0 || self.female_share.is_some()
     }
 
-    /// The catch aimed at, and all the deaths that go with it. Whole animals are rounded up or
-    /// down at random, which keeps the means.
-    pub(crate) fn plan(&self, year: i32, limit: f64, whole: bool, luck: &Luck) -> (f64, Take) {
-        let round = |number: f64, which: usize| {
-            if whole {
-                (number + luck.rounding[which]).floor()
-            } else {
-                number
-            }
+    /// The deaths that go with a limit in a year of management, if there are animals enough. Whole
+    /// animals are rounded up or down at random, which keeps the means.
+    pub(crate) fn removals(
+        &self,
+        year: i32,
+        limit: f64,
+        whole_animals: bool,
+        errors: &HuntErrors,
+    ) -> Removals {
+        let round = |number: f64, rounding: f64| match whole_animals {
+            true => (number + rounding).floor(),
+            false => number,
         };
-        let catch = round(limit * (1.0 + self.kill_cv * luck.normal).max(0.0), 0);
-        let lost = round(
-            catch * self.struck_and_lost / (1.0 - self.struck_and_lost),
-            1,
-        );
-        let (hunted, incidental) = (catch + lost, round(self.incidental.at(year), 2));
-        let take = match self.female_share {
-            None => Take::of_either_sex(hunted + incidental),
-            Some(share) => {
-                let females = round(hunted * share, 3);
-                Take {
-                    by_sex: [females, hunted - females],
-                    ..Take::of_either_sex(incidental)
-                }
-            }
+        let share_of_limit = (1.0 + self.kill_cv * errors.catch_deviate).max(0.0);
+        let landed = round(limit * share_of_limit, errors.landed_rounding);
+        let mean_lost = landed * self.struck_and_lost / (1.0 - self.struck_and_lost);
+        let lost = round(mean_lost, errors.lost_rounding);
+        let females = |share: f64| round((landed + lost) * share, errors.female_rounding);
+        Removals {
+            landed,
+            lost,
+            incidental: round(self.incidental.at(year), errors.incidental_rounding),
+            hunted_females: self.female_share.map(females),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lost_are_their_share_of_all_that_the_hunt_kills() {
+        let hunting = Hunting {
+            female_share: Some(0.25),
+            struck_and_lost: 0.2,
+            incidental: Series::constant(3.0),
+            kill_cv: 0.0,
         };
-        (catch, take)
+        let expected = Removals {
+            landed: 16.0,
+            lost: 4.0,
+            incidental: 3.0,
+            hunted_females: Some(5.0),
+        };
+        assert_eq!(hunting.removals(0, 16.0, true, &HuntErrors::NONE), expected);
     }
 }

@@ -1,102 +1,150 @@
 //! The management loop, written once for every operating model.
+//!
+//! A [`Projection`] holds one conditioned replicate and all the chance that lies ahead of it: its
+//! good and bad years, and the errors of its surveys and its hunt. Each SLA is run on a copy, so
+//! the SLAs differ only by their limits.
 
-use super::hunt::{self, Hunting};
+use super::hunt::{HuntErrors, Hunting};
+use super::quota::{Quota, SlaFailure, spread_whole};
 use super::sla::{Candidate, Observations, Survey};
-use super::survey::{self, SurveyPlan};
+use super::survey::{SurveyErrors, SurveyPlan};
 use crate::fitting::conditioning::Conditioned;
 use crate::math::series::Series;
-use crate::math::stream::StreamKey;
+use crate::math::stream::{Stream, StreamKey};
 use crate::population::census::Census;
 use crate::population::environment::Year;
 use crate::population::model::OperatingModel;
 use crate::population::removal::Hunt;
+use std::ops::Range;
 
+/// How a trial's hunt is managed, whichever SLA sets its limits.
 #[derive(Clone, Debug)]
 pub(crate) struct Management {
+    /// How long it lasts.
     pub years: usize,
+    /// The years that each limit holds for.
     pub block_years: usize,
-    /// Animals a year.
+    /// Animals a year; `None` if the hunt would take any number.
     pub need: Option<Series>,
     /// Whether limits are cut to whole animals.
     pub whole_limits: bool,
+    /// What the SLA learns of the stock.
     pub survey: SurveyPlan,
+    /// What a limit leads to.
     pub hunting: Hunting,
 }
 
-/// What is on record when management starts.
-pub(crate) struct Record<'a> {
-    /// What the SLA calls the first year of management.
-    pub start_year: i32,
-    /// Up to the year before.
-    pub catches: Vec<f64>,
-    pub surveys: &'a [Survey],
-}
-
-/// One replicate under one SLA. `stock` and `details` include the year after the last catch.
-#[derive(Debug, Default)]
-pub(crate) struct Course {
-    pub stock: Vec<Census>,
-    pub details: Vec<Vec<f64>>,
-    pub limit: Vec<f64>,
-    pub catch: Vec<f64>,
-    pub removals: Vec<f64>,
-    /// The simulated ones only.
-    pub surveys: Vec<Survey>,
-}
-
-/// A conditioned replicate, and the luck that all SLAs meet on it.
-pub(crate) struct Projection<'a, M: OperatingModel> {
-    model: &'a M,
-    management: &'a Management,
-    start: &'a Conditioned<M::State>,
-    years: &'a [Year],
-    key: StreamKey<'a>,
-    surveys: Vec<(i32, survey::Luck)>,
-    hunts: Vec<hunt::Luck>,
-    pub keep_details: bool,
-}
-
 impl Management {
-    /// The years of each block.
-    pub(crate) fn blocks(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
+    /// The years of each block. The last may be short.
+    pub(crate) fn blocks(&self) -> impl Iterator<Item = Range<usize>> {
         (0..self.years)
             .step_by(self.block_years)
             .map(|first| first..self.years.min(first + self.block_years))
     }
 
-    /// A block's total, as the limit of its `nth` year.
-    fn spread(&self, total: f64, nth: usize, length: usize) -> f64 {
-        let whole_by =
-            |years: usize| ((total + 1e-9).floor() * years as f64 / length as f64).floor();
-        if self.whole_limits {
-            whole_by(nth + 1) - whole_by(nth)
-        } else {
-            total / length as f64
-        }
-    }
-
     /// The limits that would meet need in every year; none if need is unlimited.
     pub(crate) fn yearly_need(&self) -> Vec<f64> {
-        let with_need = self
-            .blocks()
-            .filter_map(|block| Some((self.need_in(block.clone())?, block.len())));
-        with_need
-            .flat_map(|(need, length)| (0..length).map(move |nth| self.spread(need, nth, length)))
-            .collect()
+        let mut yearly = Vec::new();
+        for block in self.blocks() {
+            let years = block.len();
+            match self.need_in(block) {
+                Some(total) if self.whole_limits => yearly.extend(spread_whole(total, years)),
+                Some(total) => yearly.extend(vec![total / years as f64; years]),
+                None => {}
+            }
+        }
+        yearly
     }
 
     /// The need summed over a block.
-    fn need_in(&self, block: std::ops::Range<usize>) -> Option<f64> {
-        let total: f64 = self
-            .need
-            .as_ref()
-            .map(|need| block.map(|year| need.at(year as i32)).sum())?;
+    fn need_in(&self, block: Range<usize>) -> Option<f64> {
+        let need = self.need.as_ref()?;
+        let total: f64 = block.map(|year| need.at(year as i32)).sum();
         Some(if self.whole_limits {
             total.round()
         } else {
             total
         })
     }
+}
+
+/// What is on record when management starts.
+pub(crate) struct PastRecord<'a> {
+    /// What the SLA calls the first year of management.
+    pub start_year: i32,
+    /// Up to the year before.
+    pub catches: Vec<f64>,
+    /// The real ones.
+    pub surveys: &'a [Survey],
+}
+
+/// One replicate under one SLA, year by year.
+#[derive(Debug, Default)]
+pub(crate) struct Course {
+    /// At the start of each year, and after the last.
+    pub stock: Vec<Census>,
+    /// The model's own trajectories for the same years, if they are kept.
+    pub details: Vec<Vec<f64>>,
+    /// The strike limit.
+    pub limit: Vec<f64>,
+    /// The animals landed.
+    pub catch: Vec<f64>,
+    /// All that people killed.
+    pub removals: Vec<f64>,
+    /// The simulated ones only.
+    pub surveys: Vec<Survey>,
+}
+
+/// An SLA's failure, with the year in which it was asked.
+#[derive(Debug, thiserror::Error)]
+#[error("year {year}: {failure}")]
+pub(crate) struct FailedBlock {
+    year: i32,
+    failure: SlaFailure,
+}
+
+/// A conditioned replicate, and the chance that all SLAs meet on it.
+pub(crate) struct Projection<'a, M: OperatingModel> {
+    model: &'a M,
+    management: &'a Management,
+    start: &'a Conditioned<M::State>,
+    years: &'a [Year],
+    key: StreamKey<'a>,
+    /// The year and the errors of each survey, in order.
+    surveys: Vec<(i32, SurveyErrors)>,
+    /// By year; empty if the hunt leaves nothing to chance.
+    hunts: Vec<HuntErrors>,
+    /// Whether a course is to have the model's own trajectories.
+    pub keep_details: bool,
+}
+
+/// What changes as one SLA manages the replicate.
+struct Run<State> {
+    state: State,
+    demography: Stream,
+    course: Course,
+    /// The past catches, and then the simulated ones.
+    catches: Vec<f64>,
+    /// The real surveys and the simulated ones, in order of year.
+    surveys: Vec<Survey>,
+}
+
+fn survey_errors(management: &Management, key: StreamKey) -> Vec<(i32, SurveyErrors)> {
+    let draw = |purpose: &str, years: usize| -> Vec<SurveyErrors> {
+        let mut stream = key.stream(purpose);
+        (0..years)
+            .map(|_| SurveyErrors::draw(&mut stream))
+            .collect()
+    };
+    let plan = &management.survey;
+    let coming = draw("survey", management.years);
+    // These run backwards, so that an earlier first survey leaves the later errors as they were.
+    let past = draw("past survey", (-plan.first_year).max(0) as usize);
+    let with_errors = |year: i32| match usize::try_from(year) {
+        Ok(index) => (year, coming[index]),
+        Err(_) => (year, past[(-1 - year) as usize]),
+    };
+    plan.years(management.years).map(with_errors).collect()
 }
 
 impl<'a, M: OperatingModel> Projection<'a, M> {
@@ -108,164 +156,149 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
         years: &'a [Year],
         key: StreamKey<'a>,
     ) -> Self {
-        let mut stream = key.stream("survey");
-        let coming: Vec<_> = (0..management.years)
-            .map(|_| survey::Luck::draw(&mut stream))
-            .collect();
-        let mut stream = key.stream("past survey");
-        let past: Vec<_> = (management.survey.first_year..0)
-            .map(|_| survey::Luck::draw(&mut stream))
-            .collect();
-        let luck = |year: i32| {
-            (
-                year,
-                if year < 0 {
-                    past[(-1 - year) as usize]
-                } else {
-                    coming[year as usize]
-                },
-            )
-        };
-        let surveys = management
-            .survey
-            .years(management.years)
-            .map(luck)
-            .collect();
-        let mut stream = key.stream("hunt");
-        let lucky_years = if management.hunting.needs_luck() {
-            management.years
-        } else {
-            0
-        };
-        let hunts = (0..lucky_years)
-            .map(|_| hunt::Luck::draw(&mut stream))
-            .collect();
+        let mut hunts = Vec::new();
+        if management.hunting.is_random() {
+            let mut stream = key.stream("hunt");
+            hunts.resize_with(management.years, || HuntErrors::draw(&mut stream));
+        }
         Self {
             model,
             management,
             start,
             years,
             key,
-            surveys,
+            surveys: survey_errors(management, key),
             hunts,
             keep_details: false,
         }
     }
 
-    /// With no candidate the limit is always zero. An error names the year.
+    /// Manages a copy of the replicate with one SLA, and fails if that does.
     pub(crate) fn run(
         &self,
-        candidate: Option<&Candidate>,
-        record: &Record,
-    ) -> Result<Course, String> {
-        let (management, mut state, mut course) =
-            (self.management, self.start.state.clone(), Course::default());
-        let mut demography = self.key.stream("managed demography");
-        let mut sla = candidate.map(|candidate| (candidate, candidate.start()));
-        let (mut catches, mut surveys) = (record.catches.clone(), record.surveys.to_vec());
-        let mut previous_limit = catches.last().copied().unwrap_or(0.0);
-        let mut due = self.surveys.iter().peekable();
-        let mut survey_up_to = |end: usize, stock: &[Census], surveys: &mut Vec<Survey>| {
-            while let Some((year, luck)) = due.next_if(|survey| survey.0 < end as i32) {
-                let one_plus = match usize::try_from(*year) {
-                    Ok(year) => stock[year].one_plus,
-                    Err(_) => *self
-                        .start
-                        .abundance
-                        .iter()
-                        .nth_back((-1 - year) as usize)
-                        .unwrap_or(&stock[0].one_plus),
-                };
-                let (estimate, cv) = management
-                    .survey
-                    .observe(*year, one_plus, self.start.k, luck);
-                surveys.push(Survey {
-                    year: record.start_year + year,
-                    estimate,
-                    cv,
-                });
-            }
-        };
+        candidate: &Candidate,
+        record: &PastRecord,
+    ) -> Result<Course, FailedBlock> {
+        self.manage(Some(candidate), record)
+    }
 
-        course.stock.push(self.model.census(&state));
+    /// The course of a copy of the replicate whose limit is always zero.
+    pub(crate) fn run_without_catch(&self, record: &PastRecord) -> Course {
+        self.manage(None, record).expect("only an SLA can fail")
+    }
+
+    fn manage(
+        &self,
+        candidate: Option<&Candidate>,
+        record: &PastRecord,
+    ) -> Result<Course, FailedBlock> {
+        let management = self.management;
+        let mut run = Run {
+            state: self.start.state.clone(),
+            demography: self.key.stream("managed demography"),
+            course: Course::default(),
+            catches: record.catches.clone(),
+            surveys: record.surveys.to_vec(),
+        };
+        let mut sla = candidate.map(|candidate| (candidate, candidate.start()));
+        let mut previous_limit = record.catches.last().copied().unwrap_or(0.0);
+
+        self.take_census(&mut run, 0);
         for block in management.blocks() {
-            survey_up_to(block.start, &course.stock, &mut surveys);
-            surveys.sort_by_key(|survey| survey.year);
-            let (length, need) = (block.len() as f64, management.need_in(block.clone()));
+            self.survey_before(&mut run, block.start, record.start_year);
+            let need = management.need_in(block.clone());
             let seen = Observations {
                 trial: self.key.trial,
                 replicate: self.key.replicate,
                 year: record.start_year + block.start as i32,
                 block_years: block.len(),
-                catches: &catches,
-                surveys: &surveys,
-                need: need.map(|need| need / length),
+                catches: &run.catches,
+                surveys: &run.surveys,
+                need: need.map(|total| total / block.len() as f64),
                 previous_limit,
             };
-            if let Some((candidate, sla)) = &mut sla {
-                let year = seen.year;
-                previous_limit = candidate
-                    .limit(sla.as_mut(), &seen)
-                    .map_err(|why| format!("year {year}: {why}"))?;
-            } else {
-                previous_limit = 0.0;
-            }
-            for (nth, year) in block.clone().enumerate() {
-                // With need, as in the IWC's trials, it is the block's limit that is whole.
-                let limit = match (management.whole_limits, need) {
-                    (false, _) => previous_limit,
-                    (true, Some(_)) => management.spread(previous_limit * length, nth, block.len()),
-                    (true, None) => previous_limit.floor(),
-                };
-                if self.keep_details {
-                    course
-                        .details
-                        .push(self.model.details(&state, &self.years[year]));
+            let year = seen.year;
+            let quota = match &mut sla {
+                Some((candidate, sla)) => {
+                    Quota::set(candidate, sla.as_mut(), &seen, management.whole_limits)
+                        .map_err(|failure| FailedBlock { year, failure })?
                 }
-                let luck = self.hunts.get(year).unwrap_or(&hunt::Luck::NONE);
-                let (aim, take) = management.hunting.plan(
-                    year as i32,
-                    limit,
-                    self.model.has_whole_animals(),
-                    luck,
-                );
-                let hunt = if take.total() > 0.0 {
-                    Hunt::Numbers(take)
-                } else {
-                    Hunt::None
-                };
-                let killed =
-                    self.model
-                        .advance(&mut state, &self.years[year], &hunt, &mut demography);
-                // When animals run short, the catch and the other deaths fall short alike.
-                let (catch, killed) = match aim * killed / take.total() {
-                    _ if killed >= take.total() * (1.0 - 1e-12) => (aim, take.total()),
-                    catch => (
-                        if self.model.has_whole_animals() {
-                            catch.round()
-                        } else {
-                            catch
-                        },
-                        killed,
-                    ),
-                };
-                catches.push(catch);
-                course.limit.push(limit);
-                course.catch.push(catch);
-                course.removals.push(killed);
-                course.stock.push(self.model.census(&state));
+                None => Quota::zero(block.len()),
+            };
+            previous_limit = quota.unrounded;
+            for (year, limit) in block.zip(quota.yearly) {
+                self.hunt_for_a_year(&mut run, year, limit);
+                self.take_census(&mut run, year + 1);
             }
         }
+        self.survey_before(&mut run, management.years, record.start_year);
+        Ok(run.course)
+    }
+
+    /// Notes the stock at the start of `year`.
+    fn take_census(&self, run: &mut Run<M::State>, year: usize) {
+        run.course.stock.push(self.model.census(&run.state));
         if self.keep_details {
-            course
-                .details
-                .push(self.model.details(&state, &self.years[management.years]));
+            let details = self.model.details(&run.state, &self.years[year]);
+            run.course.details.push(details);
         }
-        survey_up_to(management.years, &course.stock, &mut surveys);
-        course.surveys = surveys
-            .into_iter()
-            .filter(|survey| !record.surveys.contains(survey))
-            .collect();
-        Ok(course)
+    }
+
+    /// Makes the surveys of the years before `end` that have not been made yet.
+    fn survey_before(&self, run: &mut Run<M::State>, end: usize, start_year: i32) {
+        let to_come = &self.surveys[run.course.surveys.len()..];
+        for (year, errors) in to_come.iter().take_while(|(year, _)| *year < end as i32) {
+            let one_plus = self.true_abundance(*year, &run.course);
+            let plan = &self.management.survey;
+            let (estimate, cv) = plan.observe(*year, one_plus, self.start.k, errors);
+            let survey = Survey::new(start_year + year, estimate, cv);
+            run.course.surveys.push(survey);
+            // A simulated survey may come before a real one.
+            let place = run.surveys.partition_point(|made| made.year <= survey.year);
+            run.surveys.insert(place, survey);
+        }
+    }
+
+    /// The 1+ stock in a year that is counted from the start of management.
+    fn true_abundance(&self, year: i32, course: &Course) -> f64 {
+        match usize::try_from(year) {
+            Ok(index) => course.stock[index].one_plus,
+            Err(_) => {
+                let past = self.start.abundance.iter().nth_back((-1 - year) as usize);
+                // A stock with no years of catches stood where it stands now.
+                past.copied().unwrap_or(course.stock[0].one_plus)
+            }
+        }
+    }
+
+    fn hunt_for_a_year(&self, run: &mut Run<M::State>, year: usize, limit: f64) {
+        let whole_animals = self.model.has_whole_animals();
+        let errors = self.hunts.get(year).unwrap_or(&HuntErrors::NONE);
+        let hunting = &self.management.hunting;
+        let removals = hunting.removals(year as i32, limit, whole_animals, errors);
+        let take = removals.take();
+        let planned = take.total();
+        let hunt = if planned > 0.0 {
+            Hunt::Numbers(take)
+        } else {
+            Hunt::None
+        };
+        let conditions = &self.years[year];
+        let killed = self
+            .model
+            .advance(&mut run.state, conditions, &hunt, &mut run.demography);
+
+        let had_enough = killed >= planned * (1.0 - 1e-12);
+        let (catch, killed) = if had_enough {
+            (removals.landed, planned)
+        } else {
+            // When animals run short, the catch and the other deaths fall short alike.
+            let catch = removals.landed * killed / planned;
+            (if whole_animals { catch.round() } else { catch }, killed)
+        };
+        run.catches.push(catch);
+        run.course.limit.push(limit);
+        run.course.catch.push(catch);
+        run.course.removals.push(killed);
     }
 }

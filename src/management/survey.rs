@@ -1,45 +1,73 @@
-//! Abundance estimates and their CVs.
+//! Simulated abundance estimates, and the CVs that are reported with them.
+//!
+//! The IWC's errors have two parts. A lognormal one is the same at any stock size. A Poisson one
+//! stands for the few sightings that an estimate rests on, and so grows as the stock shrinks. The
+//! reported CV is itself an estimate, with a chi-square error.
 
 use crate::math::continuous::{gamma, log_variance, normal, poisson_quantile, unit_lognormal};
 use crate::math::series::Series;
 use crate::math::stream::Stream;
 
-// The constants of the IWC's protocol for its aboriginal whaling trials.
+// The constants of the IWC's protocol for its aboriginal whaling trials, under its own symbols. A
+// squared CV is proportional to `A2 + B2 / depletion`, and the additional variance likewise.
 const A2: f64 = 0.02;
 const B2: f64 = 0.012;
+const ADDITIONAL_A2: f64 = 0.1;
+const ADDITIONAL_B2: f64 = 0.013;
+/// The depletion at which the job's CVs hold.
 const REFERENCE_DEPLETION: f64 = 0.6;
 const DEGREES_OF_FREEDOM: f64 = 19.0;
+/// With more sightings than this, the protocol leaves out the Poisson error.
 const LARGEST_POISSON_MEAN: f64 = 70.0;
+/// A survey that sees nothing would otherwise have an infinite CV.
 const LARGEST_CV: f64 = 10.0;
 
+/// How the errors of estimates arise.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Method {
+    /// As in the IWC's trials.
     Iwc,
     /// Unbiased in the mean, with a known CV that does not depend on the stock.
     Lognormal,
 }
 
+impl Method {
+    /// The values of `survey.method`.
+    pub(crate) const NAMED: [(&str, Method); 2] =
+        [("iwc", Self::Iwc), ("lognormal", Self::Lognormal)];
+}
+
+/// When a trial's surveys are made, and how good they are.
 #[derive(Clone, Debug)]
 pub(crate) struct SurveyPlan {
+    /// How the errors arise.
     pub method: Method,
     /// Counted from the start of management.
     pub first_year: i32,
+    /// The years from one survey to the next.
     pub interval: usize,
+    /// The error that the reported CV knows of.
     pub cv: f64,
     /// Error that the reported CV leaves out.
     pub additional_cv: f64,
+    /// What estimates are multiplied by.
     pub bias: Series,
 }
 
-/// All the chance in one survey. Every year has its own, so that SLAs and intervals stay paired.
+/// The random numbers of one survey. Every year has its own, whether it has a survey or not, so
+/// that SLAs and survey intervals are compared on the same errors.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Luck {
+pub(crate) struct SurveyErrors {
+    /// A standard normal deviate, for the lognormal error.
     normal: f64,
+    /// For the number of sightings.
     uniform: f64,
+    /// For the reported CV.
     chi_square: f64,
 }
 
-impl Luck {
+impl SurveyErrors {
+    /// The next year's.
     pub(crate) fn draw(stream: &mut Stream) -> Self {
         Self {
             normal: normal(stream),
@@ -55,35 +83,45 @@ impl SurveyPlan {
         (self.first_year..horizon as i32).step_by(self.interval)
     }
 
-    /// The estimate and its reported CV.
-    pub(crate) fn observe(&self, year: i32, one_plus: f64, k: f64, luck: &Luck) -> (f64, f64) {
-        let (bias, extra) = (self.bias.at(year), self.additional_cv * self.additional_cv);
+    /// The estimate of a 1+ stock whose carrying capacity is `k`, and its reported CV.
+    pub(crate) fn observe(
+        &self,
+        year: i32,
+        one_plus: f64,
+        k: f64,
+        errors: &SurveyErrors,
+    ) -> (f64, f64) {
+        let bias = self.bias.at(year);
+        let variance = self.cv * self.cv;
+        let additional_variance = self.additional_cv * self.additional_cv;
         if self.method == Method::Lognormal {
+            let true_cv = (variance + additional_variance).sqrt();
             return (
-                bias * one_plus * unit_lognormal((self.cv * self.cv + extra).sqrt(), luck.normal),
+                bias * one_plus * unit_lognormal(true_cv, errors.normal),
                 self.cv,
             );
         }
-        let theta2 = self.cv * self.cv / (A2 + B2 / REFERENCE_DEPLETION);
-        let eta = extra / (0.1 + 0.013 / REFERENCE_DEPLETION);
-        let (alpha2, beta2) = (theta2 * A2 + 0.1 * eta, theta2 * B2 + 0.013 * eta);
-        let sightings = one_plus / (beta2 * k);
+
+        let theta2 = variance / (A2 + B2 / REFERENCE_DEPLETION);
+        let eta = additional_variance / (ADDITIONAL_A2 + ADDITIONAL_B2 / REFERENCE_DEPLETION);
+        let alpha2 = theta2 * A2 + ADDITIONAL_A2 * eta;
+        let beta2 = theta2 * B2 + ADDITIONAL_B2 * eta;
+        let animals_per_sighting = beta2 * k;
+        let sightings = one_plus / animals_per_sighting;
         let seen = if sightings < LARGEST_POISSON_MEAN {
-            beta2 * k * poisson_quantile(sightings, luck.uniform)
+            animals_per_sighting * poisson_quantile(sightings, errors.uniform)
         } else {
             one_plus
         };
-        let estimate = bias * seen * libm::exp(log_variance(alpha2.sqrt()).sqrt() * luck.normal);
-        let variance = if theta2 > 0.0 {
+        let log_sd = log_variance(alpha2.sqrt()).sqrt();
+        let estimate = bias * seen * libm::exp(log_sd * errors.normal);
+
+        let known_variance = if theta2 > 0.0 {
             libm::log1p(theta2 * (A2 + B2 * k / seen))
         } else {
             0.0
         };
-        (
-            estimate,
-            (variance * luck.chi_square / DEGREES_OF_FREEDOM)
-                .sqrt()
-                .min(LARGEST_CV),
-        )
+        let reported_cv = (known_variance * errors.chi_square / DEGREES_OF_FREEDOM).sqrt();
+        (estimate, reported_cv.min(LARGEST_CV))
     }
 }

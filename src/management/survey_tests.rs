@@ -1,6 +1,6 @@
 //! Simulated surveys against the formulas for their mean and spread.
 
-use crate::management::survey::{Luck, Method, SurveyPlan};
+use crate::management::survey::{Method, SurveyErrors, SurveyPlan};
 use crate::math::series::Series;
 use crate::math::stream::Stream;
 use crate::testing::{assert_close, mean_and_variance, stream};
@@ -21,7 +21,7 @@ fn iwc_plan() -> SurveyPlan {
 /// The estimates and the reported CVs of many surveys of a stock whose K is 1.
 fn sample(plan: &SurveyPlan, depletion: f64, stream: &mut Stream) -> (Vec<f64>, Vec<f64>) {
     (0..SURVEYS)
-        .map(|_| plan.observe(0, depletion, 1.0, &Luck::draw(stream)))
+        .map(|_| plan.observe(0, depletion, 1.0, &SurveyErrors::draw(stream)))
         .unzip()
 }
 

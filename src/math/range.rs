@@ -15,6 +15,9 @@ pub(crate) struct Range {
 /// A proportion or a probability.
 pub(crate) const SHARE: Range = Range::closed(0.0, 1.0);
 
+/// Any finite number.
+pub(crate) const ANY_NUMBER: Range = Range::closed(f64::MIN, f64::MAX);
+
 /// A key whose values stay below this is a fraction, which a user may have typed as a percentage.
 const LARGEST_FRACTION: f64 = 5.0;
 
@@ -66,6 +69,11 @@ impl Range {
             bound(self.low, self.excludes_low),
             bound(self.high, self.excludes_high),
         )
+    }
+
+    /// The value if it lies between the ends, and otherwise the nearer end, allowed or not.
+    pub(crate) fn clamp(&self, value: f64) -> f64 {
+        value.clamp(self.low, self.high)
     }
 
     /// False for NaN.

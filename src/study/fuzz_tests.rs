@@ -1,9 +1,10 @@
-//! Seeded mutation fuzzing of every reader. `FUZZ_SECONDS` lengthens each test, and `FUZZ_SEED` varies it.
+//! Seeded mutation fuzzing of every reader. `FUZZ_SECONDS` lengthens each test, and `FUZZ_SEED`
+//! varies it.
 
 use crate::exec::journal::tests as journal;
 use crate::job::bundled::BUNDLES;
-use crate::job::data::RealData;
-use crate::job::settings::Document;
+use crate::job::document::Document;
+use crate::job::real_data::RealData;
 use crate::management::sla::external::read_reply;
 use crate::math::stream::{Stream, StreamKey};
 use crate::study::{Work, check::check};
@@ -11,8 +12,10 @@ use crate::testing::job;
 use std::path::Path;
 use std::time::Instant;
 
-const WORDS: &str = "0 1 -1 2 0.5 0.999 1e-9 1e308 nan inf 9223372036854775807 200 10000 [] {} [0] [0,1] true \"\" \"1+\" \"lumped\" \
-    \"mature\" \"yield\" \"cooke\" {age50=1,age95=1} {start=1,end=2} {distribution=\"uniform\",min=0,max=1} [[trial]] [grid] \
+const WORDS: &str = "0 1 -1 2 0.5 0.999 1e-9 1e308 nan inf 9223372036854775807 200 10000 [] {} \
+    [0] [0,1] true \"\" \"1+\" \"lumped\" \
+    \"mature\" \"yield\" \"cooke\" {age50=1,age95=1} {start=1,end=2} \
+    {distribution=\"uniform\",min=0,max=1} [[trial]] [grid] \
     = . , ; \" \t \n \r % é \u{feff} NA Total year male se 1,250 1.250 null";
 
 fn mutate(bytes: &mut Vec<u8>, samples: &[Vec<u8>], luck: &mut Stream) {
@@ -91,7 +94,8 @@ fn data_files() {
     let texts = [
         "Catches\n\nYear,Male,Female,Total\n1990,\"1,200\",3,1203\n1991,4,,4\nTotal,1204,3,1207\n",
         "year;estimate;cv %\n1990;13.426;9,4\n1995;NA;\n2000;900;12\n",
-        "\"year\" \"male\" \"female\"\n\"1\" 1990 1 2\n\"2\" 1991 3 4\n\nYear   1+ Est    SE\n1968  13426.0  90\n1969  -1  -1\n",
+        "\"year\" \"male\" \"female\"\n\"1\" 1990 1 2\n\"2\" 1991 3 4\n\nYear   1+ Est    SE\n\
+         1968  13426.0  90\n1969  -1  -1\n",
     ];
     let samples: Vec<Vec<u8>> = texts
         .map(Vec::from)

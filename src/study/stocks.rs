@@ -13,7 +13,7 @@ use crate::archive::schema::{Listed, REPLICATE, Schema, Summary};
 use crate::codec;
 use crate::error::{Error, Result};
 use crate::job::Job;
-use crate::job::scenario::Scenario;
+use crate::job::scenario::{Scenario, shapes_the_model};
 use crate::math::stream::StreamKey;
 use crate::population::calibrated::Calibrated;
 use crate::population::erased::Model;
@@ -24,9 +24,6 @@ use std::sync::{Arc, OnceLock};
 
 /// Beyond this many draws without a solution, the job itself has none.
 const MOST_DRAWS: u64 = 40;
-
-/// How the keys begin whose values go into a [`Biology`].
-const BIOLOGY_KEYS: [&str; 4] = ["stock.", "environment.", "calibration.", "hunt.selectivity"];
 
 const REDRAWS: Quantity = Quantity::new(
     "redraws",
@@ -55,8 +52,8 @@ pub(super) struct Replicate<'a> {
     pub key: StreamKey<'a>,
     /// Its trial's scenario, with the values drawn for it.
     pub scenario: &'a Scenario,
-    /// Each key that has a distribution, with its value.
-    drawn: &'a [(String, f64)],
+    /// The value of each key that has a distribution, in the trial's order.
+    drawn: &'a [f64],
     /// What the calibration of its biology found.
     pub calibrated: Calibrated,
     /// Its operating model.
@@ -89,8 +86,8 @@ impl Stocks {
 
     /// Whether each replicate has a biology of its own.
     pub(super) fn biology_varies(&self, trial: usize) -> bool {
-        let is_biology = |key: &String| BIOLOGY_KEYS.iter().any(|start| key.starts_with(start));
-        self.job.trials[trial].uncertain.iter().any(is_biology)
+        let mut uncertain = self.job.trials[trial].uncertain.iter();
+        uncertain.any(|key| shapes_the_model(key))
     }
 
     /// The first trial that needs the same calibration as this one. `None` if it needs none, or if
@@ -156,17 +153,16 @@ impl Stocks {
             redraw,
             ..StreamKey::new(options.seed, &trial.name, unit.replicate as u64)
         };
+        let drawn = trial.draw(key);
         let own_scenario;
-        let (scenario, drawn) = if trial.uncertain.is_empty() {
-            (&trial.scenario, Vec::new())
+        let scenario = if drawn.is_empty() {
+            &trial.scenario
         } else {
-            match trial.draw(options, key) {
-                Ok((scenario, drawn)) => {
-                    own_scenario = scenario;
-                    (&own_scenario, drawn)
-                }
+            own_scenario = match trial.scenario_with(&drawn) {
+                Ok(scenario) => scenario,
                 Err(invalid) => return Ok(Err(invalid)),
-            }
+            };
+            &own_scenario
         };
 
         let calibrated = known.or(self.calibrated(unit)?);
@@ -202,7 +198,7 @@ impl Stocks {
         let draws_differ = trial.scenario.biology.is_random() || !trial.uncertain.is_empty();
         let work_and_record = |replicate: &Replicate| {
             let mut outcome = work(replicate)?;
-            for (key, value) in replicate.drawn {
+            for (key, value) in trial.uncertain.iter().zip(replicate.drawn) {
                 outcome.put(&drawn_name(key), [*value]);
             }
             outcome.put(REDRAWS.name, [replicate.key.redraw as f64]);

@@ -1,16 +1,20 @@
-//! Finds the value of one SLA parameter that meets a target, conditioning each replicate only once.
+//! Finds the value of one SLA parameter that meets a target.
+//!
+//! A [`Tuner`] conditions each replicate once, and then scores any number of variants of the job's
+//! SLAs on the same random numbers. [`search`] chooses the values to score.
 
-use super::driver::{Driver, Results};
+use super::driver::{Driver, Results, Variant};
 use super::{Stage, Work};
 use crate::archive::schema::Summary;
 use crate::error::{Error, Result, unknown};
 use crate::exec::pool::Pool;
 use crate::math::quantile::Sample;
 
-const MOST_STEPS: usize = 30;
-
+/// How the replicates and the trials of a job are reduced to one number.
 pub(crate) struct Measure<'a> {
+    /// The name of a variable that has one value for each SLA and replicate.
     pub statistic: &'a str,
+    /// Over the replicates, from 0 to 100. Of a statistic that is 0 or 1, the mean is taken.
     pub percentile: f64,
     /// Whether the worst trial is that with the highest value, not the lowest.
     pub worst_is_highest: bool,
@@ -19,117 +23,116 @@ pub(crate) struct Measure<'a> {
 /// A statistic on the worst trial.
 #[derive(Clone, Debug)]
 pub(crate) struct Score {
+    /// Its percentile or its mean.
     pub value: f64,
+    /// The trial's name.
     pub trial: String,
 }
 
+/// A job whose replicates have been conditioned.
 pub(crate) struct Tuner<'a> {
+    work: &'a Work,
     pool: &'a mut Pool,
     results: Results,
     measure: Measure<'a>,
     is_probability: bool,
 }
 
+/// How tables summarise a statistic of the SLAs. It is an error if the job has none of this name.
+fn summary_of(work: &Work, statistic: &str) -> Result<Summary> {
+    let schema = work.schema();
+    let mut names = Vec::new();
+    for variable in &schema.variables {
+        let is_by_sla = variable.axes.iter().any(|axis| axis == "sla");
+        match &variable.listing {
+            Some(listing) if is_by_sla && variable.name == statistic => return Ok(listing.summary),
+            Some(_) if is_by_sla => names.push(variable.name.as_str()),
+            _ => {}
+        }
+    }
+    Err(Error::Input(unknown("statistic", statistic, names)))
+}
+
 impl<'a> Tuner<'a> {
-    /// Conditions the replicates of `work`. Later jobs must differ from it in their one SLA alone.
-    pub(crate) fn new(work: &Work, pool: &'a mut Pool, measure: Measure<'a>) -> Result<Self> {
-        let schema = work.schema();
-        let statistics = schema
-            .variables
-            .iter()
-            .filter(|variable| variable.axes.contains(&"sla".into()));
-        let statistics: Vec<_> = statistics
-            .filter_map(|variable| {
-                Some((variable.name.as_str(), variable.listing.as_ref()?.summary))
-            })
-            .collect();
-        let found = statistics
-            .iter()
-            .find(|statistic| statistic.0 == measure.statistic);
-        let summary = found
-            .ok_or_else(|| {
-                Error::Input(unknown(
-                    "statistic",
-                    measure.statistic,
-                    statistics.iter().map(|statistic| statistic.0),
-                ))
-            })?
-            .1;
+    /// Conditions the replicates of `work`.
+    pub(crate) fn new(work: &'a Work, pool: &'a mut Pool, measure: Measure<'a>) -> Result<Self> {
+        let is_probability = summary_of(work, measure.statistic)? == Summary::Probability;
         let mut results = Results::temporary(&work.job)?;
-        [Stage::Prepare, Stage::Condition]
-            .into_iter()
-            .try_for_each(|stage| Driver::new(work).run_stage(stage, pool, &mut results))?;
+        for stage in [Stage::Prepare, Stage::Condition] {
+            Driver::new(work).run_stage(stage, pool, &mut results)?;
+        }
         Ok(Self {
+            work,
             pool,
             results,
             measure,
-            is_probability: summary == Summary::Probability,
+            is_probability,
         })
     }
 
+    /// Whether scores are shares of the replicates, not percentiles.
     pub(crate) fn is_probability(&self) -> bool {
         self.is_probability
     }
 
-    pub(crate) fn score(&mut self, work: &Work) -> Result<Score> {
-        let Measure {
-            statistic,
-            percentile,
-            worst_is_highest,
-        } = self.measure;
+    /// Manages every replicate with one variant. It is an error if no trial has the statistic.
+    pub(crate) fn score(&mut self, variant: Variant) -> Result<Score> {
+        let statistic = self.measure.statistic;
         self.results.journal.forget(Stage::Simulate as usize);
-        Driver {
+        let driver = Driver {
             only_variable: Some(statistic),
-            ..Driver::new(work)
-        }
-        .run_stage(Stage::Simulate, self.pool, &mut self.results)?;
+            variant: Some(variant),
+            ..Driver::new(self.work)
+        };
+        driver.run_stage(Stage::Simulate, self.pool, &mut self.results)?;
+
         let mut worst: Option<Score> = None;
-        for (index, trial) in work.job.trials.iter().enumerate() {
-            let mut values = Vec::new();
-            for replicate in 0..work.job.options.replicates {
-                values.extend(
-                    self.results
-                        .slabs(index, Some(replicate))?
-                        .iter()
-                        .filter(|slab| slab.0 == statistic)
-                        .map(|slab| slab.1[0]),
-                );
-            }
-            let sample = Sample::new(values);
-            let value = if self.is_probability {
-                sample.mean()
-            } else {
-                sample.percentile(percentile)
+        for (index, trial) in self.work.job.trials.iter().enumerate() {
+            let value = self.value_in_trial(index)?;
+            let is_worse = |other: &Score| match self.measure.worst_is_highest {
+                true => value > other.value,
+                false => value < other.value,
             };
-            if !value.is_nan()
-                && worst.as_ref().is_none_or(|worst| {
-                    if worst_is_highest {
-                        value > worst.value
-                    } else {
-                        value < worst.value
-                    }
-                })
-            {
-                worst = Some(Score {
-                    value,
-                    trial: trial.name.clone(),
-                });
+            if !value.is_nan() && worst.as_ref().is_none_or(is_worse) {
+                let trial = trial.name.clone();
+                worst = Some(Score { value, trial });
             }
         }
-        worst.ok_or_else(|| {
-            Error::Input(format!("none of these trials has a value for {statistic}"))
+        let message = format!("none of these trials has a value for {statistic}");
+        worst.ok_or(Error::Input(message))
+    }
+
+    fn value_in_trial(&self, trial: usize) -> Result<f64> {
+        let mut values = Vec::new();
+        for replicate in 0..self.work.job.options.replicates {
+            for (name, slab) in self.results.slabs(trial, Some(replicate))? {
+                if name == self.measure.statistic {
+                    values.push(slab[0]);
+                }
+            }
+        }
+        let sample = Sample::new(values);
+        Ok(match self.is_probability {
+            true => sample.mean(),
+            false => sample.percentile(self.measure.percentile),
         })
     }
+}
+
+/// A value of the parameter that has been tried.
+pub(crate) struct Tried {
+    /// The parameter's value.
+    pub value: f64,
+    /// What it achieved.
+    pub score: Score,
 }
 
 /// Near the middle, with few digits, as the answer gets copied into a job.
 fn short_number_between(left: f64, right: f64) -> f64 {
     let middle = (left + right) / 2.0;
-    let mut rounded =
-        (0..16).filter_map(|digits| format!("{middle:.digits$e}").parse::<f64>().ok());
-    rounded
-        .find(|short| (short - middle).abs() <= 0.1 * (right - left))
-        .unwrap_or(middle)
+    let mut rounded = (0..16).filter_map(|digits| format!("{middle:.digits$e}").parse().ok());
+    let is_near = |short: &f64| (short - middle).abs() <= 0.1 * (right - left);
+    rounded.find(is_near).unwrap_or(middle)
 }
 
 /// The two values that enclose the target when the search ends, the nearer first. Whole limits make
@@ -138,35 +141,45 @@ pub(crate) fn search(
     mut score: impl FnMut(f64) -> Result<Score>,
     target: f64,
     (low, high): (f64, f64),
-    whole: bool,
-) -> Result<[(f64, Score); 2]> {
-    let mut ends = [(low, score(low)?), (high, score(high)?)];
-    let gap = |end: &(f64, Score)| end.1.value - target;
-    if gap(&ends[0]) * gap(&ends[1]) > 0.0 {
+    whole_numbers: bool,
+) -> Result<[Tried; 2]> {
+    const MOST_STEPS: usize = 30;
+    /// The search ends when the two values differ by this share of themselves.
+    const PRECISION: f64 = 2e-4;
+
+    let mut try_value = |value: f64| score(value).map(|score| Tried { value, score });
+    let gap = |tried: &Tried| tried.score.value - target;
+    let (mut left, mut right) = (try_value(low)?, try_value(high)?);
+    if gap(&left) * gap(&right) > 0.0 {
         return Err(Error::Failed(format!(
-            "the target, {target:.4}, is not between what {low} gives ({:.4}) and what {high} gives ({:.4}); widen --between, or change the target",
-            ends[0].1.value, ends[1].1.value
+            "the target, {target:.4}, is not between what {low} gives ({:.4}) and what {high} \
+             gives ({:.4}); widen --between, or change the target",
+            left.score.value, right.score.value
         )));
     }
     for _ in 0..MOST_STEPS {
-        let (left, right) = (ends[0].0, ends[1].0);
-        let middle = if whole {
-            ((left + right) / 2.0).floor()
-        } else {
-            short_number_between(left, right)
+        let middle = match whole_numbers {
+            true => ((left.value + right.value) / 2.0).floor(),
+            false => short_number_between(left.value, right.value),
         };
-        if middle <= left || right - left < 2e-4 * middle.abs().max(1e-3 * (high - low)) {
+        // Near zero, the width of the whole search sets the scale.
+        let scale = middle.abs().max(1e-3 * (high - low));
+        if middle <= left.value || right.value - left.value < PRECISION * scale {
             break;
         }
-        let next = (middle, score(middle)?);
-        // A value exactly on the target counts with the end that is on it, so a level stretch is crossed.
-        let side = usize::from(if gap(&ends[0]) == 0.0 {
-            gap(&next) != 0.0
+        let next = try_value(middle)?;
+        // A value on the target goes with the end that is on it, so a level stretch is crossed.
+        let is_like_left = match gap(&left) == 0.0 {
+            true => gap(&next) == 0.0,
+            false => gap(&next) * gap(&left) > 0.0,
+        };
+        if is_like_left {
+            left = next;
         } else {
-            gap(&next) * gap(&ends[0]) <= 0.0
-        });
-        ends[side] = next;
+            right = next;
+        }
     }
+    let mut ends = [left, right];
     ends.sort_by(|a, b| gap(a).abs().total_cmp(&gap(b).abs()));
     Ok(ends)
 }

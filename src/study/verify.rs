@@ -10,8 +10,8 @@ use crate::archive::schema::{REPLICATE, Schema, TRIAL};
 use crate::archive::{Archive, Slabs, Values};
 use crate::error::{Error, Result};
 use crate::exec::pool::Pool;
-use crate::job::settings::Document;
-use crate::job::{Job, Overrides, Setting};
+use crate::job::document::Document;
+use crate::job::{Job, Overrides, Surroundings};
 use crate::management::sla::Rule;
 use crate::math::stream::StreamKey;
 use crate::version;
@@ -142,12 +142,17 @@ fn job_of(archive: &Archive, rules: &[Rule], allow_external: bool) -> Result<Wor
             command.value
         )));
     }
-    let setting = Setting {
+    let surroundings = Surroundings {
         rules,
         folder: Path::new("."),
         in_place: false,
     };
-    let job = Job::parse(&origin, &provenance.job, &Overrides::default(), setting)?;
+    let job = Job::parse(
+        &origin,
+        &provenance.job,
+        &Overrides::default(),
+        surroundings,
+    )?;
     Ok(Work::new(job))
 }
 

@@ -1,19 +1,20 @@
-//! The same limit every year.
+//! The same limit every year, whatever the surveys say.
 
-use super::{LARGEST_LIMIT, Observations, Parameter, Rule, Sla};
+use super::interface::{Observations, Sla};
+use super::rule::{LARGEST_LIMIT, Parameter, Rule};
+use crate::math::range::Range;
 
 struct Constant(f64);
 
-pub(crate) fn rule() -> Rule {
-    Rule::new(
-        "constant",
-        [Parameter {
-            name: "limit",
-            default: None,
-            range: (0.0, LARGEST_LIMIT),
-        }],
-        |[limit]| Constant(limit),
-    )
+/// The rule that a job names `constant`.
+pub(super) fn rule() -> Rule {
+    let limit = Parameter {
+        name: "limit",
+        help: "The limit, in animals a year.",
+        default: None,
+        range: Range::closed(0.0, LARGEST_LIMIT),
+    };
+    Rule::new("constant", [limit], |[limit]| Constant(limit))
 }
 
 impl Sla for Constant {

@@ -1,7 +1,31 @@
-//! Wade's Potential Biological Removal (Punt & Breiwick, Appendix D).
+//! Wade's Potential Biological Removal (Punt & Breiwick, Appendix D): a share of a cautious figure
+//! for the latest abundance.
 
-use super::{Observations, Parameter, Rule, Sla};
+use super::interface::{Observations, Sla};
+use super::rule::{Parameter, Rule};
 use crate::math::continuous::log_variance;
+use crate::math::range::Range;
+
+const PARAMETERS: [Parameter; 3] = [
+    Parameter {
+        name: "recovery_factor",
+        help: "The share of the potential removal that is allowed.",
+        default: Some(0.5),
+        range: Range::closed(0.0, 10.0),
+    },
+    Parameter {
+        name: "r_max",
+        help: "The growth rate that a small stock is assumed to have.",
+        default: Some(0.04),
+        range: Range::closed(0.0, 0.5),
+    },
+    Parameter {
+        name: "n_min_deviate",
+        help: "The normal deviate of N_min. The default gives the 20th percentile.",
+        default: Some(0.842),
+        range: Range::closed(0.0, 5.0),
+    },
+];
 
 struct Pbr {
     recovery_factor: f64,
@@ -9,28 +33,11 @@ struct Pbr {
     n_min_deviate: f64,
 }
 
-pub(crate) fn rule() -> Rule {
-    let parameters = [
-        Parameter {
-            name: "recovery_factor",
-            default: Some(0.5),
-            range: (0.0, 10.0),
-        },
-        Parameter {
-            name: "r_max",
-            default: Some(0.04),
-            range: (0.0, 0.5),
-        },
-        // The normal deviate of the 20th percentile.
-        Parameter {
-            name: "n_min_deviate",
-            default: Some(0.842),
-            range: (0.0, 5.0),
-        },
-    ];
+/// The rule that a job names `pbr`.
+pub(super) fn rule() -> Rule {
     Rule::new(
         "pbr",
-        parameters,
+        PARAMETERS,
         |[recovery_factor, r_max, n_min_deviate]| Pbr {
             recovery_factor,
             r_max,
@@ -44,8 +51,8 @@ impl Sla for Pbr {
         let Some(latest) = seen.surveys.last() else {
             return Ok(0.0);
         };
-        let n_min =
-            latest.estimate * libm::exp(-self.n_min_deviate * log_variance(latest.cv).sqrt());
+        let log_sd = log_variance(latest.cv).sqrt();
+        let n_min = latest.estimate * libm::exp(-self.n_min_deviate * log_sd);
         Ok(self.recovery_factor * 0.5 * self.r_max * n_min) // Equation D.1
     }
 }

@@ -9,7 +9,7 @@ use crate::codec;
 use crate::error::{Error, Result};
 use crate::exec::pool::Pool;
 use crate::exec::{Computer, ComputerFactory, StopFlag, caught};
-use crate::job::{Job, Overrides, Setting};
+use crate::job::{Job, Overrides, Surroundings};
 use crate::management::sla::{Rule, Source};
 use crate::study::unit::{Context, Stage, Unit};
 use crate::study::work::Work;
@@ -17,6 +17,15 @@ use serde::{Deserialize, Serialize};
 use std::ffi::OsString;
 use std::path::Path;
 use std::sync::Arc;
+
+/// One of a job's SLAs alone, with some of its numbers changed. It is what a search scores.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Variant {
+    /// The SLA's place in the job.
+    pub sla: usize,
+    /// Keys of its `[[sla]]`, with their new values.
+    pub numbers: Vec<(String, f64)>,
+}
 
 /// All that a rank needs to compute a stage's units. No rank but 0 reads the job's files.
 #[derive(Serialize, Deserialize)]
@@ -33,6 +42,8 @@ pub(crate) struct StageSetup {
     pub contexts: Vec<Context>,
     /// The one variable of the simulation stage to send back, if the rest are not wanted.
     pub only_variable: Option<String>,
+    /// The one SLA to run, if not all are to be run as the job has them.
+    pub variant: Option<Variant>,
     /// The command that would run this job, for the message about a failed unit.
     pub command: Option<String>,
 }
@@ -45,13 +56,20 @@ struct StageComputer {
 impl StageComputer {
     fn new(encoded_setup: &[u8], rules: &[Rule]) -> Result<Self> {
         let setup: StageSetup = codec::decode(encoded_setup)?;
-        let setting = Setting {
+        let surroundings = Surroundings {
             rules,
             folder: Path::new(&setup.folder),
             in_place: setup.in_place,
         };
         let overrides = Overrides::default();
-        let job = Job::parse("the resolved job", &setup.job, &overrides, setting)?;
+        let mut job = Job::parse("the resolved job", &setup.job, &overrides, surroundings)?;
+        if let Some(variant) = &setup.variant {
+            let mut sla = job.slas.swap_remove(variant.sla);
+            for (key, number) in &variant.numbers {
+                sla.candidate.set(key, *number);
+            }
+            job.slas = vec![sla];
+        }
         let work = Work::new(job);
         Ok(Self { work, setup })
     }

@@ -35,7 +35,7 @@ mod results;
 mod stages;
 mod units;
 
-pub(crate) use computer::start_pool;
+pub(crate) use computer::{Variant, start_pool};
 pub(crate) use results::Results;
 pub(crate) use stages::Driver;
 pub(crate) use units::{Scope, units};

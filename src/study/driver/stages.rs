@@ -1,7 +1,7 @@
 //! The side of the driver that runs on rank 0: it finds which units of a stage are due, gathers
 //! what they need from earlier stages, and has the pool compute them.
 
-use super::computer::StageSetup;
+use super::computer::{StageSetup, Variant};
 use super::results::Results;
 use super::units::{Numbering, Scope, units};
 use crate::archive::Archive;
@@ -22,6 +22,8 @@ pub(crate) struct Driver<'a> {
     pub archive: Option<&'a Archive>,
     /// The one variable of the simulation stage to keep, if the rest are not wanted.
     pub only_variable: Option<&'a str>,
+    /// The one SLA to run, if not all are to be run as the job has them.
+    pub variant: Option<Variant>,
     /// The command that would run this job, for the message about a failed unit.
     pub command: Option<&'a str>,
 }
@@ -34,6 +36,7 @@ impl<'a> Driver<'a> {
             scope: Scope::All,
             archive: None,
             only_variable: None,
+            variant: None,
             command: None,
         }
     }
@@ -90,6 +93,7 @@ impl<'a> Driver<'a> {
             stage,
             contexts,
             only_variable: self.only_variable.map(String::from),
+            variant: self.variant.clone(),
             command: self.command.map(String::from),
         })
     }

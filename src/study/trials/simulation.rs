@@ -7,9 +7,9 @@ use super::conditioning::Carried;
 use super::timeline::{Timeline, history, management};
 use super::variables::Variables;
 use crate::error::{Error, Result};
-use crate::job::history::{History, Told};
+use crate::job::scenario::{History, ReportedCatches};
 use crate::job::sla::JobSla;
-use crate::management::projection::{Projection, Record};
+use crate::management::projection::{PastRecord, Projection};
 use crate::management::statistics::References;
 use crate::population::census::Census;
 use crate::population::model::OperatingModel;
@@ -47,7 +47,7 @@ impl Simulation<'_> {
         let management = management(scenario);
         let timeline = Timeline::whole(scenario, key);
         let start = carried.start(model)?;
-        let record = Record {
+        let record = PastRecord {
             start_year: history.start_year,
             catches: self.reported_catches(history, &start.catches),
             surveys: &history.surveys,
@@ -58,7 +58,7 @@ impl Simulation<'_> {
         let mut without_catch = Vec::new();
         let mut msyl = Census::default();
         if self.variables.needs_run_without_catch() {
-            without_catch = projection.run(None, &record).map_err(Error::Failed)?.stock;
+            without_catch = projection.run_without_catch(&record).stock;
             msyl = find_msyl();
         }
         let references = References {
@@ -75,7 +75,7 @@ impl Simulation<'_> {
         for sla in self.slas {
             let candidate = &sla.candidate;
             let course = projection
-                .run(Some(candidate), &record)
+                .run(candidate, &record)
                 .map_err(|why| Error::Failed(format!("SLA {}, {why}", candidate.name)))?;
             self.variables
                 .put_course(&mut outcome, &course, &references, details);
@@ -89,11 +89,11 @@ impl Simulation<'_> {
         // It keeps a mean that is whole, but for rounding, from being cut to the number below.
         const ROUNDING_ALLOWANCE: f64 = 1e-9;
         let years = -(true_catches.len() as i32)..;
-        let reported = |(catch, year): (&f64, i32)| catch * history.reported.at(year);
-        match &history.told {
-            Told::Recorded(catches) => catches.clone(),
-            Told::Own => true_catches.iter().zip(years).map(reported).collect(),
-            Told::Mean => {
+        let reported = |(catch, year): (&f64, i32)| catch * history.reported_share.at(year);
+        match &history.reported_catches {
+            ReportedCatches::Recorded(catches) => catches.clone(),
+            ReportedCatches::Own => true_catches.iter().zip(years).map(reported).collect(),
+            ReportedCatches::Mean => {
                 let padding = self.mean_past_catches.len() - true_catches.len();
                 let means = self.mean_past_catches[padding..].iter();
                 let cut_to_whole = |catch: f64| (catch + ROUNDING_ALLOWANCE).floor();

@@ -7,7 +7,7 @@ use super::variables::{HISTORICAL_CATCH, Variables};
 use crate::archive::schema::Schema;
 use crate::codec;
 use crate::error::Result;
-use crate::job::history::Told;
+use crate::job::scenario::ReportedCatches;
 use crate::population::census::Census;
 use crate::study::kind::Study;
 use crate::study::parameters::{self, Derived};
@@ -96,7 +96,7 @@ impl Study for TrialStudy {
 
     fn averaged(&self, stage: Stage, trial: usize) -> &'static [&'static str] {
         let history = history(&self.stocks.job.trials[trial].scenario);
-        if stage == Stage::Simulate && history.told == Told::Mean {
+        if stage == Stage::Simulate && history.reported_catches == ReportedCatches::Mean {
             &[HISTORICAL_CATCH.name]
         } else {
             &[]

@@ -3,29 +3,26 @@
 //! Conditioning and management are separate units, and the years are not carried from one to the
 //! other. Each draws them from the start of the same stream, so they form one unbroken series.
 
-use crate::job::history::History;
-use crate::job::scenario::{Plan, Scenario};
+use crate::job::scenario::{History, Plan, Scenario, TrialPlan};
 use crate::management::projection::Management;
 use crate::math::stream::StreamKey;
 use crate::population::environment::Year;
 
 /// What a trial says of the years before management.
 pub(super) fn history(scenario: &Scenario) -> &History {
-    let (history, _) = plan(scenario);
-    history
+    &plan(scenario).history
 }
 
 /// What a trial says of the years of management.
 pub(super) fn management(scenario: &Scenario) -> &Management {
-    let (_, management) = plan(scenario);
-    management
+    &plan(scenario).management
 }
 
-fn plan(scenario: &Scenario) -> (&History, &Management) {
+fn plan(scenario: &Scenario) -> &TrialPlan {
     let Plan::Trial(plan) = &scenario.plan else {
         unreachable!("a trial set has only trials")
     };
-    (&plan.0, &plan.1)
+    plan
 }
 
 /// One replicate's conditions, year by year.

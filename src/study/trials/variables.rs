@@ -7,8 +7,7 @@ use super::timeline::{history, management};
 use crate::archive::schema::{Axis, Labels, Listed, REPLICATE, Schema, Summary};
 use crate::fitting::conditioning::Conditioned;
 use crate::job::Job;
-use crate::job::history::Told;
-use crate::job::scenario::Scenario;
+use crate::job::scenario::{ReportedCatches, Scenario};
 use crate::management::projection::Course;
 use crate::management::statistics::{References, Statistic};
 use crate::population::declaration::Declaration;
@@ -141,7 +140,8 @@ impl Variables {
             let applies = has_need || !statistic.needs_need();
             statistic.is_in_every_archive() || (options.iwc_statistics && applies)
         };
-        let tells_mean_catches = histories().any(|history| history.told == Told::Mean);
+        let tells_mean_catches =
+            histories().any(|history| history.reported_catches == ReportedCatches::Mean);
         let details = if options.components {
             model_details::trajectories(job)
         } else {

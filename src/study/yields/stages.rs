@@ -79,7 +79,8 @@ impl YieldStudy {
         })?
     }
 
-    /// Whether the MSYR of a hunted component, in a constant environment, is beyond the job's rates.
+    /// Whether the MSYR of a hunted component, in a constant environment, is beyond the job's
+    /// rates.
     fn rates_end_below_msyr(&self, derived: &Derived) -> bool {
         let options = &self.stocks.job.options;
         let Some(&last_rate) = options.rates.last() else {

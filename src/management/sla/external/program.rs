@@ -6,7 +6,7 @@
 use super::groups::ProcessGroups;
 use super::process::Process;
 use super::protocol;
-use crate::management::sla::{Observations, Sla};
+use crate::management::sla::interface::{Observations, Sla};
 use serde_json::Value;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -41,6 +41,18 @@ impl ExternalProgram {
             idle: Mutex::default(),
             groups: Arc::default(),
         }
+    }
+
+    /// The same command with another number at a key such as `parameters.rate`.
+    pub(crate) fn with_parameter(&self, key: &str, number: f64) -> Self {
+        let mut parameters = self.parameters.clone();
+        let mut slot = &mut parameters;
+        for name in key.split('.').skip(1) {
+            slot = &mut slot[name];
+        }
+        *slot = number.into();
+        let (command, folder) = (self.command.clone(), self.folder.clone());
+        Self::new(command, folder, parameters, self.timeout)
     }
 
     /// Kills every copy, and any that is started later. It is for a run that ends while threads

@@ -1,7 +1,7 @@
 //! The lines of JSON that pass between strikelimit and an external SLA. Users' programs depend on
 //! them, so they must stay as `docs/slas.md` describes them.
 
-use crate::management::sla::Observations;
+use crate::management::sla::interface::Observations;
 use serde_json::{Value, json};
 
 /// The version that each request states.

@@ -4,7 +4,8 @@
 //! K is looked for, and how the outcomes for the values of MSYR become one limit.
 
 use super::tuning::{MSYR_VALUES, Tuning};
-use crate::management::sla::{Observations, Survey, within_change};
+use crate::management::sla::interface::{Observations, Survey};
+use crate::management::sla::rule::within_change;
 use crate::math::quantile;
 use std::array::from_fn;
 

@@ -5,7 +5,7 @@
 
 use super::limit::{Outcome, WeightedSurvey, limit, log_k_bracket};
 use super::tuning::{PROJECTED_YEARS, Tuning};
-use crate::management::sla::{Observations, Sla};
+use crate::management::sla::interface::{Observations, Sla};
 
 /// The slow, obvious twin of the maximum-likelihood SLA.
 pub(crate) struct Plain(pub Tuning);

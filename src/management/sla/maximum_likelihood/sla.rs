@@ -3,7 +3,8 @@
 use super::lanes::{Fits, Lanes};
 use super::limit::limit;
 use super::tuning::{PARAMETERS, Tuning};
-use crate::management::sla::{Observations, Rule, Sla};
+use crate::management::sla::interface::{Observations, Sla};
+use crate::management::sla::rule::Rule;
 use crate::math::cpu::Cpu;
 
 /// The rule that a job names `maximum_likelihood`.

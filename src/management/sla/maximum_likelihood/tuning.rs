@@ -2,7 +2,8 @@
 //!
 //! A job may set any of [`PARAMETERS`]. Both versions of the fits read them from a [`Tuning`].
 
-use crate::management::sla::Parameter;
+use crate::management::sla::rule::Parameter;
+use crate::math::range::{Range, SHARE};
 
 /// How many values of MSYR are tried.
 pub(super) const MSYR_VALUES: usize = 50;
@@ -37,25 +38,76 @@ pub(crate) struct Tuning {
     pub(super) z: f64,
 }
 
-const fn parameter(name: &'static str, default: f64, low: f64, high: f64) -> Parameter {
+const fn parameter(
+    name: &'static str,
+    default: f64,
+    range: Range,
+    help: &'static str,
+) -> Parameter {
     Parameter {
         name,
+        help,
         default: Some(default),
-        range: (low, high),
+        range,
     }
 }
 
-/// The rule's keys in a job, with their published values and their ranges.
+/// The rule's keys in a job, with their published values. The paper's symbols are in brackets.
 pub(super) const PARAMETERS: [Parameter; 9] = [
-    parameter("prior_max", 5.0, 0.001, 1000.0),
-    parameter("additional_cv", 0.025, 0.0, 5.0),
-    parameter("msyl", 0.6, 0.01, 1.0),
-    parameter("growth_target", 1.1, 0.01, 10.0),
-    parameter("msyl_quantile", 0.19, 0.0, 1.0),
-    parameter("growth_quantile", 0.19, 0.0, 1.0),
-    parameter("min_ratio", 0.25, 0.0, 1.0),
-    parameter("max_ratio", 1.75, 1.0, 1000.0),
-    parameter("z", 2.39, 1.0, 10.0),
+    parameter(
+        "prior_max",
+        5.0,
+        Range::closed(0.001, 1000.0),
+        "The prior weight of a low MSYR, relative to a high one (P_max).",
+    ),
+    parameter(
+        "additional_cv",
+        0.025,
+        Range::closed(0.0, 5.0),
+        "The CV that a survey gains for each decade of its age (CV_add).",
+    ),
+    parameter(
+        "msyl",
+        0.6,
+        Range::closed(0.01, 1.0),
+        "The depletion that the first catch aims at (MSYL).",
+    ),
+    parameter(
+        "growth_target",
+        1.1,
+        Range::closed(0.01, 10.0),
+        "The factor by which the second catch lets the stock grow (Z_2,crit).",
+    ),
+    parameter(
+        "msyl_quantile",
+        0.19,
+        SHARE,
+        "The quantile that is taken of the first catch (Q1).",
+    ),
+    parameter(
+        "growth_quantile",
+        0.19,
+        SHARE,
+        "The quantile that is taken of the second catch (Q2).",
+    ),
+    parameter(
+        "min_ratio",
+        0.25,
+        SHARE,
+        "The lowest ratio of a limit to the last (beta1).",
+    ),
+    parameter(
+        "max_ratio",
+        1.75,
+        Range::closed(1.0, 1000.0),
+        "The highest ratio of a limit to the last (beta2).",
+    ),
+    parameter(
+        "z",
+        2.39,
+        Range::closed(1.0, 10.0),
+        "The exponent of density dependence in Equation E.1, which the paper prints as 2.",
+    ),
 ];
 
 fn msyr(index: usize) -> f64 {
