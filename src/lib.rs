@@ -1,7 +1,7 @@
 //! Simulation trials of Strike Limit Algorithms for hunted whale stocks.
 //!
-//! Most users want the `strikelimit` command. The library is for one thing: adding an SLA written in
-//! Rust to that command. Implement [`Sla`], and give it a name with [`Program::rule`].
+//! Most users want the `strikelimit` command. The library is for one thing: adding an SLA written
+//! in Rust to that command. Implement [`Sla`], and give it a name with [`Program::rule`].
 //!
 //! ```
 //! use strikelimit::{Observations, Sla, Survey};
@@ -28,6 +28,8 @@ mod error;
 mod exec;
 mod fitting;
 mod job;
+#[cfg(test)]
+mod layering_tests;
 mod management;
 mod math;
 mod population;
