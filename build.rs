@@ -4,6 +4,7 @@ use sha2::{Digest, Sha256};
 use std::path::Path;
 use std::{fs, io};
 
+/// Adds a file, or all the files in a folder, to the digest.
 fn add(path: &Path, digest: &mut Sha256) -> io::Result<()> {
     if path.is_dir() {
         let mut entries = fs::read_dir(path)?

@@ -2,6 +2,7 @@
 
 use crate::fitting::conditioning::{Catches, Depleted, Size};
 use crate::fitting::hitter_fitter::{Estimate, HitterFitter};
+use crate::math::stream::Stream;
 use crate::population::census::Component;
 use crate::population::environment::Year;
 use crate::population::lumped::{Lumped, State};
@@ -14,7 +15,8 @@ use serde_json::Value;
 
 const FIN: &str = "model = 'lumped'\nmortality = 0.04\nmaturity = { age50 = 9.5, age95 = 10.5 }
     recruitment = { female = { age50 = 4, age95 = 5 }, male = { age50 = 5, age95 = 7 } }\n";
-const BOWHEAD: &str = "model = 'lumped'\nmortality = [0.04, 0.04, 0.04, 0.04, 0.04, 0.02]\nmaturity = { age50 = 21, age95 = 21 }\n";
+const BOWHEAD: &str = "model = 'lumped'\nmortality = [0.04, 0.04, 0.04, 0.04, 0.04, 0.02]\n\
+    maturity = { age50 = 21, age95 = 21 }\n";
 
 fn component(short: &str) -> Component {
     Component::NAMED
@@ -29,7 +31,8 @@ fn keys(case: &Value) -> String {
     let msyr = case["MSYR"].as_f64().or(case["MSYR_mat"].as_f64()).unwrap();
     let life = if case["stock"] == "fin" { FIN } else { BOWHEAD };
     format!(
-        "{life}density_dependence = '{}'\nmsyr = {msyr}\nmsyr_component = '{}'\nmsyl_component = '{}'",
+        "{life}density_dependence = '{}'\nmsyr = {msyr}\nmsyr_component = '{}'\nmsyl_component = \
+         '{}'",
         name("density_dependence"),
         name("MSYR_harvest"),
         name("MSYL_component")
@@ -251,23 +254,28 @@ fn the_four_catch_cases_and_the_stable_start() {
     }
 }
 
+/// The keys of one of the cases of the R package mmrefpoints, but for its productivity.
+fn life(case: &Value) -> String {
+    let given = &case["inputs"];
+    let first = number(&given["AgeMat"]) + 1.0;
+    format!(
+        "model = 'lumped'\nsurvival = [{}, {}]\nplus_group = {}\ndensity_dependence = '1+'
+        maturity = {{ age50 = {first}, age95 = {first} }}\n",
+        given["S0"], given["S1plus"], given["nages"]
+    )
+}
+
+fn with_their_f_max(case: &Value) -> String {
+    let f_max = 2.0 * number(&case["mmrefpoints"]["fmax"]);
+    format!("{}z = 2.39\nf_max = {f_max}", life(case))
+}
+
 #[test]
-fn mmrefpoints() {
+fn resilience_agrees_with_mmrefpoints() {
     let all = reference("mmrefpoints");
-    let life = |case: &Value| {
-        let (given, first) = (&case["inputs"], number(&case["inputs"]["AgeMat"]) + 1.0);
-        format!(
-            "model = 'lumped'\nsurvival = [{}, {}]\nmaturity = {{ age50 = {first}, age95 = {first} }}\nplus_group = {}\ndensity_dependence = '1+'\n",
-            given["S0"], given["S1plus"], given["nages"]
-        )
-    };
     for case in list(&all["cases"]) {
-        let (given, theirs) = (&case["inputs"], &case["mmrefpoints"]);
-        let keys = format!(
-            "{}z = 2.39\nf_max = {}",
-            life(case),
-            2.0 * number(&theirs["fmax"])
-        );
+        let theirs = &case["mmrefpoints"];
+        let keys = with_their_f_max(case);
         assert_close(
             aged(&keys).solve().unwrap().compensation.resilience,
             number(&theirs["A"]),
@@ -284,12 +292,26 @@ fn mmrefpoints() {
         .compensation;
         assert_close(from_msy.z, 2.39, 1e-6);
         assert_close(from_msy.resilience, number(&theirs["A"]), 1e-6);
+    }
+    for row in list(&all["A_from_MSYR"]["rows"]) {
+        let solved = aged(&format!(
+            "{}z = 2.39\nmsyr = {}",
+            life(&all["cases"][1]),
+            row["MSYR"]
+        ))
+        .solve()
+        .unwrap();
+        assert_close(solved.compensation.resilience, number(&row["A"]), 1e-6);
+    }
+}
 
-        let (model, pattern, depletion) = (
-            model(&keys),
-            Pattern::Harvest(Component::OnePlus),
-            number(&given["InitDepl"]),
-        );
+#[test]
+fn trajectories_agree_with_mmrefpoints() {
+    for case in list(&reference("mmrefpoints")["cases"]) {
+        let (given, theirs) = (&case["inputs"], &case["mmrefpoints"]);
+        let model = model(&with_their_f_max(case));
+        let pattern = Pattern::Harvest(Component::OnePlus);
+        let depletion = number(&given["InitDepl"]);
         let rate = if depletion < 1.0 {
             Depleted {
                 depletion,
@@ -328,38 +350,34 @@ fn mmrefpoints() {
             );
         }
     }
-    for row in list(&all["A_from_MSYR"]["rows"]) {
-        let solved = aged(&format!(
-            "{}z = 2.39\nmsyr = {}",
-            life(&all["cases"][1]),
-            row["MSYR"]
-        ))
-        .solve()
-        .unwrap();
-        assert_close(solved.compensation.resilience, number(&row["A"]), 1e-6);
-    }
+}
+
+/// The keys of a lumped stock with this MSYR and MSYL, and a life history drawn at random.
+fn random_stock(luck: &mut Stream, msyr: (f64, Component), msyl: (f64, Component)) -> String {
+    let dependent = Component::NAMED[luck.below(3) as usize].0;
+    let [calf, adult, mature, recruited] = [(0.6, 0.95), (0.9, 0.98), (4.0, 12.0), (1.0, 6.0)]
+        .map(|(low, high)| between(luck, low, high));
+    format!(
+        "model = 'lumped'\nsurvival = [{calf}, {adult}]\ndensity_dependence = '{dependent}'
+        maturity = {{ age50 = {mature}, age95 = {} }}
+        recruitment = {{ age50 = {recruited}, age95 = {} }}
+        msyr = {}\nmsyr_component = '{}'\nmsyl = {}\nmsyl_component = '{}'",
+        mature + 3.0,
+        recruited + 2.0,
+        msyr.0,
+        msyr.1.name(),
+        msyl.0,
+        msyl.1.name()
+    )
 }
 
 #[test]
 fn random_life_histories_keep_their_definitions() {
     let (luck, mut tried) = (&mut stream("life histories"), 0);
     for _ in 0..60 {
-        let [dependent, harvested, level] =
-            [(); 3].map(|()| Component::NAMED[luck.below(3) as usize].1);
-        let [calf, adult, mature, recruited, msyr, msyl] = [
-            (0.6, 0.95),
-            (0.9, 0.98),
-            (4.0, 12.0),
-            (1.0, 6.0),
-            (0.005, 0.03),
-            (0.52, 0.7),
-        ]
-        .map(|(low, high)| between(luck, low, high));
-        let keys = format!(
-            "model = 'lumped'\nsurvival = [{calf}, {adult}]\nmaturity = {{ age50 = {mature}, age95 = {} }}\nrecruitment = {{ age50 = {recruited}, age95 = {} }}
-            density_dependence = '{}'\nmsyr = {msyr}\nmsyr_component = '{}'\nmsyl = {msyl}\nmsyl_component = '{}'",
-            mature + 3.0, recruited + 2.0, dependent.name(), harvested.name(), level.name()
-        );
+        let [harvested, level] = [(); 2].map(|()| Component::NAMED[luck.below(3) as usize].1);
+        let (msyr, msyl) = (between(luck, 0.005, 0.03), between(luck, 0.52, 0.7));
+        let keys = random_stock(luck, (msyr, harvested), (msyl, level));
         if !aged(&keys)
             .solve()
             .is_ok_and(|solved| !aged(&keys).is_unstable_at_k(&solved))
@@ -370,16 +388,11 @@ fn random_life_histories_keep_their_definitions() {
         let (model, idle) = (model(&keys), &mut stream(""));
         let mut settle = |rate: f64| {
             let mut state = model.unexploited(1e4);
-            let catch = (0..6000)
-                .map(|_| {
-                    model.advance(
-                        &mut state,
-                        &Year::AVERAGE,
-                        &Hunt::Rate(rate, harvested),
-                        idle,
-                    )
-                })
-                .fold(0.0, |_, last| last);
+            let hunt = Hunt::Rate(rate, harvested);
+            let mut catch = 0.0;
+            for _ in 0..6000 {
+                catch = model.advance(&mut state, &Year::AVERAGE, &hunt, idle);
+            }
             (catch, state)
         };
         assert_close(model.census(&settle(0.0).1).one_plus, 1e4, 1e-10);

@@ -168,7 +168,8 @@ impl HitterFitter<'_> {
         Ok(states)
     }
 
-    /// Maximum likelihood, over MSYR too if it is given a range. It fails if no K bears the catches.
+    /// Maximum likelihood, over MSYR too if it is given a range. It fails if no K bears the
+    /// catches.
     pub(crate) fn fit(
         &self,
         estimates: &[Estimate],

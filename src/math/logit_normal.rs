@@ -1,9 +1,9 @@
 //! Probabilities whose logit is normal, with a given mean.
 //!
-//! Rates of survival and birth vary from year to year in this way, which keeps them between 0 and
-//! 1. Noise on the logit scale would move a rate's mean, so the centre of the normal is solved for
-//! to keep it: once by [`LogitNormal`], or from a table by [`MovingMean`] where the mean changes
-//! every year.
+//! Rates of survival and birth vary from year to year in this way, which keeps them between zero
+//! and one. Noise on the logit scale would move a rate's mean, so the centre of the normal is
+//! solved for to keep it: once by [`LogitNormal`], or from a table by [`MovingMean`] where the
+//! mean changes every year.
 
 use super::elementary::{exp, log};
 use super::roots;

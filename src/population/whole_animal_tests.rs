@@ -21,6 +21,11 @@ const PAPER: &str = "survival = [0.75, 0.75, 0.8, 0.85, 0.9, 0.92, 0.94, 0.95, 0
 const BRISK: &str =
     "survival = { female = [0.8, 0.9, 0.95], male = [0.7, 0.85] }\nmaturity = [0, 0.2, 0.6, 0.9]
     recruitment = { female = [0, 0.3, 0.8], male = [0, 0.6, 1] }\nresilience = 1.5\n";
+const SELECTIVE: &str = "[hunt]\nprotect_mothers = true
+    selectivity = { female = [0, 0, 0.3, 1], male = [0, 1, 0.5] }";
+const STORMS: &str = "[environment]
+    catastrophe = { probability = 0.1, survival = 0.7, births = 0.3 }
+    survival.cv = 0.03\nbirths.sigma = 0.5";
 
 struct Case {
     biology: Biology,
@@ -36,19 +41,13 @@ fn cases() -> Vec<Case> {
         hunt,
         years,
     };
-    let (rate, number) = (Hunt::Rate, |number| {
-        Hunt::Numbers(Take::of_either_sex(number))
-    });
+    let rate = Hunt::Rate;
+    let number = |number| Hunt::Numbers(Take::of_either_sex(number));
     let by_sex = Hunt::Numbers(Take {
         by_sex: [2.0, 3.0],
         either_sex: 1.0,
         ..Take::default()
     });
-    let selective = "[hunt]\nprotect_mothers = true
-        selectivity = { female = [0, 0, 0.3, 1], male = [0, 1, 0.5] }";
-    let storms = "[environment]
-        catastrophe = { probability = 0.1, survival = 0.7, births = 0.3 }
-        survival.cv = 0.03\nbirths.sigma = 0.5";
     vec![
         case(
             format!("{PAPER}msyr = 0.025"),
@@ -63,19 +62,19 @@ fn cases() -> Vec<Case> {
             40,
         ),
         case(
-            format!("{BRISK}calving_interval = 3\nlast_calving_age = 25\n{storms}"),
+            format!("{BRISK}calving_interval = 3\nlast_calving_age = 25\n{STORMS}"),
             200.0,
             rate(0.03, Component::Mature),
             40,
         ),
         case(
-            format!("{BRISK}last_calving_age = 30\n{selective}"),
+            format!("{BRISK}last_calving_age = 30\n{SELECTIVE}"),
             200.0,
             by_sex,
             40,
         ),
         case(
-            format!("{BRISK}density_dependence = '1+'\n{selective}"),
+            format!("{BRISK}density_dependence = '1+'\n{SELECTIVE}"),
             200.0,
             rate(0.1, Component::Recruited),
             30,

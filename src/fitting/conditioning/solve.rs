@@ -93,7 +93,8 @@ mod tests {
     const YEARS: usize = 30;
 
     fn model(name: &str) -> Model {
-        let biology = biology(&format!("model = '{name}'\nmsyr = 0.02"));
+        let life = "survival = [0.85, 0.97]\nmaturity = { age50 = 8, age95 = 11 }";
+        let biology = biology(&format!("model = '{name}'\nmsyr = 0.02\n{life}"));
         biology.build(Calibrated::Nothing).unwrap()
     }
 
