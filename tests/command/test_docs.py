@@ -1,14 +1,17 @@
 """The manual against the product."""
 
+import json
 import os
 import re
 import subprocess
 import sys
 import textwrap
+import tomllib
 from pathlib import Path
 
 import pytest
-from support import BINARY, ROOT, call, load
+from jsonschema import Draft7Validator
+from support import BINARY, JOBS, ROOT, call, load
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMANDS = ["new", "check", "run", "table", "report", "verify", "job", "tune", "limit", "completions"]
@@ -42,16 +45,16 @@ def test_the_example_of_each_command_runs():
         shell(textwrap.dedent(text.split("Example:\n")[1]))
 
 
-def test_the_job_reference_covers_every_key():
-    keys = re.findall(r'^\s+\(?"([a-z_.0-9]+)",\s+[A-Z]', (ROOT / "src/job/keys.rs").read_text(), re.MULTILINE)
-    assert len(keys) > 90
-    reference = (ROOT / "docs/job-file.md").read_text()
-    assert [key for key in keys if f"`{key}`" not in reference] == []
-    slas = (ROOT / "docs/slas.md").read_text()
-    for rule in ("constant", "pbr", "maximum_likelihood", "external"):
-        Path("job.toml").write_text(f'[[sla]]\nrule = "{rule}"\nx = 1')
-        choices = re.search(r"The choices are: ([\w, ]+)", call("limit", "job.toml", status=2).stderr)[1]
-        assert [key for key in choices.split(", ") if f"`{key}`" not in slas] == []
+def test_the_schema_passes_real_jobs_and_marks_mistakes(bundled):
+    call("new", "schema")
+    schema = json.loads(Path("schema.json").read_text())
+    Draft7Validator.check_schema(schema)
+    validator = Draft7Validator(schema)
+    resolved = call("job", bundled("case-study")).stdout
+    for text in [resolved, *(job.read_text() for job in JOBS.glob("*.toml"))]:
+        validator.validate(tomllib.loads(text))
+    for mistake in ["stock.msry = 0.02", "stock.msyr = 2.5", "survey.interval = 'often'", "[[sla]]\nrule = 'pdr'"]:
+        assert not validator.is_valid(tomllib.loads(mistake)), mistake
 
 
 @pytest.mark.parametrize("name", ["type3", "fin", "assessment", "cooke"])
