@@ -7,6 +7,7 @@ use strikelimit::{Observations, Program, Sla};
 
 /// A share of the mean of the last three estimates.
 struct MeanShare {
+    /// The share of the latest estimate that may be struck each year.
     share: f64,
 }
 
