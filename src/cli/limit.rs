@@ -7,6 +7,7 @@ use crate::job::document::Document;
 use crate::job::real_data::RealData;
 use crate::job::sla::read_slas;
 use crate::job::{self, Kind, Surroundings};
+use crate::management::need::whole_part;
 use crate::management::quota::Quota;
 use crate::management::sla::Rule;
 use crate::report::text::counted;
@@ -149,7 +150,7 @@ fn as_json(
     for (sla, quota) in quotas {
         limits.push(json!({
             "sla": sla,
-            "strike_limit": quota.unrounded.floor(),
+            "strike_limit": whole_part(quota.unrounded),
             "unrounded": quota.unrounded,
         }));
     }
@@ -165,7 +166,7 @@ fn as_text(evidence: &Evidence, question: &Question, quotas: &[(&str, Quota)]) -
         counted(evidence.surveys.len(), "survey"),
     );
     for (sla, Quota { unrounded, .. }) in quotas {
-        let whole = unrounded.floor();
+        let whole = whole_part(*unrounded);
         text += &format!("  {sla}: {whole} a year ({unrounded:.3} before rounding down)\n");
     }
     if quotas

@@ -1,11 +1,12 @@
 //! What happens to a stock once it is managed, and how well that went.
 //!
 //! `projection` is the loop over the years. In each block it takes the surveys that are due
-//! (`survey`), asks an SLA (`sla`), makes a quota of the answer (`quota`), and turns each year's
-//! limit into deaths (`hunt`). `statistics` scores the result. The only input or output is an
-//! external SLA's pipe.
+//! (`survey`), asks an SLA (`sla`), makes a quota of the answer within `need` (`quota`), and turns
+//! each year's limit into deaths (`hunt`). `statistics` scores the result. The only input or output
+//! is an external SLA's pipe.
 
 pub(crate) mod hunt;
+pub(crate) mod need;
 pub(crate) mod projection;
 pub(crate) mod quota;
 pub(crate) mod sla;

@@ -5,6 +5,7 @@
 //! the SLAs differ only by their limits.
 
 use super::hunt::{HuntErrors, Hunting};
+use super::need::{self, BlockNeed};
 use super::quota::{Quota, SlaFailure, spread_whole};
 use super::sla::{Candidate, Observations, Survey};
 use super::survey::{SurveyErrors, SurveyPlan};
@@ -42,29 +43,29 @@ impl Management {
             .map(|first| first..self.years.min(first + self.block_years))
     }
 
-    /// The limits that would meet need in every year; none if need is unlimited.
-    pub(crate) fn yearly_need(&self) -> Vec<f64> {
+    /// The need of each block; none if need is unlimited.
+    pub(crate) fn need_by_block(&self) -> Vec<BlockNeed> {
+        let Some(need) = &self.need else {
+            return Vec::new();
+        };
+        let blocks = self
+            .blocks()
+            .map(|block| block.start as i32..block.end as i32);
+        need::by_block(need, blocks, self.whole_limits)
+    }
+
+    /// One of each block's totals of need, spread over its years as a quota of it would be.
+    pub(crate) fn yearly_need(&self, total: fn(&BlockNeed) -> f64) -> Vec<f64> {
         let mut yearly = Vec::new();
-        for block in self.blocks() {
-            let years = block.len();
-            match self.need_in(block) {
-                Some(total) if self.whole_limits => yearly.extend(spread_whole(total, years)),
-                Some(total) => yearly.extend(vec![total / years as f64; years]),
-                None => {}
+        for (block, need) in self.blocks().zip(self.need_by_block()) {
+            let (total, years) = (total(&need), block.len());
+            if self.whole_limits && total.fract() == 0.0 {
+                yearly.extend(spread_whole(total, years));
+            } else {
+                yearly.extend(vec![total / years as f64; years]);
             }
         }
         yearly
-    }
-
-    /// The need summed over a block.
-    fn need_in(&self, block: Range<usize>) -> Option<f64> {
-        let need = self.need.as_ref()?;
-        let total: f64 = block.map(|year| need.at(year as i32)).sum();
-        Some(if self.whole_limits {
-            total.round()
-        } else {
-            total
-        })
     }
 }
 
@@ -204,9 +205,9 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
         let mut previous_limit = record.catches.last().copied().unwrap_or(0.0);
 
         self.take_census(&mut run, 0);
-        for block in management.blocks() {
+        let needs = management.need_by_block();
+        for (index, block) in management.blocks().enumerate() {
             self.survey_before(&mut run, block.start, record.start_year);
-            let need = management.need_in(block.clone());
             let seen = Observations {
                 trial: self.key.trial,
                 replicate: self.key.replicate,
@@ -214,7 +215,9 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
                 block_years: block.len(),
                 catches: &run.catches,
                 surveys: &run.surveys,
-                need: need.map(|total| total / block.len() as f64),
+                need: needs
+                    .get(index)
+                    .map(|need| need.allowed / block.len() as f64),
                 previous_limit,
             };
             let year = seen.year;
@@ -292,7 +295,6 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
         let (catch, killed) = if had_enough {
             (removals.landed, planned)
         } else {
-            // When animals run short, the catch and the other deaths fall short alike.
             let catch = removals.landed * killed / planned;
             (if whole_animals { catch.round() } else { catch }, killed)
         };

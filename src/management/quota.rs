@@ -1,6 +1,7 @@
 //! How an SLA's answer becomes a quota. `run` and `limit` both call [`Quota::set`], so they cannot
 //! differ.
 
+use super::need::whole_part;
 use super::sla::{Candidate, LARGEST_LIMIT, Observations, Sla, within_change};
 
 /// Why an SLA gave no limit.
@@ -45,7 +46,7 @@ impl Quota {
         let years = seen.block_years;
         let yearly = match (whole_limits, seen.need) {
             (false, _) => vec![unrounded; years],
-            (true, None) => vec![unrounded.floor(); years],
+            (true, None) => vec![whole_part(unrounded); years],
             // With need, as in the IWC's trials, it is the block's limit that is whole.
             (true, Some(_)) => spread_whole(unrounded * years as f64, years),
         };
@@ -63,7 +64,7 @@ impl Quota {
 
 /// The whole animals in a block's total, spread as evenly as they can be over its years.
 pub(super) fn spread_whole(total: f64, years: usize) -> Vec<f64> {
-    let whole = (total + 1e-9).floor();
+    let whole = whole_part(total);
     let by_end_of = |year: usize| (whole * year as f64 / years as f64).floor();
     (0..years)
         .map(|year| by_end_of(year + 1) - by_end_of(year))

@@ -32,7 +32,7 @@ pub struct Observations<'a> {
     pub catches: &'a [f64],
     /// The surveys before `year`, oldest first.
     pub surveys: &'a [Survey],
-    /// The block's need, in animals a year, if need is limited.
+    /// The most that need allows in this block, in animals a year, if need is limited.
     pub need: Option<f64>,
     /// The last block's yearly limit before it was cut to whole animals; at first, the last catch.
     pub previous_limit: f64,

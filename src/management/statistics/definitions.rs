@@ -233,13 +233,16 @@ fn satisfaction(catch: f64, need: f64) -> f64 {
     if need == 0.0 { 1.0 } else { catch / need }
 }
 
-/// The mean of catch / need, in which every block counts alike.
+/// The mean of catch / need, in which every block that has any need counts alike.
 fn mean_need_satisfaction(blocks: &BlockSeries) -> f64 {
-    let by_block = blocks.catch.iter().zip(&blocks.need);
-    let sum: f64 = by_block
-        .map(|(&catch, &need)| satisfaction(catch, need))
-        .sum();
-    sum / blocks.need.len() as f64
+    let mean_for = |catches: &[f64]| {
+        let by_block = catches.iter().zip(&blocks.need);
+        let with_need = by_block.filter(|(_, need)| **need != 0.0);
+        let sum = with_need.clone().map(|(catch, need)| catch / need).sum();
+        satisfaction(sum, with_need.count() as f64)
+    };
+    // As need falls, carried fractions loom large, and meeting it in full would score above 1.
+    mean_for(&blocks.catch) / mean_for(&blocks.allowed).max(1.0)
 }
 
 /// All catch over all need.

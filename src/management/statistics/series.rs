@@ -44,6 +44,8 @@ pub(crate) struct BlockSeries {
     pub catch: Vec<f64>,
     /// NaN in a trial that has no need.
     pub need: Vec<f64>,
+    /// The catch that need allows, which differs from it where fractions are carried on.
+    pub allowed: Vec<f64>,
 }
 
 /// A quotient that is zero if there is nothing to divide by: a stock that has died out has not
@@ -97,14 +99,16 @@ impl BlockSeries {
         } else {
             mean(&past[past.len().saturating_sub(management.block_years)..])
         };
-        let yearly_need = management.yearly_need();
+        let by_block = |yearly: Vec<f64>| {
+            let means = blocks().map(|block| yearly.get(block).map_or(f64::NAN, mean));
+            means.collect()
+        };
         Self {
             catch_before,
             years: blocks().map(|block| block.len() as f64).collect(),
             catch: blocks().map(|block| mean(&course.catch[block])).collect(),
-            need: blocks()
-                .map(|block| yearly_need.get(block).map_or(f64::NAN, mean))
-                .collect(),
+            need: by_block(management.yearly_need(|need| need.needed)),
+            allowed: by_block(management.yearly_need(|need| need.allowed)),
         }
     }
 }

@@ -1,0 +1,62 @@
+"""Small jobs whose right answers can be worked out by hand, each with options that meet."""
+
+import json
+
+import numpy as np
+import pytest
+from support import call, check, run, write
+
+LIFE = """
+[stock]
+model = "lumped"
+survival = [0.85, 0.97]
+maturity = { age50 = 8, age95 = 11 }
+msyr = 0.025
+"""
+ZERO = '[[sla]]\nname = "zero"\nrule = "constant"\nlimit = 0\n'
+BIG = '[[sla]]\nname = "big"\nrule = "constant"\nlimit = 50\n'
+PBR = '[[sla]]\nrule = "pbr"\n'
+HALF_K = "abundance = 1000\ndepletion = 0.5"
+AT_K = "abundance = 10000\ndepletion = 1\ncatch_years = 0"
+AGED = pytest.mark.parametrize("model", ["individual", "pooled", "lumped"])
+
+
+def job(history=HALF_K, slas=ZERO, more=""):
+    return f"replicates = 1\n{LIFE}[history]\n{history}\n{more}\n{slas}"
+
+
+def first(text, *assignments):
+    """The first replicate of the first trial."""
+    return run(text, *assignments).isel(trial=0, replicate=0)
+
+
+def warnings(text, *assignments):
+    return "\n".join(check(text, *assignments)["warnings"])
+
+
+@pytest.mark.parametrize(("need", "block_years"), [(0.4, 1), (2.5, 1), (0.5, 5), (0.13, 3)])
+def test_no_more_is_allowed_than_is_needed_and_no_fraction_is_lost(need, block_years):
+    changes = [f"management.need={need}", f"management.block_years={block_years}", "management.years=30"]
+    results = first(job(slas=BIG + ZERO), *changes)
+    ends = np.arange(block_years, 31, block_years)
+    assert (results.catch.sel(sla="big").cumsum().values[ends - 1] == np.floor(need * ends + 1e-9)).all()
+    for statistic in ("need_satisfaction", "total_need_satisfaction"):
+        assert results[statistic].values == pytest.approx([np.floor(need * 30) / (need * 30), 0])
+
+
+@pytest.mark.parametrize("need", ["{start=0,end=3}", "{start=3,end=0}", "{years=[0,4,5],values=[0,0,0.3]}"])
+def test_satisfaction_runs_from_nothing_to_all(need):
+    results = first(job(slas=BIG + ZERO), f"management.need={need}", "management.block_years=1")
+    assert 0.9 < results.need_satisfaction.sel(sla="big") <= 1
+    assert results.need_satisfaction.sel(sla="zero") == 0
+
+
+def test_a_limit_that_is_whole_but_for_rounding_stays_whole():
+    history = "catches = { year = [2024], total = [100] }\nabundance = 20000"
+    text = job(history, BIG.replace("50", "500") + "max_change = 0.15\n" + ZERO + "max_change = 0.8\n")
+    assert list(first(text).strike_limit.sel(year=0)) == [115, 20]
+    assert [limit["strike_limit"] for limit in limits(text)["limits"]] == [115, 20]
+
+
+def limits(text, *options):
+    return json.loads(call("limit", write("job.toml", text), "--format", "json", *options).stdout)
