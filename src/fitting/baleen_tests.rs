@@ -50,6 +50,7 @@ fn step(model: &Lumped, state: &mut State, hunt: Hunt) -> f64 {
 fn take(recruited: &Value, mature: &Value) -> Take {
     let pair = |value: &Value| [0, 1].map(|sex| value[sex].as_f64().unwrap_or(0.0));
     Take {
+        incidental: 0.0,
         either_sex: 0.0,
         by_sex: pair(recruited),
         mature_by_sex: pair(mature),
@@ -411,6 +412,7 @@ fn random_life_histories_keep_their_definitions() {
             either_sex: between(luck, 0.0, 4000.0),
             by_sex: [between(luck, 0.0, 500.0), 20.0],
             mature_by_sex: [between(luck, 0.0, 300.0), 5.0],
+            incidental: between(luck, 0.0, 300.0),
         };
         assert_close(
             step(&model, &mut model.unexploited(1e4), Hunt::Numbers(asked)),

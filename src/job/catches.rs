@@ -107,6 +107,7 @@ fn take_of(table: &DataTable, row: &Row, assumed: &mut Assumed) -> Result<Take> 
         either_sex: unknown,
         by_sex: [female, male],
         mature_by_sex: [mature_female, mature_male],
+        incidental: 0.0,
     })
 }
 

@@ -69,12 +69,30 @@ impl Removals {
     /// What the operating model is to take.
     pub(crate) fn take(&self) -> Take {
         let hunted = self.landed + self.lost;
-        match self.hunted_females {
-            None => Take::of_either_sex(hunted + self.incidental),
+        let by_hunt = match self.hunted_females {
+            None => Take::of_either_sex(hunted),
             Some(females) => Take {
                 by_sex: [females, hunted - females],
-                ..Take::of_either_sex(self.incidental)
+                ..Take::default()
             },
+        };
+        Take {
+            incidental: self.incidental,
+            ..by_hunt
+        }
+    }
+
+    /// The catch, if there were too few animals and only `killed` died in all.
+    pub(crate) fn landed_of(&self, killed: f64, is_stock_gone: bool) -> f64 {
+        let hunted = self.landed + self.lost;
+        if is_stock_gone {
+            // The hunt and the other deaths have then fallen short alike.
+            self.landed * killed / (hunted + self.incidental)
+        } else if hunted > 0.0 {
+            // Animals were left, so it is only the hunt that ran out of those that it can take.
+            self.landed * (killed - self.incidental).max(0.0) / hunted
+        } else {
+            0.0
         }
     }
 }

@@ -295,7 +295,8 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
         let (catch, killed) = if had_enough {
             (removals.landed, planned)
         } else {
-            let catch = removals.landed * killed / planned;
+            let is_stock_gone = self.model.census(&run.state).one_plus <= 0.0;
+            let catch = removals.landed_of(killed, is_stock_gone);
             (if whole_animals { catch.round() } else { catch }, killed)
         };
         run.catches.push(catch);

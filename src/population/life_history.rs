@@ -6,6 +6,7 @@
 use super::census::{Census, Component, FEMALE, MALE};
 use super::environment::{Environment, Year};
 use super::infeasible::Infeasible;
+use super::removal::Take;
 use super::survival::Survival;
 use crate::math::elementary::{exp, log};
 use crate::math::logit_normal::MovingMean;
@@ -61,6 +62,27 @@ impl LifeHistory {
         self.selectivity
             .as_ref()
             .map_or(1.0, |by_age| by_age[age.min(self.adult_age())][sex])
+    }
+
+    /// Whether a draw on this component prefers some animals to others by their age or sex.
+    pub(crate) fn is_selective_on(&self, component: Component) -> bool {
+        component == Component::Recruited && self.selectivity.is_some()
+    }
+
+    /// `take`, with its incidental deaths kept apart only if the hunt falls otherwise than they do.
+    #[inline]
+    pub(crate) fn simplified(&self, take: &Take) -> Take {
+        let is_all_ones = |schedule: &[[f64; 2]]| schedule[1..].iter().all(|row| *row == [1.0; 2]);
+        let is_hunt_even = || {
+            !self.protect_mothers
+                && is_all_ones(&self.recruitment)
+                && self.selectivity.as_deref().is_none_or(is_all_ones)
+        };
+        if take.incidental > 0.0 && is_hunt_even() {
+            take.merged()
+        } else {
+            *take
+        }
     }
 
     /// The life history as MSYR is defined on it: every animal of a component is hunted alike.

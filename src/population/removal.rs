@@ -33,6 +33,8 @@ pub(crate) struct Take {
     pub by_sex: [f64; 2],
     /// BALEEN II's second series: animals both recruited and mature.
     pub mature_by_sex: [f64; 2],
+    /// Deaths that are no part of the hunt. They fall evenly on all 1+ animals, before it.
+    pub incidental: f64,
 }
 
 impl Take {
@@ -51,24 +53,38 @@ impl Take {
             either_sex: self.either_sex * factor,
             by_sex: scaled(self.by_sex),
             mature_by_sex: scaled(self.mature_by_sex),
+            incidental: self.incidental * factor,
         }
     }
 
     /// The sum of all series, not rounded.
     pub(crate) fn total(&self) -> f64 {
-        self.either_sex + self.by_sex.iter().chain(&self.mature_by_sex).sum::<f64>()
+        let of_given_sex: f64 = self.by_sex.iter().chain(&self.mature_by_sex).sum();
+        self.either_sex + self.incidental + of_given_sex
+    }
+
+    /// The same deaths, for a hunt that takes all 1+ animals alike. Incidental deaths then differ
+    /// in nothing from a catch of either sex, and one series serves for both.
+    pub(crate) fn merged(&self) -> Self {
+        Self {
+            either_sex: self.either_sex + self.incidental,
+            incidental: 0.0,
+            ..*self
+        }
     }
 
     /// The draws that take it from whole animals, in order. None of them is empty.
-    pub(crate) fn draws(&self) -> impl Iterator<Item = Draw> {
-        let draw = |number: f64, sex| Draw {
+    pub(crate) fn draws(&self) -> impl Iterator<Item = Draw> + use<> {
+        let draw = |number: f64, component, sex| Draw {
             number: number.round() as u64,
+            component,
             sex,
         };
         let draws = [
-            draw(self.by_sex[FEMALE], Some(FEMALE)),
-            draw(self.by_sex[MALE], Some(MALE)),
-            draw(self.either_sex, None),
+            draw(self.incidental, Component::OnePlus, None),
+            draw(self.by_sex[FEMALE], Component::Recruited, Some(FEMALE)),
+            draw(self.by_sex[MALE], Component::Recruited, Some(MALE)),
+            draw(self.either_sex, Component::Recruited, None),
         ];
         draws.into_iter().filter(|draw| draw.number > 0)
     }
@@ -79,6 +95,8 @@ impl Take {
 pub(crate) struct Draw {
     /// How many to kill, if there are that many.
     pub number: u64,
+    /// Whom it falls on. Only on the recruited do selectivity and the protection of mothers act.
+    pub component: Component,
     /// The sex that they must have, if it matters.
     pub sex: Option<usize>,
 }

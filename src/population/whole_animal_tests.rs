@@ -46,6 +46,7 @@ fn cases() -> Vec<Case> {
     let by_sex = Hunt::Numbers(Take {
         by_sex: [2.0, 3.0],
         either_sex: 1.0,
+        incidental: 2.0,
         ..Take::default()
     });
     vec![

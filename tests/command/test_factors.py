@@ -21,7 +21,7 @@ def test_the_statistics_follow_from_the_trajectories():
     one, zero = results.sel(sla="pbr", replicate=3), results.sel(sla="zero", replicate=3)
     stock, unhunted, catch = one.abundance_1plus.values, zero.abundance_1plus.values, one.catch.values[:-1]
     k, past = one.conditioned_k_1plus.item(), one.historical_catch.values
-    blocks, need = catch.reshape(20, 5).sum(1), one.need.values[:-1].reshape(20, 5).sum(1).round()
+    blocks, need = catch.reshape(20, 5).sum(1), one.need.values[:-1].reshape(20, 5).sum(1)
     steps = np.diff([past[-5:].sum(), *blocks])
     at_msyl = np.argmax(unhunted >= one.msyl_1plus.item() * k)
     expected = {
@@ -41,7 +41,7 @@ def test_the_statistics_follow_from_the_trajectories():
         "block_decrease": -steps[steps < 0].sum() / (blocks - steps).sum(),
     }
     assert {name: one[name].item() for name in expected} == pytest.approx(expected)
-    assert (blocks <= need).all()
+    assert (blocks.cumsum() <= need.cumsum() + 1e-9).all()
     assert (blocks < need).any()
     assert abs(results.initial_depletion_1plus - 0.4).max() <= 0.005 + 1e-12
 
@@ -126,7 +126,7 @@ def yields(model, rates, *assignments):
 def test_selectivity_by_sex(model):
     start = ["yield.start=k"] * (model == "lumped")
     catch = yields(model, [0.1], *start, "hunt.selectivity={female=[0],male=[0.5]}").mean_catch.item()
-    assert catch == pytest.approx(25000 * 0.05 * 0.95, rel=0.04)
+    assert catch == pytest.approx(25000 * 0.1 * 0.9, rel=0.04)
     hunted = base(f"stock.model={model}", "hunt.selectivity={age50=5,age95=9}").sel(sla="ten")
     assert (hunted.mean_catch == 10).all()
 

@@ -60,3 +60,36 @@ def test_a_limit_that_is_whole_but_for_rounding_stays_whole():
 
 def limits(text, *options):
     return json.loads(call("limit", write("job.toml", text), "--format", "json", *options).stdout)
+
+
+@AGED
+@pytest.mark.parametrize(
+    "hunt",
+    ["hunt.selectivity={female=[0],male=[1]}", "hunt.female_share=0", "stock.recruitment={age50=14,age95=15}"],
+)
+def test_incidental_deaths_fall_evenly_whatever_the_hunt_prefers(model, hunt):
+    def mature_females(*more):
+        changes = [f"stock.model={model}", "history.abundance=1e6", "history.burn_in_years=0", "management.years=1"]
+        return first(job(AT_K), *changes, *more).mature_females.sel(year=1).item()
+
+    lost = 1 - mature_females(hunt, "hunt.incidental=1e5") / mature_females(hunt)
+    assert lost == pytest.approx(0.1, abs=1e-9 if model == "lumped" else 0.002)
+
+
+@AGED
+def test_a_hunt_that_runs_out_of_males_is_not_credited_with_incidental_deaths(model):
+    hunt = ["hunt.selectivity={female=[0],male=[1]}", "hunt.incidental=1000", "sla.big.limit=1e6"]
+    results = first(job(AT_K, BIG), f"stock.model={model}", "history.burn_in_years=0", *hunt).isel(sla=0, year=0)
+    assert results.removals - results.catch == pytest.approx(1000)
+    assert results.catch == pytest.approx(4500, abs=50)
+
+
+def test_incidental_deaths_ramp_as_need_does():
+    ramps = ["hunt.incidental={start=0,end=20}", "management.need={start=0,end=20}", "management.years=5"]
+    results = first(job(), *ramps).isel(sla=0, year=slice(5))
+    assert list(results.removals) == list(results.need) == [0, 5, 10, 15, 20]
+
+
+def test_selectivity_is_relative():
+    curves = run(f'kind = "yield"\n{LIFE}[hunt]\nselectivity = [0, 0.5]')
+    assert curves.msyr.item() == pytest.approx(0.025, rel=1e-6)

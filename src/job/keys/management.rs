@@ -100,7 +100,11 @@ pub(super) fn hunt() -> Vec<Key> {
             )
             .default(0.0),
         Key::new("hunt.incidental", Form::Series(ANIMALS_A_YEAR))
-            .help("Other deaths that people cause, in animals a year. SLAs are not told of them.")
+            .help(
+                "Other deaths that people cause, in animals a year. They fall evenly on all 1+ \
+                 animals, and SLAs are not told of them. They start with management, or with the \
+                 first of their `years` if that is earlier.",
+            )
             .default(0.0),
         Key::number("hunt.kill_cv", Range::closed(0.0, 1.0))
             .help("The CV of the catch around the limit.")

@@ -99,7 +99,10 @@ pub(super) fn hunted_animals() -> Vec<Key> {
     };
     vec![
         schedule("hunt.selectivity", SHARE, Some(1))
-            .help("The relative chance that a recruited animal of each age is taken.")
+            .help(
+                "The relative chance that a recruited animal of each age is taken. A harvest \
+                 rate is that on the likeliest.",
+            )
             .only(hunts_recruited()),
         Key::new("hunt.protect_mothers", Form::Flag)
             .help("Whether the hunt spares females that have a calf.")

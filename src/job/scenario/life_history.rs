@@ -34,7 +34,7 @@ pub(super) fn build(values: &Values, engine: &Engine) -> Result<LifeHistory, Ref
             *rate = libm::exp(-*rate);
         }
     }
-    let life = LifeHistory {
+    let mut life = LifeHistory {
         survival,
         maturity: by_age("stock.maturity")?.unwrap_or_default(),
         recruitment: by_age("stock.recruitment")?.unwrap_or_default(),
@@ -44,7 +44,24 @@ pub(super) fn build(values: &Values, engine: &Engine) -> Result<LifeHistory, Ref
         protect_mothers: values.is_on("hunt.protect_mothers"),
     };
     check(&life, survival_key, engine)?;
+    make_selectivity_relative(&mut life);
     Ok(life)
+}
+
+/// Scales selectivity so that it is 1 for the recruited animals that the hunt likes best.
+fn make_selectivity_relative(life: &mut LifeHistory) {
+    let Some(selectivity) = &mut life.selectivity else {
+        return;
+    };
+    let selectivity = selectivity.as_flattened_mut();
+    let by_class = selectivity.iter().zip(life.recruitment.as_flattened());
+    let of_recruited = by_class.filter(|(_, recruited)| **recruited > 0.0);
+    let highest = of_recruited.map(|(value, _)| *value).fold(0.0, f64::max);
+    if highest > 0.0 {
+        for value in selectivity {
+            *value = (*value / highest).min(1.0);
+        }
+    }
 }
 
 /// The plus group if there is one, and else the age from which no schedule changes.
@@ -98,9 +115,8 @@ fn check(life: &LifeHistory, survival_key: &str, engine: &Engine) -> Result<(), 
     }
     if let Some(selectivity) = &life.selectivity {
         let after_calves = selectivity[1..].as_flattened();
-        if after_calves.iter().all(|&share| share < NEXT_TO_NONE) {
-            let complaint =
-                "lets the hunt take next to nothing; give 1 for the animals that it likes best";
+        if after_calves.iter().all(|&share| share == 0.0) {
+            let complaint = "lets the hunt take nothing; give 1 for the animals that it likes best";
             return Err(Refusal::new("hunt.selectivity", complaint));
         }
     }

@@ -22,7 +22,7 @@ pub(super) fn build(values: &Values, calendar: Calendar) -> Result<Management, R
     let hunting = Hunting {
         female_share: values.maybe_number("hunt.female_share"),
         struck_and_lost: values.number("hunt.struck_and_lost"),
-        incidental: series(values, "hunt.incidental", calendar)?,
+        incidental: series(values, "hunt.incidental", years_with_catches)?,
         kill_cv: values.number("hunt.kill_cv"),
     };
     Ok(Management {

@@ -116,7 +116,7 @@ fn remove_catch(whales: &mut Vec<Whale>, hunt: &Hunt, stream: &mut Stream) -> f6
             is_spared || stream.uniform() >= *rate
         }),
         Hunt::Numbers(take) => {
-            for draw in take.draws() {
+            for draw in take.merged().draws() {
                 let available = whales
                     .iter()
                     .filter(|whale| draw.takes(whale.sex()))

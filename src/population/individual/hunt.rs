@@ -73,10 +73,10 @@ impl<B: Bits> Hunters<'_, B> {
                 self.kill_by_rate(rate, component);
             }
             Hunt::Numbers(ref take) => {
-                self.mark_huntable(Component::Recruited);
-                for draw in take.draws() {
+                for draw in self.life.simplified(take).draws() {
+                    self.mark_huntable(draw.component);
                     self.share_among_groups(draw);
-                    self.kill_within_groups();
+                    self.kill_within_groups(draw.component);
                 }
             }
         }
@@ -84,7 +84,8 @@ impl<B: Bits> Hunters<'_, B> {
         plane::count(&females.dead, females.places()) + plane::count(&males.dead, males.places())
     }
 
-    /// Fills each herd's `huntable` plane with the members of `component`, less protected mothers.
+    /// Fills each herd's `huntable` plane with the living members of `component`, less any mothers
+    /// that are protected.
     #[inline(always)]
     fn mark_huntable(&mut self, component: Component) {
         for (sex, herd) in self.herds.iter_mut().enumerate() {
@@ -104,16 +105,17 @@ impl<B: Bits> Hunters<'_, B> {
                     plane::clear(&mut herd.huntable, too_old_to_calve);
                 }
             }
+            plane::exclude(&mut herd.huntable, &herd.dead);
         }
         if self.life.protect_mothers && component == Component::Recruited {
             plane::exclude(&mut self.herds[FEMALE].huntable, self.calves);
         }
     }
 
-    /// The age from which selectivity is the same for all animals of a sex.
+    /// The age from which a draw on `component` treats all animals of a sex alike.
     #[inline(always)]
-    fn selected_alike_from(&self) -> usize {
-        if self.life.selectivity.is_some() {
+    fn selected_alike_from(&self, component: Component) -> usize {
+        if self.life.is_selective_on(component) {
             self.life.adult_age()
         } else {
             1
@@ -125,11 +127,7 @@ impl<B: Bits> Hunters<'_, B> {
     fn kill_by_rate(&mut self, rate: f64, component: Component) {
         let life = self.life;
         let is_selective = component == Component::Recruited;
-        let alike_from = if is_selective {
-            self.selected_alike_from()
-        } else {
-            1
-        };
+        let alike_from = self.selected_alike_from(component);
         for (sex, herd) in self.herds.iter_mut().enumerate() {
             let chance = |age| {
                 if is_selective {
@@ -146,7 +144,7 @@ impl<B: Bits> Hunters<'_, B> {
     /// The first half of a hunt by number: draws how many are `taken` from each group.
     #[inline(always)]
     fn share_among_groups(&mut self, draw: Draw) {
-        let alike_from = self.selected_alike_from();
+        let alike_from = self.selected_alike_from(draw.component);
         let HuntScratch {
             available,
             selectivity,
@@ -167,7 +165,7 @@ impl<B: Bits> Hunters<'_, B> {
             available.push(huntable as u64);
             taken.push(0);
         }
-        if self.life.selectivity.is_some() {
+        if self.life.is_selective_on(draw.component) {
             urn::draw_weighted(available, selectivity, taken, draw.number, self.stream);
         } else {
             urn::draw(available, taken, draw.number, self.stream);
@@ -176,8 +174,8 @@ impl<B: Bits> Hunters<'_, B> {
 
     /// The second half: draws which animals those are, and moves them from `huntable` to `dead`.
     #[inline(always)]
-    fn kill_within_groups(&mut self) {
-        let groups = groups(self.selected_alike_from());
+    fn kill_within_groups(&mut self, component: Component) {
+        let groups = groups(self.selected_alike_from(component));
         let HuntScratch { taken, ranks, .. } = self.scratch;
         for (Group { sex, ages }, &number) in groups.zip(taken.iter()) {
             if number > 0 {

@@ -126,7 +126,7 @@ impl Plain {
 
     /// The hunters meet whales at random, and take each with the chance of its selectivity.
     fn hunt_by_number(&self, whales: &mut [Whale], draw: Draw, stream: &mut Stream) -> u64 {
-        let vulnerability = |whale: &Whale| self.vulnerability(whale, Component::Recruited);
+        let vulnerability = |whale: &Whale| self.vulnerability(whale, draw.component);
         let can_be_taken =
             |whale: &Whale| whale.alive && draw.takes(whale.sex) && vulnerability(whale) > 0.0;
         let mut candidates: Vec<usize> = (0..whales.len())

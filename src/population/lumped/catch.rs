@@ -74,14 +74,38 @@ impl Exploitation {
         calves: f64,
         life: &LifeHistory,
     ) -> Self {
-        match (hunt, &life.selectivity) {
-            (Hunt::None, _) => Self::default(),
-            (Hunt::Rate(rate, component), _) => Self::uniform(*rate, *component),
-            (Hunt::Numbers(take), None) => Self::ordinary(take, totals)
+        let take = match hunt {
+            Hunt::None => return Self::default(),
+            Hunt::Rate(rate, component) => return Self::uniform(*rate, *component),
+            Hunt::Numbers(take) => life.simplified(take),
+        };
+        let rates_for = |take: &Take| match &life.selectivity {
+            None => Self::ordinary(take, totals)
                 .unwrap_or_else(|| Self::four_cases(take, totals, calves)),
-            (Hunt::Numbers(take), Some(selectivity)) => {
-                Self::selective(take, cohorts, totals, selectivity, life)
-            }
+            Some(selectivity) => Self::selective(take, cohorts, totals, selectivity, life),
+        };
+        if take.incidental == 0.0 {
+            return rates_for(&take);
+        }
+        let incidental_rate = share(take.incidental, totals.census().one_plus);
+        if incidental_rate == 1.0 {
+            return Self::uniform(1.0, Component::OnePlus);
+        }
+        // A catch from what is left needs the rates that a larger catch from the whole would.
+        rates_for(&take.times(1.0 / (1.0 - incidental_rate))).after(incidental_rate)
+    }
+
+    /// These rates on the survivors of an `earlier` rate on all 1+ animals, together with that.
+    fn after(self, earlier: f64) -> Self {
+        let on_survivors = |rates: [f64; 2]| rates.map(|rate| rate * (1.0 - earlier));
+        let in_all = |rates: [f64; 2]| on_survivors(rates).map(|rate| rate + earlier);
+        Self {
+            recruited: in_all(self.recruited),
+            selected: on_survivors(self.selected),
+            mature_recruited: on_survivors(self.mature_recruited),
+            unrecruited: in_all(self.unrecruited),
+            mature_unrecruited: on_survivors(self.mature_unrecruited),
+            calves: on_survivors(self.calves),
         }
     }
 

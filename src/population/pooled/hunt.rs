@@ -6,7 +6,6 @@ use crate::math::binomial_batch::Batch;
 use crate::math::cpu::Cpu;
 use crate::math::stream::Stream;
 use crate::math::urn;
-use crate::population::census::Component;
 use crate::population::life_history::LifeHistory;
 use crate::population::removal::Draw;
 
@@ -23,7 +22,7 @@ pub(super) struct Quarry {
 impl Quarry {
     /// Starts a draw, by listing the classes that have animals for it.
     pub(super) fn find(&mut self, draw: Draw, classes: &[Class], counts: &[f64]) {
-        let is_open = |class: &Class| class.is_in(Component::Recruited) && draw.takes(class.sex);
+        let is_open = |class: &Class| class.is_in(draw.component) && draw.takes(class.sex);
         let open =
             (0..classes.len()).filter(|&number| counts[number] > 0.0 && is_open(&classes[number]));
         self.open.clear();

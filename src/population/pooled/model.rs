@@ -157,9 +157,9 @@ impl Pooled {
         let (life, classes) = (&self.vitals.life, &self.classes.all);
         let Scratch { quarry, batch, .. } = scratch;
         let mut killed = 0;
-        for draw in take.draws() {
+        for draw in life.simplified(take).draws() {
             quarry.find(draw, classes, counts);
-            if life.selectivity.is_some() {
+            if life.is_selective_on(draw.component) {
                 quarry.take_selectively(draw.number, life, classes, stream);
             } else {
                 quarry.take_evenly(draw.number, self.cpu, batch, stream);
