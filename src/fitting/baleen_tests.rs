@@ -3,7 +3,7 @@
 use crate::fitting::conditioning::{Catches, Depleted, Size};
 use crate::fitting::hitter_fitter::{Estimate, HitterFitter};
 use crate::math::stream::Stream;
-use crate::population::census::Component;
+use crate::population::census::{Census, Component};
 use crate::population::environment::Year;
 use crate::population::lumped::{Lumped, State};
 use crate::population::model::OperatingModel;
@@ -192,6 +192,8 @@ fn hitting_and_projection() {
             stock: &aged(&keys(case)),
             catches: &catches,
             years: &[Year::AVERAGE; 60],
+            burn_in: &[],
+            change: None,
         };
         let (model, found) = (
             solver.model(None).unwrap(),
@@ -248,7 +250,7 @@ fn the_four_catch_cases_and_the_stable_start() {
         };
         let start = start.solve(&model, "").unwrap();
         assert_close(start.rate, number(&case["F_init"]), 1e-6);
-        let mut state = start.state(&model, k).unwrap();
+        let mut state = start.state(&model, k, Census::all(1.0)).unwrap();
         assert_state(&model, &state, &case["start"]);
         (0..10).for_each(|_| _ = step(&model, &mut state, Hunt::None));
         assert_state(&model, &state, &case["after_10_unfished_years"]);
@@ -448,6 +450,8 @@ fn a_fit_to_exact_estimates_recovers_k_and_msyr() {
         stock: &aged(&format!("{FIN}msyr = 0.01")),
         catches: &catches,
         years: &[Year::AVERAGE; 70],
+        burn_in: &[],
+        change: None,
     };
     let truth = solver.model(Some(0.027)).unwrap();
     let course = solver.course(&truth, 9000.0).unwrap();

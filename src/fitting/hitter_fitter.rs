@@ -1,10 +1,11 @@
-//! Assessment with BALEEN II, the lumped model, in a constant environment.
+//! Assessment with BALEEN II, the lumped model, with no good or bad years.
 //!
 //! *Hitting* finds the K from which the catches leave exactly a given abundance. *Fitting* finds
 //! the K, and if asked the MSYR, that make a series of abundance estimates most likely. Both run
 //! the past as conditioning does. The assessment study calls them for its point estimate and for
 //! each bootstrap replicate.
 
+use super::capacity::{Capacity, ChangePeriod};
 use super::conditioning::{Catches, Conditioner, Past};
 use crate::math::minimise::over_grid;
 use crate::math::roots;
@@ -53,6 +54,10 @@ pub(crate) struct HitterFitter<'a> {
     pub catches: &'a Catches,
     /// The conditions of each year of catches.
     pub years: &'a [Year],
+    /// Those of the unhunted years before, which differ from the average only under a change.
+    pub burn_in: &'a [Year],
+    /// That change, up to the year after the last catch.
+    pub change: Option<ChangePeriod<'a>>,
 }
 
 /// A stream for what must be handed one, but is deterministic and draws nothing from it.
@@ -76,11 +81,18 @@ impl HitterFitter<'_> {
         Ok(Lumped::new(vitals))
     }
 
+    /// What the change, if there is one, does to this model's unhunted stock.
+    pub(crate) fn capacity(&self, model: &Lumped) -> Capacity {
+        let of_period = |period| Capacity::new(model, period);
+        self.change.as_ref().map(of_period).unwrap_or_default()
+    }
+
     fn conditioner<'a>(&'a self, model: &'a Lumped) -> Conditioner<'a, Lumped> {
         const LARGER_THAN_ANY_STOCK: f64 = 1e12;
         Conditioner {
             model,
-            burn_in: &[],
+            burn_in: self.burn_in,
+            capacity: self.capacity(model),
             years: self.years,
             tolerance: 0.0,
             largest_k: LARGER_THAN_ANY_STOCK,
@@ -145,8 +157,9 @@ impl HitterFitter<'_> {
             }
         };
         let share_counted = model.carrying_capacity(1.0).of(component);
-        let least_k = abundance / share_counted / MARGIN;
-        let most_k = MARGIN * self.catches.rough_k() / share_counted;
+        let (least_change, most_change) = extremes_of_change(&conditioner);
+        let least_k = abundance / share_counted / MARGIN / most_change;
+        let most_k = MARGIN * self.catches.rough_k() / share_counted / least_change;
         let grid = roots::spaced(log(least_k), log(most_k), GRID_POINTS);
         let mut log_ks = roots::on_grid(&mut relative_miss, grid);
         // The sign can also change at a jump, which is no solution.
@@ -234,7 +247,7 @@ impl HitterFitter<'_> {
             };
             estimates.iter().map(misfit_of).sum()
         };
-        let grid = self.log_k_grid(estimates);
+        let grid = self.log_k_grid(estimates, &conditioner);
         let (log_k, misfit) = over_grid(misfit_at, &grid, TOLERANCE);
         Ok(Fit {
             k: exp(log_k),
@@ -245,15 +258,28 @@ impl HitterFitter<'_> {
     }
 
     /// From well below the lowest estimate to well above the highest with all catches added back.
-    fn log_k_grid(&self, estimates: &[Estimate]) -> Vec<f64> {
+    fn log_k_grid(&self, estimates: &[Estimate], conditioner: &Conditioner<Lumped>) -> Vec<f64> {
         const GRID_POINTS: usize = 24;
         const MARGIN: f64 = 4.0;
         let values = || estimates.iter().map(|estimate| estimate.value);
         let lowest = values().fold(f64::INFINITY, f64::min);
         let highest = values().fold(0.0, f64::max);
         let most_k = MARGIN * (highest + self.catches.total()) / self.catches.first_depletion();
-        roots::spaced(log(lowest / MARGIN), log(most_k), GRID_POINTS).collect()
+        let (least_change, most_change) = extremes_of_change(conditioner);
+        let (least_k, most_k) = (lowest / MARGIN / most_change, most_k / least_change);
+        roots::spaced(log(least_k), log(most_k), GRID_POINTS).collect()
     }
+}
+
+/// The least and the most that a change multiplies the unhunted stock by, which widen a search for
+/// K.
+fn extremes_of_change(conditioner: &Conditioner<Lumped>) -> (f64, f64) {
+    // A stock that the change wipes out would leave the search with no upper end.
+    const LEAST_SOUGHT: f64 = 1e-3;
+    let years = -(conditioner.years.len() as i32)..=0;
+    let multiples = years.map(|year| conditioner.capacity.relative(year).one_plus);
+    let least = multiples.clone().fold(1.0, f64::min);
+    (least.max(LEAST_SOUGHT), multiples.fold(1.0, f64::max))
 }
 
 /// Whether two solutions differ by no more than the error of solving.

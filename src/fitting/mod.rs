@@ -11,6 +11,7 @@
 //! | `conversion` | How does the MSYR of the 1+ stock relate to that of the mature? |
 
 mod calibration;
+pub(crate) mod capacity;
 pub(crate) mod conditioning;
 pub(crate) mod conversion;
 pub(crate) mod estimators;

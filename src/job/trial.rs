@@ -109,6 +109,11 @@ impl Trial {
         }
     }
 
+    /// Whether replicates can differ in some number at or inside `key`.
+    pub(crate) fn varies(&self, key: &str) -> bool {
+        self.template.varies(key)
+    }
+
     /// One replicate's numbers, in the order of [`Self::uncertain`].
     pub(crate) fn draw(&self, replicate: StreamKey) -> Vec<f64> {
         self.template.draw(replicate)

@@ -109,6 +109,8 @@ pub(crate) struct Projection<'a, M: OperatingModel> {
     model: &'a M,
     management: &'a Management,
     start: &'a Conditioned<M::State>,
+    /// The unhunted 1+ stock when management starts, which sets how good surveys are.
+    first_capacity: f64,
     years: &'a [Year],
     key: StreamKey<'a>,
     /// The year and the errors of each survey, in order.
@@ -154,6 +156,7 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
         model: &'a M,
         management: &'a Management,
         start: &'a Conditioned<M::State>,
+        first_capacity: f64,
         years: &'a [Year],
         key: StreamKey<'a>,
     ) -> Self {
@@ -166,6 +169,7 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
             model,
             management,
             start,
+            first_capacity,
             years,
             key,
             surveys: survey_errors(management, key),
@@ -253,7 +257,7 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
         for (year, errors) in to_come.iter().take_while(|(year, _)| *year < end as i32) {
             let one_plus = self.true_abundance(*year, &run.course);
             let plan = &self.management.survey;
-            let (estimate, cv) = plan.observe(*year, one_plus, self.start.k, errors);
+            let (estimate, cv) = plan.observe(*year, one_plus, self.first_capacity, errors);
             let survey = Survey::new(start_year + year, estimate, cv);
             run.course.surveys.push(survey);
             // A simulated survey may come before a real one.

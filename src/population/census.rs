@@ -45,6 +45,15 @@ pub(crate) struct Census {
 }
 
 impl Census {
+    /// The same number for every component.
+    pub(crate) fn all(number: f64) -> Self {
+        Self {
+            one_plus: number,
+            recruited: number,
+            mature_females: number,
+        }
+    }
+
     /// The number in one component.
     pub(crate) fn of(&self, component: Component) -> f64 {
         match component {
@@ -65,10 +74,15 @@ impl Census {
 
     /// The sum, component by component.
     pub(crate) fn plus(&self, other: &Self) -> Self {
+        self.combined(other, |a, b| a + b)
+    }
+
+    /// A function of each component's number here and in `other`.
+    pub(crate) fn combined(&self, other: &Self, combine: impl Fn(f64, f64) -> f64) -> Self {
         Self {
-            one_plus: self.one_plus + other.one_plus,
-            recruited: self.recruited + other.recruited,
-            mature_females: self.mature_females + other.mature_females,
+            one_plus: combine(self.one_plus, other.one_plus),
+            recruited: combine(self.recruited, other.recruited),
+            mature_females: combine(self.mature_females, other.mature_females),
         }
     }
 

@@ -77,6 +77,18 @@ pub(crate) struct Change {
     pub mortality: Series,
 }
 
+impl Change {
+    /// `conditions` with the multipliers of a year that is counted from the start of management.
+    pub(crate) fn applied(&self, conditions: Year, year: i32) -> Year {
+        Year {
+            k: self.k.at(year),
+            productivity: self.productivity.at(year),
+            mortality: self.mortality.at(year),
+            ..conditions
+        }
+    }
+}
+
 /// One year's conditions: two standard normal anomalies, and multipliers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Year {
@@ -146,9 +158,7 @@ impl Environment {
                 }
             }
             if let Some(change) = &self.change {
-                year.k = change.k.at(number);
-                year.productivity = change.productivity.at(number);
-                year.mortality = change.mortality.at(number);
+                year = change.applied(year, number);
             }
             year
         })

@@ -215,10 +215,5 @@ pub(super) fn msyl(biology: &Biology, calibrated: Calibrated) -> Census {
         return msy.level;
     }
     let growth = biology.stock.growth();
-    let level = growth.map_or(CONVENTIONAL_MSYL, Growth::msyl);
-    Census {
-        one_plus: level,
-        recruited: level,
-        mature_females: level,
-    }
+    Census::all(growth.map_or(CONVENTIONAL_MSYL, Growth::msyl))
 }

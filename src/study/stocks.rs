@@ -12,6 +12,7 @@ use super::unit::{Outcome, Unit};
 use crate::archive::schema::{Listed, REPLICATE, Schema, Summary};
 use crate::codec;
 use crate::error::{Error, Result};
+use crate::fitting::capacity::Capacity;
 use crate::job::Job;
 use crate::job::scenario::{Scenario, shapes_the_model};
 use crate::math::stream::StreamKey;
@@ -37,9 +38,13 @@ pub(super) struct Stocks {
     pub job: Arc<Job>,
     /// By trial, for those whose replicates share a biology.
     shared_models: Vec<OnceLock<Result<CalibratedModel, Infeasible>>>,
+    /// By trial, for those whose replicates share a change too.
+    shared_capacities: Vec<SharedCapacity>,
     /// By trial, the answers of [`Self::preparer`].
     preparers: OnceLock<Vec<Option<usize>>>,
 }
+
+type SharedCapacity = OnceLock<Result<Capacity, Infeasible>>;
 
 struct CalibratedModel {
     calibrated: Calibrated,
@@ -58,6 +63,21 @@ pub(super) struct Replicate<'a> {
     pub calibrated: Calibrated,
     /// Its operating model.
     pub model: &'a Model,
+    /// `None` if it needs one of its own.
+    shared_capacity: Option<&'a SharedCapacity>,
+}
+
+impl Replicate<'_> {
+    /// What its scenario's change does to the unhunted stock.
+    pub(super) fn capacity(&self) -> Result<Capacity, Infeasible> {
+        let scenario = self.scenario;
+        let find =
+            || Capacity::of_biology(&scenario.biology, self.calibrated, scenario.change_period());
+        match self.shared_capacity {
+            Some(shared) => shared.get_or_init(find).clone(),
+            None => find(),
+        }
+    }
 }
 
 impl Stocks {
@@ -65,6 +85,7 @@ impl Stocks {
     pub(super) fn new(job: Arc<Job>) -> Self {
         Self {
             shared_models: job.trials.iter().map(|_| OnceLock::new()).collect(),
+            shared_capacities: job.trials.iter().map(|_| OnceLock::new()).collect(),
             preparers: OnceLock::new(),
             job,
         }
@@ -174,6 +195,10 @@ impl Stocks {
         } else {
             self.shared_models[unit.trial].get_or_init(build)
         };
+        // The depletion decides whether a stock starts at K, and so how long it has had to settle.
+        let capacity_varies = self.biology_varies(unit.trial)
+            || trial.varies("change")
+            || trial.varies("history.depletion");
         let result = match built {
             Ok(CalibratedModel { calibrated, model }) => work(&Replicate {
                 key,
@@ -181,6 +206,7 @@ impl Stocks {
                 drawn: &drawn,
                 calibrated: *calibrated,
                 model,
+                shared_capacity: (!capacity_varies).then(|| &self.shared_capacities[unit.trial]),
             }),
             Err(why) => Err(why.clone()),
         };

@@ -93,3 +93,40 @@ def test_incidental_deaths_ramp_as_need_does():
 def test_selectivity_is_relative():
     curves = run(f'kind = "yield"\n{LIFE}[hunt]\nselectivity = [0, 0.5]')
     assert curves.msyr.item() == pytest.approx(0.025, rel=1e-6)
+
+
+@pytest.mark.parametrize("change", ["k={start=0.5,end=1}", "mortality=1.3", "k={years=[-50,0],values=[1,2]}"])
+@pytest.mark.parametrize("past", ["history.catch_years=100", "history.catch_years=0", "stock.model=pooled"])
+def test_the_stated_depletion_is_the_one_that_statistics_see(change, past):
+    results = first(job(), f"change.{change}", past)
+    seen = (results.abundance_1plus / results.capacity_1plus).sel(year=0).item()
+    assert [seen, results.initial_depletion_1plus] == pytest.approx([0.5, 0.5], abs=0.005 if "pooled" in past else 1e-6)
+    assert results.k_1plus == pytest.approx(results.conditioned_k_1plus)
+
+
+@AGED
+def test_a_tiny_change_does_not_hide_catastrophes(model):
+    def lowest(*more):
+        storms = ["environment.catastrophe={probability=0.02,survival=0.6}", "calibration.method=deterministic"]
+        results = run(job(AT_K), f"stock.model={model}", "replicates=40", *storms, *more)
+        return results.lowest_depletion_1plus.quantile(0.05).item()
+
+    assert lowest("change.k={start=1,end=0.9999}") == pytest.approx(lowest(), abs=0.02)
+    assert lowest() < 0.5
+
+
+@pytest.mark.parametrize("start", ["", "start.depletion = 0.6"])
+def test_an_assessment_and_a_trial_follow_the_same_change(start):
+    history = f"catches = {{ year = [2000, 2019], total = [2000, 0] }}\nk = 10000\n{start}"
+    trial = first(job(history), "change.mortality=1.5")
+    assessment = first(job(history, slas=""), "kind=assessment", "change.mortality=1.5")
+    assert assessment.final_abundance_1plus == pytest.approx(trial.initial_abundance_1plus)
+    assert assessment.final_depletion_1plus == pytest.approx(trial.initial_depletion_1plus)
+    if not start:
+        assert assessment.final_abundance_1plus == pytest.approx(6190, abs=1)
+        assert assessment.final_depletion_1plus == pytest.approx(0.842, abs=0.001)
+
+
+def test_replacement_yield_is_zero_for_a_stock_that_has_settled_under_a_change():
+    results = first(job(AT_K), "change.mortality=1.5", "history.burn_in_years=2000", "output.components=true")
+    assert abs(results.replacement_yield).max() < 1e-6

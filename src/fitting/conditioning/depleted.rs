@@ -4,7 +4,7 @@
 //! have if a constant harvest rate had held it at its depletion for ever.
 
 use crate::math::roots;
-use crate::population::census::Component;
+use crate::population::census::{Census, Component};
 use crate::population::infeasible::Infeasible;
 use crate::population::model::OperatingModel;
 use crate::population::removal::Pattern;
@@ -59,8 +59,14 @@ impl Depleted {
 }
 
 impl HuntedEquilibrium {
-    /// The stock at this equilibrium, if its K is `k`. `None` if the model cannot work that out.
-    pub(crate) fn state<M: OperatingModel>(&self, model: &M, k: f64) -> Option<M::State> {
+    /// The stock at this equilibrium, if its K is `k` and a change has multiplied that by
+    /// `relative`. `None` if the model cannot work that out.
+    pub(crate) fn state<M: OperatingModel>(
+        &self,
+        model: &M,
+        k: f64,
+        relative: Census,
+    ) -> Option<M::State> {
         let Depleted {
             depletion,
             component,
@@ -69,7 +75,7 @@ impl HuntedEquilibrium {
         let mut state = model.hunted_equilibrium(k, self.rate, pattern)?;
         // The rate fixes the make-up, but not always the size: with a large z, depletions that are
         // far apart have rates that differ only past the last digit.
-        let wanted = depletion * model.carrying_capacity(k).of(component);
+        let wanted = depletion * model.carrying_capacity(k).of(component) * relative.of(component);
         let found = model.census(&state).of(component);
         model.resize(&mut state, wanted / found);
         Some(state)

@@ -61,7 +61,7 @@ impl Past {
         }
     }
 
-    /// K, if it needs no solving and so is the same in every replicate.
+    /// K without any change, if it needs no solving and so is the same in every replicate.
     pub(crate) fn given_k(&self) -> Option<f64> {
         match self {
             Self::Catches(catches) if matches!(catches.size, Size::Abundance(..)) => None,

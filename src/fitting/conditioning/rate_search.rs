@@ -1,6 +1,6 @@
 //! Finds the constant harvest rate that takes a stock from K to a given depletion.
 //!
-//! K is known here, as the abundance over the depletion. So the burn-in is run only once, and every
+//! K follows from the abundance and the depletion. So the burn-in is run only once, and every
 //! try starts from a copy of the stock that it leaves.
 
 use super::replay::{Conditioned, Conditioner, MOST_TRIES};
@@ -19,12 +19,13 @@ pub(super) fn find_rate<M: OperatingModel>(
     depletion: f64,
     stream: &mut Stream,
 ) -> Result<Conditioned<M::State>, Infeasible> {
-    let k = abundance / depletion;
+    let k = conditioner.k_for(abundance, depletion)?;
     let mut search = RateSearch {
         conditioner,
         abundance,
         depletion,
         k,
+        unhunted: abundance / depletion,
         first_state: conditioner.first_state(k, None, stream),
         stream,
         tries: 0,
@@ -46,6 +47,8 @@ struct RateSearch<'a, M: OperatingModel> {
     /// The target, as a share of K.
     depletion: f64,
     k: f64,
+    /// What depletion is a share of, which differs from K only under a change.
+    unhunted: f64,
     /// The stock after the burn-in.
     first_state: M::State,
     stream: &'a mut Stream,
@@ -70,12 +73,12 @@ impl<M: OperatingModel> RateSearch<'_, M> {
         let reached = conditioner.model.census(&course.state).one_plus;
 
         self.tries += 1;
-        self.lowest_depletion = self.lowest_depletion.min(reached / self.k);
-        self.highest_depletion = self.highest_depletion.max(reached / self.k);
+        self.lowest_depletion = self.lowest_depletion.min(reached / self.unhunted);
+        self.highest_depletion = self.highest_depletion.max(reached / self.unhunted);
 
         course.rate = rate;
         course.tries = self.tries;
-        let is_on_target = conditioner.is_on_target(reached, self.abundance, self.k);
+        let is_on_target = conditioner.is_on_target(reached, self.abundance, self.unhunted);
         Try {
             reached,
             hit: is_on_target.then_some(course),

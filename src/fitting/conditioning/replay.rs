@@ -3,6 +3,7 @@
 
 use super::depleted::HuntedEquilibrium;
 use super::past::Catches;
+use crate::fitting::capacity::Capacity;
 use crate::math::stream::Stream;
 use crate::population::census::Census;
 use crate::population::environment::Year;
@@ -22,6 +23,8 @@ pub(crate) struct Conditioner<'a, M> {
     pub burn_in: &'a [Year],
     /// The conditions of each year of catches.
     pub years: &'a [Year],
+    /// What a change does to the unhunted stock. The years of catches end with year -1.
+    pub capacity: Capacity,
     /// How near to its target a stock of whole animals must end, as a share of K.
     pub tolerance: f64,
     /// The most animals that the model can hold. No search goes beyond it.
@@ -81,6 +84,20 @@ impl<M: OperatingModel> Conditioner<'_, M> {
         start.solve(self.model, "history.start.depletion").map(Some)
     }
 
+    /// The K at which `abundance` is `depletion` of the unhunted stock when management starts.
+    pub(super) fn k_for(&self, abundance: f64, depletion: f64) -> Result<f64, Infeasible> {
+        let relative = self.capacity.relative(0).one_plus;
+        let k = abundance / depletion / relative;
+        if k <= self.largest_k {
+            return Ok(k);
+        }
+        let reason = format!(
+            "even unhunted, the stock has fallen to {relative:.1e} of K when management starts; \
+             make the change milder, or begin it later"
+        );
+        Err(Infeasible::new("change", reason))
+    }
+
     /// The stock when catches begin: at its hunted equilibrium, or else after the burn-in from K.
     pub(crate) fn first_state(
         &self,
@@ -88,7 +105,8 @@ impl<M: OperatingModel> Conditioner<'_, M> {
         start: Option<HuntedEquilibrium>,
         stream: &mut Stream,
     ) -> M::State {
-        if let Some(state) = start.and_then(|start| start.state(self.model, k)) {
+        let relative = self.capacity.relative(-(self.years.len() as i32));
+        if let Some(state) = start.and_then(|start| start.state(self.model, k, relative)) {
             return state;
         }
         let mut state = self.model.unexploited(k);

@@ -45,16 +45,16 @@ impl<M: OperatingModel> Conditioner<'_, M> {
         depletion: f64,
         stream: &mut Stream,
     ) -> Result<Conditioned<M::State>, Infeasible> {
-        let (k, start) = if depletion < 1.0 {
+        let k = self.k_for(abundance, depletion)?;
+        let start = if depletion < 1.0 {
             let depleted = Depleted {
                 depletion,
                 component: Component::OnePlus,
                 pattern: Pattern::Harvest(Component::Recruited),
             };
-            let start = depleted.solve(self.model, "history.depletion")?;
-            (abundance / depletion, Some(start))
+            Some(depleted.solve(self.model, "history.depletion")?)
         } else {
-            (abundance, None)
+            None
         };
         let state = self.first_state(k, start, stream);
         let mut course = self.run(k, state, |_| Hunt::None, stream);
@@ -84,6 +84,7 @@ impl<M: OperatingModel> Conditioner<'_, M> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::fitting::capacity::Capacity;
     use crate::population::calibrated::Calibrated;
     use crate::population::environment::Year;
     use crate::population::erased::Model;
@@ -103,6 +104,7 @@ mod tests {
             model,
             burn_in: &[],
             years: &[Year::AVERAGE; YEARS],
+            capacity: Capacity::default(),
             tolerance: 0.01,
             largest_k: 1e6,
         }

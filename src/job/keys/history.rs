@@ -6,7 +6,7 @@ use super::facts::Facts;
 use super::form::Form;
 use crate::job::kind::Kind;
 use crate::job::limits::MOST_YEARS;
-use crate::job::scenario::history::start_patterns;
+use crate::job::scenario::history::{USUAL_BURN_IN_YEARS, start_patterns};
 use crate::math::range::Range;
 use crate::population::census::Component;
 
@@ -165,8 +165,15 @@ pub(super) fn start() -> Vec<Key> {
         below_k(harvest),
         Key::count("history.burn_in_years", 0, MOST_YEARS)
             .help("The years that the stock runs unhunted before the first catch.")
-            .only(trial_sets())
+            .only(when(
+                "to trial sets, and assessments with [change]",
+                |facts| {
+                    let has_change =
+                        facts.kind() == Kind::Assessment && facts.written.has("change");
+                    facts.kind() == Kind::Trials || has_change
+                },
+            ))
             .only(when("to stocks that start at K", may_start_at_k))
-            .default(200),
+            .default(USUAL_BURN_IN_YEARS as i64),
     ]
 }

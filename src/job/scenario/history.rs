@@ -11,6 +11,9 @@ use crate::population::census::Component;
 use crate::population::declaration::Refusal;
 use crate::population::removal::{Pattern, Take};
 
+/// The default of `history.burn_in_years`.
+pub(crate) const USUAL_BURN_IN_YEARS: usize = 200;
+
 /// The years before management.
 #[derive(Clone, Debug)]
 pub(crate) struct History {
@@ -42,6 +45,16 @@ pub(crate) enum ReportedCatches {
 }
 
 impl History {
+    /// How long the unhunted stock has lived under a change before the first catch. A stock that
+    /// starts below K has no burn-in, but is taken to have a past as long as the usual one.
+    pub(super) fn settling_years(&self) -> usize {
+        if starts_at_k(&self.past) {
+            self.burn_in_years
+        } else {
+            USUAL_BURN_IN_YEARS
+        }
+    }
+
     /// The real data in a few figures, for users to hold against their files.
     pub(crate) fn outline(&self) -> Vec<String> {
         let mut lines = Vec::new();

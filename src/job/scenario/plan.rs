@@ -1,6 +1,7 @@
 //! What a trial is once it has been read: a stock, and what each kind of job does with it.
 
 use super::history::History;
+use crate::fitting::capacity::ChangePeriod;
 use crate::fitting::hitter_fitter::Estimate;
 use crate::fitting::yield_curve::Start;
 use crate::management::projection::Management;
@@ -13,6 +14,22 @@ pub(crate) struct Scenario {
     pub biology: Biology,
     /// What is done with them.
     pub plan: Plan,
+}
+
+impl Scenario {
+    /// Its `[change]`, from the first catch to the end of any management; `None` if it has none.
+    pub(crate) fn change_period(&self) -> Option<ChangePeriod<'_>> {
+        let (history, last_year) = match &self.plan {
+            Plan::Trial(plan) => (&plan.history, plan.management.years as i32),
+            Plan::Assessment(plan) => (&plan.history, 0),
+            Plan::Yield(_) | Plan::Estimation(_) => return None,
+        };
+        Some(ChangePeriod {
+            change: self.biology.environment.change.as_ref()?,
+            settling_years: history.settling_years(),
+            years: -(history.past.years() as i32)..=last_year,
+        })
+    }
 }
 
 /// The settings that belong to one kind of job.

@@ -11,7 +11,7 @@ use crate::population::census::{Census, Component};
 pub(crate) struct References<'a> {
     /// Gives the horizon, the blocks and the need.
     pub management: &'a Management,
-    /// By year: K, or the never-hunted stock where conditions change over time.
+    /// By year: K, or where conditions change, the unhunted stock under that change.
     pub capacity: &'a [Census],
     /// By year: the same replicate with no catch. It may be empty if no statistic needs it.
     pub without_catch: &'a [Census],

@@ -124,12 +124,13 @@ impl Lumped {
         census.mature_females * birth_rate
     }
 
-    /// The catch that would leave the recruited stock as it is (Equation 22).
-    fn replacement_yield(&self, state: &State, calves: f64) -> f64 {
+    /// The catch that would leave the recruited stock as it is (Equation 22), at mean survival
+    /// under any change in mortality.
+    fn replacement_yield(&self, state: &State, year: &Year, calves: f64) -> f64 {
         let (mut surviving, mut joining) = (0.0, 0.0);
         for (age, cohort) in state.cohorts.iter().enumerate() {
             for sex in [FEMALE, MALE] {
-                let survival = self.vitals.life.survival[age][sex];
+                let survival = libm::pow(self.vitals.life.survival[age][sex], year.mortality);
                 let waiting = if age == 0 {
                     calves / 2.0
                 } else {
@@ -256,7 +257,7 @@ impl OperatingModel for Lumped {
             totals.recruited[FEMALE],
             totals.recruited[MALE],
             calves,
-            self.replacement_yield(state, calves),
+            self.replacement_yield(state, year, calves),
         ]
     }
 }

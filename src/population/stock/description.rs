@@ -16,6 +16,11 @@ pub(crate) trait Stock: Comparable + Debug + Send + Sync {
     fn model(&self, environment: &Environment, calibrated: Calibrated)
     -> Result<Model, Infeasible>;
 
+    /// The model with no good or bad years, and with expected births and deaths if it has those.
+    fn without_chance(&self, calibrated: Calibrated) -> Result<Model, Infeasible> {
+        self.model(&Environment::default(), calibrated)
+    }
+
     /// Its life history and density dependence, if it is structured by age.
     fn aged(&self) -> Option<&AgedStock> {
         None
@@ -52,6 +57,12 @@ impl Stock for AgedStock {
     ) -> Result<Model, Infeasible> {
         let solved = self.solve()?.with(calibrated);
         self.vitals(solved, environment).map(self.engine.model)
+    }
+
+    fn without_chance(&self, calibrated: Calibrated) -> Result<Model, Infeasible> {
+        let solved = self.solve()?.with(calibrated);
+        let vitals = self.vitals(solved, &Environment::default())?;
+        Ok((self.engine.expected)(vitals))
     }
 
     fn aged(&self) -> Option<&AgedStock> {

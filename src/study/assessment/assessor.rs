@@ -4,6 +4,7 @@
 //! gives: surveys are fitted, an abundance is hit, and a K is taken as it is.
 
 use crate::error::Result;
+use crate::fitting::capacity::ChangePeriod;
 use crate::fitting::conditioning::{Catches, Past, Size};
 use crate::fitting::hitter_fitter::{Estimate, Fit, HitterFitter, unused_stream};
 use crate::job::scenario::{AssessmentPlan, Plan, Scenario};
@@ -60,6 +61,9 @@ pub(super) struct Assessor<'a> {
     pub catches: &'a Catches,
     /// The conditions of each year of catches, and of the year after.
     pub years: Vec<Year>,
+    /// Those of the unhunted years before; none if they are all alike.
+    burn_in: Vec<Year>,
+    change: Option<ChangePeriod<'a>>,
 }
 
 impl<'a> Assessor<'a> {
@@ -73,12 +77,20 @@ impl<'a> Assessor<'a> {
         };
         let catch_years = catches.takes.len();
         let environment = &scenario.biology.environment;
-        let years = environment.years(-(catch_years as i32), unused_stream());
+        let burn_in_years = plan.history.burn_in_years;
+        let first_year = -((burn_in_years + catch_years) as i32);
+        let mut years = environment.years(first_year, unused_stream());
+        let mut burn_in: Vec<Year> = years.by_ref().take(burn_in_years).collect();
+        if burn_in.iter().all(|year| *year == Year::AVERAGE) {
+            burn_in.clear();
+        }
         Self {
             plan,
             biology: &scenario.biology,
             catches,
             years: years.take(catch_years + 1).collect(),
+            burn_in,
+            change: scenario.change_period(),
         }
     }
 
@@ -98,6 +110,8 @@ impl<'a> Assessor<'a> {
             stock: stock.expect("an assessment is of a lumped stock"),
             catches: self.catches,
             years: &self.years[..self.catches.takes.len()],
+            burn_in: &self.burn_in,
+            change: self.change.clone(),
         }
     }
 
@@ -169,13 +183,14 @@ impl<'a> Assessor<'a> {
         fit: &Fit,
         trajectory: &[StockInYear],
     ) -> Result<Status, Infeasible> {
-        let stock = self.hitter_fitter().stock_with(fit.msyr);
+        let solver = self.hitter_fitter();
+        let stock = solver.stock_with(fit.msyr);
         let solved = stock.solve()?;
         let given_msyr = || Some(stock.msy(&solved, stock.msyr_component)?.rate);
         let last = self.catches.takes.len();
         let StockInYear { census, details } = &trajectory[last];
-        // The job may have K change over the years.
-        let at_k = solved.unhunted.scaled_to(fit.k * self.years[last].k);
+        let capacity = solver.capacity(&solver.model(fit.msyr)?);
+        let at_k = capacity.in_year(&solved.unhunted.scaled_to(fit.k), 0);
         Ok(Status {
             k: fit.k,
             msyr: fit.msyr.or_else(given_msyr).unwrap_or(f64::NAN),

@@ -6,7 +6,8 @@
 use super::timeline::{Timeline, history};
 use super::variables::Variables;
 use crate::error::Result;
-use crate::fitting::conditioning::{Conditioned, Conditioner};
+use crate::fitting::capacity::Capacity;
+use crate::fitting::conditioning::{Conditioned, Conditioner, Past};
 use crate::job::scenario::Scenario;
 use crate::math::stream::StreamKey;
 use crate::population::calibrated::Calibrated;
@@ -41,30 +42,51 @@ pub(super) fn condition(
     replicate: &Replicate,
     variables: &Variables,
 ) -> Result<Outcome, Infeasible> {
-    let start = solve(replicate.model, replicate.scenario, replicate.key)?;
+    let capacity = replicate.capacity()?;
+    let start = solve(
+        replicate.model,
+        replicate.scenario,
+        &capacity,
+        replicate.key,
+    )?;
     let mut outcome = Outcome::carrying(&Carried {
         redraw: replicate.key.redraw,
         calibrated: replicate.calibrated,
         conditioned: start.with_state(ByteBuf::from(start.state.encode())),
     });
-    variables.put_conditioning(&mut outcome, replicate.model, &start);
+    variables.put_conditioning(&mut outcome, replicate.model, &capacity, &start);
     Ok(outcome)
 }
 
-/// The K that all of a trial's replicates have; NaN if each finds its own.
-pub(super) fn common_k(scenario: &Scenario) -> Result<f64, Infeasible> {
-    if scenario.biology.is_random() {
-        return Ok(history(scenario).past.given_k().unwrap_or(f64::NAN));
+/// The K that all of a trial's replicates have. It is NaN if each finds its own, or if it depends
+/// on a calibration that is not known.
+pub(super) fn common_k(
+    scenario: &Scenario,
+    calibrated: Option<Calibrated>,
+) -> Result<f64, Infeasible> {
+    let biology = &scenario.biology;
+    let past = &history(scenario).past;
+    let capacity = |calibrated| Capacity::of_biology(biology, calibrated, scenario.change_period());
+    if !biology.is_random() {
+        // Nothing is drawn, so any key gives what every replicate would.
+        let any_key = StreamKey::new(0, "", 0);
+        let model = biology.build(Calibrated::Nothing)?;
+        return Ok(solve(&model, scenario, &capacity(Calibrated::Nothing)?, any_key)?.k);
     }
-    // Nothing is drawn, so any key gives what every replicate would.
-    let any_key = StreamKey::new(0, "", 0);
-    let model = scenario.biology.build(Calibrated::Nothing)?;
-    Ok(solve(&model, scenario, any_key)?.k)
+    let k = past.given_k().unwrap_or(f64::NAN);
+    if !matches!(past, Past::Rate { .. }) || biology.environment.change.is_none() {
+        return Ok(k);
+    }
+    match calibrated {
+        Some(calibrated) => Ok(k / capacity(calibrated)?.relative(0).one_plus),
+        None => Ok(f64::NAN),
+    }
 }
 
 fn solve(
     model: &Model,
     scenario: &Scenario,
+    capacity: &Capacity,
     key: StreamKey,
 ) -> Result<Conditioned<State>, Infeasible> {
     let history = history(scenario);
@@ -73,6 +95,7 @@ fn solve(
         model,
         burn_in: &timeline.burn_in,
         years: &timeline.past,
+        capacity: capacity.clone(),
         tolerance: history.tolerance,
         largest_k: scenario.biology.model.largest_k,
     };

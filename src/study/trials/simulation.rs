@@ -13,7 +13,6 @@ use crate::management::projection::{PastRecord, Projection};
 use crate::management::statistics::References;
 use crate::population::census::Census;
 use crate::population::model::OperatingModel;
-use crate::population::removal::Hunt;
 use crate::study::stocks::Replicate;
 use crate::study::unit::Outcome;
 
@@ -52,9 +51,22 @@ impl Simulation<'_> {
             catches: self.reported_catches(history, &start.catches),
             surveys: &history.surveys,
         };
-        let mut projection = Projection::new(model, management, &start, &timeline.managed, key);
+        let at_k = model.carrying_capacity(start.k);
+        let change = replicate
+            .capacity()
+            .map_err(|why| Error::Input(why.to_string()))?;
+        let years = 0..=management.years as i32;
+        let capacity: Vec<Census> = years.map(|year| change.in_year(&at_k, year)).collect();
+        let first_capacity = capacity[0].one_plus;
+        let mut projection = Projection::new(
+            model,
+            management,
+            &start,
+            first_capacity,
+            &timeline.managed,
+            key,
+        );
 
-        let capacity = capacity_by_year(replicate, &timeline, start.k);
         let mut without_catch = Vec::new();
         let mut msyl = Census::default();
         if self.variables.needs_run_without_catch() {
@@ -101,24 +113,4 @@ impl Simulation<'_> {
             }
         }
     }
-}
-
-/// What depletion is measured against in each year of management. That is K, unless the trial
-/// changes the environment. Then it is a stock that meets the same years but is never hunted.
-fn capacity_by_year(replicate: &Replicate, timeline: &Timeline, k: f64) -> Vec<Census> {
-    let model = replicate.model;
-    if replicate.scenario.biology.environment.change.is_none() {
-        return vec![model.carrying_capacity(k); timeline.managed.len()];
-    }
-    let mut state = model.unexploited(k);
-    let mut stream = replicate.key.stream("never hunted");
-    for year in timeline.burn_in.iter().chain(&timeline.past) {
-        model.advance(&mut state, year, &Hunt::None, &mut stream);
-    }
-    let mut capacity = Vec::with_capacity(timeline.managed.len());
-    for year in &timeline.managed {
-        capacity.push(model.census(&state));
-        model.advance(&mut state, year, &Hunt::None, &mut stream);
-    }
-    capacity
 }

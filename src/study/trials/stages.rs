@@ -8,6 +8,7 @@ use crate::archive::schema::Schema;
 use crate::codec;
 use crate::error::Result;
 use crate::job::scenario::ReportedCatches;
+use crate::population::calibrated::Calibrated;
 use crate::population::census::Census;
 use crate::study::kind::Study;
 use crate::study::parameters::{self, Derived};
@@ -68,7 +69,7 @@ impl TrialStudy {
         let scenario = &trial.scenario;
         let refuse = |why| trial.refuse(&why);
         let calibrated = self.stocks.calibrated(unit)?;
-        let k = common_k(scenario).map_err(refuse)?;
+        let k = common_k(scenario, calibrated).map_err(refuse)?;
         let derived = Derived::new(&scenario.biology, calibrated, k).map_err(refuse)?;
         let mut outcome = derived.into_outcome();
         self.variables.put_calendar(&mut outcome, scenario);
@@ -117,7 +118,12 @@ impl Study for TrialStudy {
         let trial = &self.stocks.job.trials[trial];
         let scenario = &trial.scenario;
         let history = history(scenario);
-        let k = common_k(scenario).map_err(|why| trial.refuse(&why))?;
+        let calibrated = scenario
+            .biology
+            .calibration
+            .is_none()
+            .then_some(Calibrated::Nothing);
+        let k = common_k(scenario, calibrated).map_err(|why| trial.refuse(&why))?;
         let mut check = TrialCheck::new(trial, &scenario.biology, k, history.past.rough_k())?;
         check.data = history.outline();
         if management(scenario).survey.first_year >= 0 && history.surveys.is_empty() {

@@ -5,6 +5,7 @@
 
 use super::timeline::{history, management};
 use crate::archive::schema::{Axis, Labels, Listed, REPLICATE, Schema, Summary};
+use crate::fitting::capacity::Capacity;
 use crate::fitting::conditioning::Conditioned;
 use crate::job::Job;
 use crate::job::scenario::{ReportedCatches, Scenario};
@@ -106,7 +107,7 @@ const SURVEY_CV: Quantity = Quantity::new("survey_cv", "CV reported with the est
 const NEED: Quantity = Quantity::new("need", "Need", "animals per year");
 const CAPACITY: Quantity = Quantity::new(
     "capacity_1plus",
-    "What depletion is measured against: the never-hunted stock, or K",
+    "What depletion is measured against: the unhunted stock under the change, or K",
     "animals",
 );
 
@@ -269,6 +270,7 @@ impl Variables {
         &self,
         outcome: &mut Outcome,
         model: &Model,
+        capacity: &Capacity,
         start: &Conditioned<State>,
     ) {
         let at_k = model.carrying_capacity(start.k);
@@ -276,7 +278,10 @@ impl Variables {
         outcome.put(K.name, [start.k]);
         outcome.put(K_MATURE_FEMALES.name, [at_k.mature_females]);
         outcome.put(INITIAL_ABUNDANCE.name, [abundance]);
-        outcome.put(INITIAL_DEPLETION.name, [abundance / start.k]);
+        outcome.put(
+            INITIAL_DEPLETION.name,
+            [abundance / capacity.in_year(&at_k, 0).one_plus],
+        );
         outcome.put(HISTORICAL_RATE.name, [start.rate]);
         outcome.put(TRIES.name, [start.tries as f64]);
 

@@ -103,10 +103,6 @@ impl<'a> Harvests<'a> {
     /// A run's mean numbers, each as a share of that component's K.
     pub(super) fn depletion(&self, run: &Sustained) -> Census {
         let at_k = self.model.carrying_capacity(self.k);
-        Census {
-            one_plus: run.stock.one_plus / at_k.one_plus,
-            recruited: run.stock.recruited / at_k.recruited,
-            mature_females: run.stock.mature_females / at_k.mature_females,
-        }
+        run.stock.combined(&at_k, |number, k| number / k)
     }
 }
