@@ -6,7 +6,7 @@
 //! each bootstrap replicate.
 
 use super::capacity::{Capacity, ChangePeriod};
-use super::conditioning::{Catches, Conditioner, Past};
+use super::conditioning::{Catches, Conditioner, Past, Tolerance};
 use crate::math::minimise::over_grid;
 use crate::math::roots;
 use crate::math::stream::{Stream, StreamKey};
@@ -94,7 +94,8 @@ impl HitterFitter<'_> {
             burn_in: self.burn_in,
             capacity: self.capacity(model),
             years: self.years,
-            tolerance: 0.0,
+            tolerance: Tolerance::Usual,
+            is_last_chance: true,
             largest_k: LARGER_THAN_ANY_STOCK,
         }
     }

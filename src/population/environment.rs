@@ -119,6 +119,12 @@ impl Year {
         productivity: 1.0,
         mortality: 1.0,
     };
+
+    /// Whether it differs from the average by nothing but a change that was set in advance.
+    pub(crate) fn is_without_chance(&self) -> bool {
+        let anomalies = [self.condition_anomaly, self.birth_anomaly];
+        anomalies == [0.0; 2] && [self.survival, self.births] == [1.0; 2]
+    }
 }
 
 impl Environment {

@@ -24,7 +24,7 @@ use crate::population::stock::Biology;
 use std::sync::{Arc, OnceLock};
 
 /// Beyond this many draws without a solution, the job itself has none.
-const MOST_DRAWS: u64 = 40;
+pub(super) const MOST_DRAWS: u64 = 40;
 
 const REDRAWS: Quantity = Quantity::new(
     "redraws",

@@ -130,3 +130,22 @@ def test_an_assessment_and_a_trial_follow_the_same_change(start):
 def test_replacement_yield_is_zero_for_a_stock_that_has_settled_under_a_change():
     results = first(job(AT_K), "change.mortality=1.5", "history.burn_in_years=2000", "output.components=true")
     assert abs(results.replacement_yield).max() < 1e-6
+
+
+HUNTED_TO_THE_BRINK = f"catches = {{ year = {list(range(1850, 1960))}, total = {[400] * 50 + [3] * 60} }}"
+
+
+@pytest.mark.parametrize("past", ["depletion = 0.002", HUNTED_TO_THE_BRINK, "depletion = 1\ncatch_years = 0"])
+def test_a_small_stock_starts_near_its_abundance(past):
+    text = job(f"abundance = 40\n{past}")
+    results = run(text, "stock.model=pooled", "replicates=30", "management.years=1")
+    assert abs(results.initial_abundance_1plus - 40).max() <= 4
+    assert results.redraws.mean() < 1
+    if "catches" in past:
+        assert (results.historical_catch.sum("history_year") == 20180).all()
+
+
+def test_a_tolerance_that_is_wide_for_the_stock_gets_a_warning():
+    text = job("abundance = 40\ndepletion = 0.002")
+    assert "start 100 animals from that" in warnings(text, "stock.model=pooled", "history.tolerance=0.005")
+    assert warnings(text, "stock.model=pooled", "history.tolerance=0.0002") == ""

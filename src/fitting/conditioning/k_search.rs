@@ -6,12 +6,13 @@
 
 use super::depleted::HuntedEquilibrium;
 use super::past::Catches;
-use super::replay::{Conditioned, Conditioner, MOST_TRIES};
+use super::replay::{Conditioned, Conditioner, MOST_TRIES, NearestTry, miss};
 use crate::math::roots::{self, NoisyRoot};
 use crate::math::stream::Stream;
 use crate::population::census::Component;
 use crate::population::infeasible::Infeasible;
 use crate::population::model::OperatingModel;
+use crate::population::removal::Hunt;
 use libm::{exp, log};
 
 /// The course from the K that bears the catches and ends with `abundance` animals in `component`.
@@ -30,6 +31,7 @@ pub(super) fn find_k<M: OperatingModel>(
         component,
         stream,
         tries: 0,
+        nearest: NearestTry::NONE,
         lowest_viable_end: f64::INFINITY,
     };
     // K is counted in 1+ animals, whatever the abundance is counted in.
@@ -54,6 +56,8 @@ struct KSearch<'a, M> {
     component: Component,
     stream: &'a mut Stream,
     tries: usize,
+    /// Of those that bore the catches.
+    nearest: NearestTry,
     /// The lowest end of any try that bore the catches, from which a failure is explained.
     lowest_viable_end: f64,
 }
@@ -76,16 +80,25 @@ impl<M: OperatingModel> KSearch<'_, M> {
         self.tries += 1;
         if replay.bore_catches {
             self.lowest_viable_end = self.lowest_viable_end.min(reached);
+            self.nearest.note(k, miss(reached, self.abundance));
         }
 
         replay.course.tries = self.tries;
-        let at_k = conditioner.model.carrying_capacity(k).of(self.component);
+        let at_k = self.counted_at(k);
         let is_hit = replay.bore_catches && conditioner.is_on_target(reached, self.abundance, at_k);
         Try {
             reached,
             bore_catches: replay.bore_catches,
             hit: is_hit.then_some(replay.course),
         }
+    }
+
+    /// The animals of the target's component in a stock at this K.
+    fn counted_at(&self, k: f64) -> f64 {
+        self.conditioner
+            .model
+            .carrying_capacity(k)
+            .of(self.component)
     }
 
     /// For a smooth model: climb until a K ends too high, come down in small steps until one does
@@ -136,7 +149,33 @@ impl<M: OperatingModel> KSearch<'_, M> {
             };
             minus_log_k.learn(log_miss)?;
         }
-        None
+        self.approach_from_nearest()
+    }
+
+    fn approach_from_nearest(&mut self) -> Option<Conditioned<M::State>> {
+        let conditioner = self.conditioner;
+        let (target, k) = (self.abundance, self.nearest.unknown);
+        if k.is_nan() || !conditioner.persists(target, self.counted_at(k)) {
+            return None;
+        }
+        let allowed = conditioner.tolerance.animals(target, self.counted_at(k));
+        let (takes, component) = (&self.catches.takes, self.component);
+        let miss_of = |course: &Conditioned<M::State>| {
+            if conditioner.bore(takes, course) {
+                miss(
+                    conditioner.model.census(&course.state).of(component),
+                    target,
+                )
+            } else {
+                f64::INFINITY
+            }
+        };
+        let start = Conditioned {
+            tries: self.tries,
+            ..Conditioned::starting(k, conditioner.first_state(k, self.start, self.stream))
+        };
+        let hunt_in = |year: usize| Hunt::Numbers(takes[year]);
+        conditioner.approach(start, hunt_in, miss_of, allowed, self.stream)
     }
 
     fn explain_failure(&self) -> Infeasible {
@@ -149,8 +188,9 @@ impl<M: OperatingModel> KSearch<'_, M> {
                  lower the MSYR or raise the abundance"
             )
         } else if any_bore_catches && self.conditioner.model.has_whole_animals() {
-            let tolerance = self.conditioner.tolerance;
-            format!("no try ended within {tolerance} of K from it; raise history.tolerance")
+            let at_k = self.counted_at(self.nearest.unknown);
+            let animals = self.conditioner.tolerance.animals(abundance, at_k);
+            format!("no try ended within {animals:.1} animals of it; raise history.tolerance")
         } else {
             "no K both bears the catches and ends there; \
              check the catches, the MSYR and the abundance"

@@ -39,7 +39,8 @@
 //! A model of whole animals draws every birth and death, and each try goes on with the random
 //! stream where the last one stopped. Two tries at the same rate therefore end apart, and there is
 //! no exact root. The search steers towards the target, and keeps the first try that happens to end
-//! within the tolerance. It is that try's own state that goes on to management.
+//! within the `tolerance`. It is that try's own state that goes on to management. For a very small
+//! stock such a try is too rare to wait for, and `approach` builds one period by period.
 //!
 //! # Failure
 //!
@@ -47,13 +48,16 @@
 //! key to change, judging by where the tries ended. If the trial has anything random in it, the
 //! study draws the replicate again before it shows that error.
 
+mod approach;
 mod depleted;
 mod k_search;
 mod past;
 mod rate_search;
 mod replay;
 mod solve;
+mod tolerance;
 
 pub(crate) use depleted::Depleted;
 pub(crate) use past::{Catches, Past, Size};
 pub(crate) use replay::{Conditioned, Conditioner};
+pub(crate) use tolerance::Tolerance;

@@ -3,7 +3,7 @@
 //! K follows from the abundance and the depletion. So the burn-in is run only once, and every
 //! try starts from a copy of the stock that it leaves.
 
-use super::replay::{Conditioned, Conditioner, MOST_TRIES};
+use super::replay::{Conditioned, Conditioner, MOST_TRIES, NearestTry, miss};
 use crate::math::roots::{self, NoisyRoot};
 use crate::math::stream::Stream;
 use crate::population::census::Component;
@@ -29,6 +29,7 @@ pub(super) fn find_rate<M: OperatingModel>(
         first_state: conditioner.first_state(k, None, stream),
         stream,
         tries: 0,
+        nearest: NearestTry::NONE,
         lowest_depletion: f64::INFINITY,
         highest_depletion: 0.0,
     };
@@ -53,6 +54,7 @@ struct RateSearch<'a, M: OperatingModel> {
     first_state: M::State,
     stream: &'a mut Stream,
     tries: usize,
+    nearest: NearestTry,
     /// The extremes at which tries have ended, from which a failure is explained.
     lowest_depletion: f64,
     highest_depletion: f64,
@@ -73,6 +75,7 @@ impl<M: OperatingModel> RateSearch<'_, M> {
         let reached = conditioner.model.census(&course.state).one_plus;
 
         self.tries += 1;
+        self.nearest.note(rate, miss(reached, self.abundance));
         self.lowest_depletion = self.lowest_depletion.min(reached / self.unhunted);
         self.highest_depletion = self.highest_depletion.max(reached / self.unhunted);
 
@@ -128,7 +131,27 @@ impl<M: OperatingModel> RateSearch<'_, M> {
             let log_miss = log(reached / self.abundance);
             mortality.learn(log_miss.max(WORST_LOG_MISS))?;
         }
-        None
+        self.approach_from_nearest()
+    }
+
+    fn approach_from_nearest(&mut self) -> Option<Conditioned<M::State>> {
+        let conditioner = self.conditioner;
+        let (target, rate) = (self.abundance, self.nearest.unknown);
+        if rate.is_nan() || !conditioner.persists(target, self.unhunted) {
+            return None;
+        }
+        let start = Conditioned {
+            rate,
+            tries: self.tries,
+            ..Conditioned::starting(self.k, self.first_state.clone())
+        };
+        conditioner.approach(
+            start,
+            |_| Hunt::Rate(rate, Component::Recruited),
+            |course| miss(conditioner.model.census(&course.state).one_plus, target),
+            conditioner.tolerance.animals(target, self.unhunted),
+            self.stream,
+        )
     }
 
     fn explain_failure(&self) -> Infeasible {
@@ -146,8 +169,11 @@ impl<M: OperatingModel> RateSearch<'_, M> {
                 self.lowest_depletion
             )
         } else {
-            let tolerance = self.conditioner.tolerance;
-            format!("no try ended within {tolerance} of it; raise history.tolerance")
+            let animals = self
+                .conditioner
+                .tolerance
+                .animals(self.abundance, self.unhunted);
+            format!("no try ended within {animals:.1} animals of it; raise history.tolerance")
         };
         let reason = format!("a depletion of {depletion} cannot be reached: {cause}");
         Infeasible::new("history.depletion", reason)

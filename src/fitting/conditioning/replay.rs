@@ -3,6 +3,7 @@
 
 use super::depleted::HuntedEquilibrium;
 use super::past::Catches;
+use super::tolerance::Tolerance;
 use crate::fitting::capacity::Capacity;
 use crate::math::stream::Stream;
 use crate::population::census::Census;
@@ -11,6 +12,7 @@ use crate::population::infeasible::Infeasible;
 use crate::population::model::OperatingModel;
 use crate::population::removal::{Hunt, Take};
 use serde::{Deserialize, Serialize};
+use std::ops::Range;
 
 /// How many tries a search makes with whole animals before it gives the replicate up.
 pub(super) const MOST_TRIES: usize = 80;
@@ -25,8 +27,10 @@ pub(crate) struct Conditioner<'a, M> {
     pub years: &'a [Year],
     /// What a change does to the unhunted stock. The years of catches end with year -1.
     pub capacity: Capacity,
-    /// How near to its target a stock of whole animals must end, as a share of K.
-    pub tolerance: f64,
+    /// How near to its target a stock of whole animals must end.
+    pub tolerance: Tolerance,
+    /// Whether the replicate will not be drawn again if this search fails.
+    pub is_last_chance: bool,
     /// The most animals that the model can hold. No search goes beyond it.
     pub largest_k: f64,
 }
@@ -59,6 +63,18 @@ pub(crate) struct Replay<State> {
 }
 
 impl<State> Conditioned<State> {
+    /// The course of a first try, before its first catch.
+    pub(super) fn starting(k: f64, state: State) -> Self {
+        Self {
+            state,
+            k,
+            rate: f64::NAN,
+            abundance: Vec::new(),
+            catches: Vec::new(),
+            tries: 1,
+        }
+    }
+
     /// The same course, with its last state in another form: encoded, or decoded again.
     pub(crate) fn with_state<Other>(&self, state: Other) -> Conditioned<Other> {
         Conditioned {
@@ -120,24 +136,33 @@ impl<M: OperatingModel> Conditioner<'_, M> {
     pub(super) fn run(
         &self,
         k: f64,
-        mut state: M::State,
+        state: M::State,
         hunt_in: impl Fn(usize) -> Hunt,
         stream: &mut Stream,
     ) -> Conditioned<M::State> {
-        let mut abundance = Vec::with_capacity(self.years.len());
-        let mut catches = Vec::with_capacity(self.years.len());
-        for (index, year) in self.years.iter().enumerate() {
-            abundance.push(self.model.census(&state).one_plus);
+        let mut course = Conditioned::starting(k, state);
+        self.extend(&mut course, 0..self.years.len(), hunt_in, stream);
+        course
+    }
+
+    /// Takes a course through some of the years of catches, which must be those that come next.
+    pub(super) fn extend(
+        &self,
+        course: &mut Conditioned<M::State>,
+        years: Range<usize>,
+        hunt_in: impl Fn(usize) -> Hunt,
+        stream: &mut Stream,
+    ) {
+        course.abundance.reserve(years.len());
+        course.catches.reserve(years.len());
+        for index in years {
+            let census = self.model.census(&course.state);
             let hunt = hunt_in(index);
-            catches.push(self.model.advance(&mut state, year, &hunt, stream));
-        }
-        Conditioned {
-            state,
-            k,
-            rate: f64::NAN,
-            abundance,
-            catches,
-            tries: 1,
+            let killed = self
+                .model
+                .advance(&mut course.state, &self.years[index], &hunt, stream);
+            course.abundance.push(census.one_plus);
+            course.catches.push(killed);
         }
     }
 
@@ -151,12 +176,17 @@ impl<M: OperatingModel> Conditioner<'_, M> {
     ) -> Replay<M::State> {
         let first = self.first_state(k, start, stream);
         let course = self.run(k, first, |year| Hunt::Numbers(takes[year]), stream);
-        let mut asked_and_killed = takes.iter().zip(&course.catches);
         Replay {
-            bore_catches: asked_and_killed.all(|(take, &killed)| self.is_whole_take(take, killed)),
+            bore_catches: self.bore(takes, &course),
             last: self.model.census(&course.state),
             course,
         }
+    }
+
+    /// Whether a course had animals enough for every one of its catches.
+    pub(super) fn bore(&self, takes: &[Take], course: &Conditioned<M::State>) -> bool {
+        let mut asked_and_killed = takes.iter().zip(&course.catches);
+        asked_and_killed.all(|(take, &killed)| self.is_whole_take(take, killed))
     }
 
     fn is_whole_take(&self, take: &Take, killed: f64) -> bool {
@@ -172,14 +202,52 @@ impl<M: OperatingModel> Conditioner<'_, M> {
     /// Whether a try that ends with `reached` animals may be kept. All three numbers are of the
     /// same component. An extinct stock is never kept, however wide the tolerance.
     pub(super) fn is_on_target(&self, reached: f64, target: f64, k: f64) -> bool {
-        // A whole number can be this far from the target and still be the nearest to it.
-        const HALF_AN_ANIMAL: f64 = 0.5;
         const RELATIVE_ERROR_OF_SMOOTH_MODELS: f64 = 1e-6;
         let allowed = if self.model.has_whole_animals() {
-            (self.tolerance * k).max(HALF_AN_ANIMAL)
+            self.tolerance.animals(target, k)
         } else {
             RELATIVE_ERROR_OF_SMOOTH_MODELS * target
         };
-        reached > 0.0 && (reached - target).abs() <= allowed
+        miss(reached, target) <= allowed
+    }
+
+    /// Whether a search whose tries have all missed is to go on to [`Self::approach`]. Otherwise
+    /// the replicate is drawn again, which suits a target that only its environment puts out of
+    /// reach.
+    pub(super) fn persists(&self, target: f64, k: f64) -> bool {
+        self.is_last_chance || self.tolerance.is_set_by_target(target, k)
+    }
+}
+
+/// The animals by which a stock ends off target; infinitely many if it has died out.
+pub(super) fn miss(reached: f64, target: f64) -> f64 {
+    if reached > 0.0 {
+        (reached - target).abs()
+    } else {
+        f64::INFINITY
+    }
+}
+
+/// Of the tries that a search has made, the one that ended nearest.
+#[derive(Clone, Copy)]
+pub(super) struct NearestTry {
+    /// Its harvest rate or its K.
+    pub unknown: f64,
+    /// It is infinite until a try has left any animals.
+    pub miss: f64,
+}
+
+impl NearestTry {
+    /// Before any try.
+    pub(super) const NONE: Self = Self {
+        unknown: f64::NAN,
+        miss: f64::INFINITY,
+    };
+
+    /// Takes note of one more try.
+    pub(super) fn note(&mut self, unknown: f64, miss: f64) {
+        if miss < self.miss {
+            *self = Self { unknown, miss };
+        }
     }
 }

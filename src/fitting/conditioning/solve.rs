@@ -5,12 +5,16 @@ use super::depleted::Depleted;
 use super::k_search::find_k;
 use super::past::{Catches, Past, Size};
 use super::rate_search::find_rate;
-use super::replay::{Conditioned, Conditioner};
+use super::replay::{Conditioned, Conditioner, miss};
+use super::tolerance::Tolerance;
 use crate::math::stream::Stream;
 use crate::population::census::Component;
+use crate::population::environment::Year;
 use crate::population::infeasible::Infeasible;
 use crate::population::model::OperatingModel;
 use crate::population::removal::{Hunt, Pattern};
+
+const MOST_BURN_INS: usize = 1000;
 
 impl<M: OperatingModel> Conditioner<'_, M> {
     /// A course that agrees with `past`, which must have as many years as this conditioner. Births
@@ -61,7 +65,32 @@ impl<M: OperatingModel> Conditioner<'_, M> {
         if let Some(start) = start {
             course.rate = start.rate;
         }
+        if self.model.has_whole_animals() && self.burn_in.iter().all(Year::is_without_chance) {
+            self.repeat_burn_in(&mut course, abundance, stream);
+        }
         Ok(course)
+    }
+
+    /// A few dozen animals drift far from K in a burn-in, so it is run again until they end near
+    /// the abundance. The nearest is kept if they never do.
+    fn repeat_burn_in(
+        &self,
+        course: &mut Conditioned<M::State>,
+        abundance: f64,
+        stream: &mut Stream,
+    ) {
+        let allowed = match self.tolerance {
+            Tolerance::Usual => Tolerance::widest_fair_miss(abundance),
+            stated => stated.animals(abundance, abundance),
+        };
+        let miss_of = |state: &M::State| miss(self.model.census(state).one_plus, abundance);
+        while miss_of(&course.state) > allowed && course.tries < MOST_BURN_INS {
+            let state = self.first_state(course.k, None, stream);
+            course.tries += 1;
+            if miss_of(&state) < miss_of(&course.state) {
+                course.state = state;
+            }
+        }
     }
 
     /// With K given there is no target, and the stock has only to survive its catches.
@@ -86,7 +115,6 @@ mod tests {
     use super::*;
     use crate::fitting::capacity::Capacity;
     use crate::population::calibrated::Calibrated;
-    use crate::population::environment::Year;
     use crate::population::erased::Model;
     use crate::population::removal::Take;
     use crate::testing::{assert_close, biology, stream};
@@ -105,7 +133,8 @@ mod tests {
             burn_in: &[],
             years: &[Year::AVERAGE; YEARS],
             capacity: Capacity::default(),
-            tolerance: 0.01,
+            tolerance: Tolerance::Stated(0.01),
+            is_last_chance: false,
             largest_k: 1e6,
         }
     }

@@ -117,19 +117,11 @@ pub(super) fn size() -> Vec<Key> {
             .help("How near to the abundance a stock of whole animals must end, as a share of K.")
             .only(trial_sets())
             .only(models(|model| model.has_whole_animals))
-            .default_by("0.005", |facts| match searches(facts) {
-                true => Absent::default(0.005),
-                false => Absent::Omitted,
-            }),
+            .default_by(
+                "0.005, but at most 10% of the abundance or 2 animals",
+                |_| Absent::Omitted,
+            ),
     ]
-}
-
-/// Whether conditioning must search for a harvest rate or for K.
-fn searches(facts: &Facts) -> bool {
-    match facts.values().maybe_count("history.catch_years") {
-        Some(years) => years > 0,
-        None => facts.values().has("history.abundance"),
-    }
 }
 
 fn may_start_at_k(facts: &Facts) -> bool {

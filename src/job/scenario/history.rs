@@ -2,7 +2,7 @@
 
 use super::curves::{Calendar, series};
 use super::stock::allee;
-use crate::fitting::conditioning::{Catches, Depleted, Past, Size};
+use crate::fitting::conditioning::{Catches, Depleted, Past, Size, Tolerance};
 use crate::job::kind::Kind;
 use crate::job::values::Values;
 use crate::management::sla::Survey;
@@ -23,8 +23,8 @@ pub(crate) struct History {
     pub start_year: i32,
     /// The unhunted years before the first catch.
     pub burn_in_years: usize,
-    /// How near to the abundance whole animals must end, as a share of K.
-    pub tolerance: f64,
+    /// How near to the abundance whole animals must end.
+    pub tolerance: Tolerance,
     /// Which past catches SLAs are given.
     pub reported_catches: ReportedCatches,
     /// The share of the true catch that is on record.
@@ -163,7 +163,9 @@ pub(super) fn build(values: &Values, warnings: &mut Vec<String>) -> Result<Histo
         past,
         start_year,
         burn_in_years,
-        tolerance: values.maybe_number("history.tolerance").unwrap_or(0.0),
+        tolerance: values
+            .maybe_number("history.tolerance")
+            .map_or(Tolerance::Usual, Tolerance::Stated),
         reported_catches,
         reported_share: reported,
         surveys: dates.surveys.to_vec(),

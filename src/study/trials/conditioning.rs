@@ -13,7 +13,7 @@ use crate::math::stream::StreamKey;
 use crate::population::calibrated::Calibrated;
 use crate::population::erased::{Model, State};
 use crate::population::infeasible::Infeasible;
-use crate::study::stocks::Replicate;
+use crate::study::stocks::{MOST_DRAWS, Replicate};
 use crate::study::unit::Outcome;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
@@ -97,6 +97,7 @@ fn solve(
         years: &timeline.past,
         capacity: capacity.clone(),
         tolerance: history.tolerance,
+        is_last_chance: key.redraw + 1 == MOST_DRAWS,
         largest_k: scenario.biology.model.largest_k,
     };
     conditioner.condition(&history.past, &mut key.stream("demography"))

@@ -10,5 +10,6 @@ mod simulation;
 mod stages;
 mod timeline;
 mod variables;
+mod warnings;
 
 pub(super) use stages::TrialStudy;

@@ -4,6 +4,7 @@ use super::conditioning::{Carried, common_k, condition};
 use super::simulation::Simulation;
 use super::timeline::{history, management};
 use super::variables::{HISTORICAL_CATCH, Variables};
+use super::warnings;
 use crate::archive::schema::Schema;
 use crate::codec;
 use crate::error::Result;
@@ -16,9 +17,6 @@ use crate::study::stocks::{Replicate, Stocks};
 use crate::study::trial_check::TrialCheck;
 use crate::study::unit::{Outcome, Stage, Unit};
 use std::sync::OnceLock;
-
-const NO_FIRST_SURVEY: &str =
-    "no survey comes before the first limit, so rules that need one start with a limit of zero";
 
 /// The study of a job whose kind is `trials`.
 pub(in crate::study) struct TrialStudy {
@@ -126,9 +124,7 @@ impl Study for TrialStudy {
         let k = common_k(scenario, calibrated).map_err(|why| trial.refuse(&why))?;
         let mut check = TrialCheck::new(trial, &scenario.biology, k, history.past.rough_k())?;
         check.data = history.outline();
-        if management(scenario).survey.first_year >= 0 && history.surveys.is_empty() {
-            check.warnings.push(NO_FIRST_SURVEY.into());
-        }
+        check.warnings.extend(warnings::of_scenario(scenario));
         Ok(check)
     }
 
