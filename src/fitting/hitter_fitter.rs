@@ -92,6 +92,7 @@ impl HitterFitter<'_> {
         Conditioner {
             model,
             burn_in: self.burn_in,
+            incidental: &[],
             capacity: self.capacity(model),
             years: self.years,
             tolerance: Tolerance::Usual,

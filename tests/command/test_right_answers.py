@@ -149,3 +149,23 @@ def test_a_tolerance_that_is_wide_for_the_stock_gets_a_warning():
     text = job("abundance = 40\ndepletion = 0.002")
     assert "start 100 animals from that" in warnings(text, "stock.model=pooled", "history.tolerance=0.005")
     assert warnings(text, "stock.model=pooled", "history.tolerance=0.0002") == ""
+
+
+@pytest.mark.parametrize("model", ["lumped", "pooled"])
+def test_past_incidental_deaths_act_as_a_catch_that_is_not_on_record(model):
+    def history(catches):
+        return job(f"catches = {{ year = {list(range(1990, 2020))}, total = {catches} }}\nk = 5000")
+
+    bycatch = "hunt.incidental={years=[1995,2018,2019],values=[100,100,0]}"
+    hidden = first(history([10] * 30), f"stock.model={model}", bycatch)
+    caught = first(history([10] * 5 + [110] * 24 + [10]), f"stock.model={model}")
+    assert hidden.initial_abundance_1plus == pytest.approx(caught.initial_abundance_1plus)
+    assert hidden.historical_catch.values == pytest.approx(10)
+    assert "before year 1990 are left out" in warnings(history([10] * 30), bycatch.replace("1995", "1980"))
+
+
+def test_past_incidental_deaths_leave_less_for_the_hunt_to_explain():
+    def removed(*more):
+        return first(job(), *more).historical_catch.sum().item()
+
+    assert removed("hunt.incidental={years=[-100],values=[5]}") + 500 == pytest.approx(removed(), rel=0.02)

@@ -5,6 +5,7 @@ use super::depleted::HuntedEquilibrium;
 use super::past::Catches;
 use super::tolerance::Tolerance;
 use crate::fitting::capacity::Capacity;
+use crate::math::binomial::Binomial;
 use crate::math::stream::Stream;
 use crate::population::census::Census;
 use crate::population::environment::Year;
@@ -25,6 +26,8 @@ pub(crate) struct Conditioner<'a, M> {
     pub burn_in: &'a [Year],
     /// The conditions of each year of catches.
     pub years: &'a [Year],
+    /// The incidental deaths of each of those years; empty if there are none.
+    pub incidental: &'a [f64],
     /// What a change does to the unhunted stock. The years of catches end with year -1.
     pub capacity: Capacity,
     /// How near to its target a stock of whole animals must end.
@@ -46,7 +49,7 @@ pub(crate) struct Conditioned<State> {
     pub rate: f64,
     /// 1+ numbers at the start of each year of catches.
     pub abundance: Vec<f64>,
-    /// The animals that were killed in each of those years.
+    /// The animals that the hunt killed in each of those years.
     pub catches: Vec<f64>,
     /// How many runs of the past it took, counting this one.
     pub tries: usize,
@@ -157,12 +160,32 @@ impl<M: OperatingModel> Conditioner<'_, M> {
         course.catches.reserve(years.len());
         for index in years {
             let census = self.model.census(&course.state);
-            let hunt = hunt_in(index);
+            let mut hunt = hunt_in(index);
+            let incidental = self.incidental.get(index).copied();
+            if let Some(incidental) = incidental {
+                let take = self.as_take(hunt, &census, stream);
+                hunt = Hunt::Numbers(Take { incidental, ..take });
+            }
             let killed = self
                 .model
                 .advance(&mut course.state, &self.years[index], &hunt, stream);
             course.abundance.push(census.one_plus);
-            course.catches.push(killed);
+            course
+                .catches
+                .push((killed - incidental.unwrap_or(0.0)).max(0.0));
+        }
+    }
+
+    /// A hunt as numbers of animals, to which other deaths can be added.
+    fn as_take(&self, hunt: Hunt, census: &Census, stream: &mut Stream) -> Take {
+        match hunt {
+            Hunt::None => Take::default(),
+            Hunt::Numbers(take) => take,
+            Hunt::Rate(rate, _) if self.model.has_whole_animals() => {
+                let taken = Binomial::new(rate).sample(census.recruited as u64, stream);
+                Take::of_either_sex(taken as f64)
+            }
+            Hunt::Rate(rate, _) => Take::of_either_sex(rate * census.recruited),
         }
     }
 

@@ -132,6 +132,7 @@ mod tests {
             model,
             burn_in: &[],
             years: &[Year::AVERAGE; YEARS],
+            incidental: &[],
             capacity: Capacity::default(),
             tolerance: Tolerance::Stated(0.01),
             is_last_chance: false,

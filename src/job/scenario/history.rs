@@ -7,7 +7,7 @@ use crate::job::kind::Kind;
 use crate::job::values::Values;
 use crate::management::sla::Survey;
 use crate::math::series::Series;
-use crate::population::census::Component;
+use crate::population::census::{Component, FEMALE, MALE};
 use crate::population::declaration::Refusal;
 use crate::population::removal::{Pattern, Take};
 
@@ -25,6 +25,8 @@ pub(crate) struct History {
     pub burn_in_years: usize,
     /// How near to the abundance whole animals must end.
     pub tolerance: Tolerance,
+    /// The incidental deaths of each year of catches; empty if there are none.
+    pub incidental: Vec<f64>,
     /// Which past catches SLAs are given.
     pub reported_catches: ReportedCatches,
     /// The share of the true catch that is on record.
@@ -160,6 +162,7 @@ pub(super) fn build(values: &Values, warnings: &mut Vec<String>) -> Result<Histo
         0
     };
     Ok(History {
+        incidental: past_incidental_deaths(values, calendar, warnings)?,
         past,
         start_year,
         burn_in_years,
@@ -170,6 +173,46 @@ pub(super) fn build(values: &Values, warnings: &mut Vec<String>) -> Result<Histo
         reported_share: reported,
         surveys: dates.surveys.to_vec(),
     })
+}
+
+/// Only a series with years of its own reaches back before management, and only to the first of
+/// them.
+fn past_incidental_deaths(
+    values: &Values,
+    calendar: Calendar,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<f64>, Refusal> {
+    const KEY: &str = "hunt.incidental";
+    let Some(dates) = values.maybe_numbers("hunt.incidental.years") else {
+        return Ok(Vec::new());
+    };
+    let first_dated = dates[0].ceil() as i32 - calendar.start_year;
+    if first_dated >= 0 {
+        return Ok(Vec::new());
+    }
+    let deaths = series(values, KEY, calendar)?;
+    if (first_dated..calendar.first).any(|year| deaths.at(year) > 0.0) {
+        warnings.push(format!(
+            "{KEY}: the deaths before year {} are left out, as the history starts then; start it \
+             earlier to include them",
+            calendar.start_year + calendar.first
+        ));
+    }
+    let in_year = |year| {
+        if year < first_dated {
+            0.0
+        } else {
+            deaths.at(year)
+        }
+    };
+    let mut by_year: Vec<f64> = (calendar.first..0).map(in_year).collect();
+    if values.model().has_whole_animals {
+        round_with_carry(&mut by_year);
+    }
+    if by_year.iter().all(|&number| number == 0.0) {
+        by_year.clear();
+    }
+    Ok(by_year)
 }
 
 fn starts_at_k(past: &Past) -> bool {
@@ -270,17 +313,20 @@ fn with_catches(values: &Values, recorded: &[Take], reported: &Series) -> Result
     Ok(Past::Catches(Catches { takes, size, start }))
 }
 
-/// Carries each year's remainder to the next, so that small catches are not rounded away.
 fn make_whole(takes: &mut [Take]) {
-    let mut owed = [0.0; 3];
-    for take in takes {
-        let [females, males] = &mut take.by_sex;
-        let numbers = [&mut take.either_sex, females, males];
-        for (number, owed) in numbers.into_iter().zip(&mut owed) {
-            let due = *number + *owed;
-            *number = due.round().max(0.0);
-            *owed = due - *number;
-        }
+    round_with_carry(takes.iter_mut().map(|take| &mut take.either_sex));
+    for sex in [FEMALE, MALE] {
+        round_with_carry(takes.iter_mut().map(|take| &mut take.by_sex[sex]));
+    }
+}
+
+/// Carries each year's remainder to the next, so that small numbers are not rounded away.
+fn round_with_carry<'a>(by_year: impl IntoIterator<Item = &'a mut f64>) {
+    let mut owed = 0.0;
+    for number in by_year {
+        let due = *number + owed;
+        *number = due.round().max(0.0);
+        owed = due - *number;
     }
 }
 

@@ -95,6 +95,7 @@ fn solve(
         model,
         burn_in: &timeline.burn_in,
         years: &timeline.past,
+        incidental: &history.incidental,
         capacity: capacity.clone(),
         tolerance: history.tolerance,
         is_last_chance: key.redraw + 1 == MOST_DRAWS,
