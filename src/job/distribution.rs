@@ -176,6 +176,11 @@ impl Distribution {
         }
     }
 
+    /// Whether it has only one value.
+    pub(crate) fn is_constant(&self) -> bool {
+        matches!(&self.family, Family::Choice(values) if values.iter().all(|v| *v == values[0]))
+    }
+
     fn allows(&self, value: f64) -> bool {
         self.range.contains(value)
             && self.min.is_none_or(|min| value >= min)

@@ -1,9 +1,10 @@
-//! Tells the user of keys and options that change nothing, as those are usually slips.
+//! Refuses keys and options that change nothing in the whole job, as those are usually slips.
 
+use super::effect::idle_keys;
 use super::keys::{self, Scope};
 use super::reader::Reader;
 use super::settings::Settings;
-use super::trial::{Trial, idle_keys};
+use super::trial::Trial;
 use crate::error::Result;
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -11,7 +11,7 @@ use super::scenario::Plan;
 use super::settings::{Entry, Settings, refuse_twin_names};
 use super::sla::{JobSla, read_slas};
 use super::trial::Trial;
-use super::{grid, idle};
+use super::{effect, grid, idle};
 use crate::error::{Place, Result, select};
 use crate::management::sla::Rule;
 use std::collections::BTreeSet;
@@ -77,7 +77,9 @@ impl Job {
 
         let trials = chosen("trial", &overrides.trials, trials, |trial| &trial.name)?;
         let slas = chosen("SLA", &overrides.slas, slas, |sla| &sla.candidate.name)?;
-        let mut warnings = reader.warnings;
+        let facts: Vec<Facts> = trials.iter().map(Trial::facts).collect();
+        let mut warnings = effect::warnings(&reader, |key| key.scope != Scope::Trial, &facts);
+        warnings.append(&mut reader.warnings);
         warnings.extend(idle::overruled(&document.base, &trials)?);
         let mut seen = BTreeSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));

@@ -18,6 +18,7 @@ mod curves;
 mod data_tables;
 mod distribution;
 pub(crate) mod document;
+mod effect;
 mod grid;
 mod idle;
 pub(crate) mod keys;

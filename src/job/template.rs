@@ -51,10 +51,16 @@ impl Template {
         self.parameters.iter().map(draw).collect()
     }
 
-    /// Whether any number at or inside `key` is a parameter.
+    /// The keys in which replicates can differ. A choice of one value is as good as that value.
+    pub(crate) fn varying_keys(&self) -> impl Iterator<Item = &str> {
+        let parameters = self.parameters.iter();
+        let varying = parameters.filter(|parameter| !parameter.distribution.is_constant());
+        varying.map(|parameter| parameter.key.as_str())
+    }
+
+    /// Whether replicates can differ in any number at or inside `key`.
     pub(crate) fn varies(&self, key: &str) -> bool {
-        let mut keys = self.parameters.iter().map(|parameter| &parameter.key);
-        keys.any(|own| is_within(own, key))
+        self.varying_keys().any(|own| is_within(own, key))
     }
 
     /// Whether some replicate may have a value other than zero for a key of one number.

@@ -1,16 +1,16 @@
 //! One trial of a job: its values, and the scenario that each of its replicates gets.
 
-use super::keys::{self, Facts, Key, Scope};
+use super::effect::{self, IdleKey, idle_keys};
+use super::keys::{self, Facts, Scope};
 use super::reader::Reader;
 use super::resolve::resolve;
 use super::resolved::Record;
 use super::scenario::{self, Scenario};
-use super::settings::{Entry, Settings, is_within};
+use super::settings::Settings;
 use super::template::Template;
 use crate::error::{Error, Place, Result};
 use crate::math::stream::StreamKey;
 use crate::population::infeasible::Infeasible;
-use std::sync::Arc;
 
 /// A trial that has been read and found valid.
 #[derive(Clone)]
@@ -23,6 +23,8 @@ pub(crate) struct Trial {
     pub scenario: Scenario,
     /// The names of the numbers that have distributions.
     pub uncertain: Vec<String>,
+    /// What may make it other than its author means, in words that follow its name.
+    pub warnings: Vec<String>,
     /// The base case with the trial's own keys over it.
     pub(super) written: Settings,
     /// Its part of the resolved job.
@@ -30,34 +32,6 @@ pub(crate) struct Trial {
     /// What is written for it, but has no effect on it.
     pub(super) idle: Vec<IdleKey>,
     template: Template,
-}
-
-/// An entry that has no effect.
-#[derive(Clone)]
-pub(super) struct IdleKey {
-    /// As the user wrote it.
-    pub entry: Arc<Entry>,
-    /// Completes "it applies only ...".
-    pub condition: String,
-}
-
-/// The entries of one scope that a reader has had no use for.
-pub(super) fn idle_keys(reader: &Reader, is_in_scope: fn(&Key) -> bool) -> Vec<IdleKey> {
-    let mut idle = Vec::new();
-    for entry in reader.settings.entries() {
-        let is_used = reader.used.iter().any(|used| Arc::ptr_eq(used, &entry));
-        let is_due = keys::lookup(&entry.key).is_some_and(is_in_scope);
-        if is_used || !is_due || keys::is_empty_section(&entry) {
-            continue;
-        }
-        let mut unmet = reader.unmet.iter().rev();
-        let condition = match unmet.find(|(key, _)| is_within(&entry.key, key)) {
-            Some((_, condition)) => condition.clone(),
-            None => "to another way of writing this value".into(),
-        };
-        idle.push(IdleKey { entry, condition });
-    }
-    idle
 }
 
 impl Trial {
@@ -84,6 +58,8 @@ impl Trial {
 
         job.warnings.append(&mut reader.warnings);
         let idle = idle_keys(&reader, |key| key.scope == Scope::Trial);
+        let mut warnings = effect::warnings(&reader, |key| key.scope == Scope::Trial, &[]);
+        warnings.extend(doubt_of_calibration(&reader));
         let Reader {
             template, record, ..
         } = reader;
@@ -93,6 +69,7 @@ impl Trial {
             description: template.values.text("description").into(),
             scenario,
             uncertain: parameters.map(|number| number.name.clone()).collect(),
+            warnings,
             written,
             record,
             idle,
@@ -114,6 +91,17 @@ impl Trial {
         self.template.varies(key)
     }
 
+    /// The keys in which replicates can differ.
+    pub(crate) fn varying_keys(&self) -> impl Iterator<Item = &str> {
+        self.template.varying_keys()
+    }
+
+    /// Whether some replicate may need a calibration, though the typical one may not.
+    pub(crate) fn may_need_calibration(&self) -> bool {
+        let has_settings = self.template.values.has("calibration.replicates");
+        self.scenario.biology.calibration.is_some() || (has_settings && self.varies("environment"))
+    }
+
     /// One replicate's numbers, in the order of [`Self::uncertain`].
     pub(crate) fn draw(&self, replicate: StreamKey) -> Vec<f64> {
         self.template.draw(replicate)
@@ -131,4 +119,22 @@ impl Trial {
         let place = self.written.place_of(infeasible.key);
         place.error(format!("trial {}: {infeasible}", self.name))
     }
+}
+
+/// A distribution changes the default method of calibration, which nobody would guess.
+fn doubt_of_calibration(reader: &Reader) -> Option<String> {
+    const KEY: &str = "calibration.method";
+    let facts = Facts {
+        written: reader.settings,
+        template: &reader.template,
+        trials: &[],
+    };
+    let is_by_default = facts.values().text(KEY) == "deterministic" && !facts.written.has(KEY);
+    (is_by_default && facts.environment_may_be_random()).then(|| {
+        format!(
+            "as the stock or its environment has a distribution, resilience is solved for average \
+             years; {KEY} = \"expected\" allows for good and bad ones, but is slow, and \
+             \"deterministic\" ends this warning"
+        )
+    })
 }

@@ -12,6 +12,7 @@ use crate::population::census::{Census, Component, FEMALE};
 use crate::population::equilibrium::Shape;
 use crate::population::growth::Growth;
 use crate::population::infeasible::Infeasible;
+use crate::population::model::OperatingModel;
 use crate::population::productivity::{AgedStock, Msy};
 use crate::population::quantity::Quantity;
 use crate::population::stock::Biology;
@@ -80,6 +81,7 @@ impl Derived {
             unhunted = derived.add_life_history(stock, calibrated, k)?;
         } else if let Some(growth) = biology.stock.growth() {
             derived.add_growth_curve(growth, biology, k);
+            unhunted = biology.build(Calibrated::Nothing)?.carrying_capacity(1.0);
         } else if let Some(Calibrated::Density(density)) = calibrated {
             unhunted = density;
         }

@@ -107,8 +107,7 @@ impl Stocks {
 
     /// Whether each replicate has a biology of its own.
     pub(super) fn biology_varies(&self, trial: usize) -> bool {
-        let mut uncertain = self.job.trials[trial].uncertain.iter();
-        uncertain.any(|key| shapes_the_model(key))
+        self.job.trials[trial].varying_keys().any(shapes_the_model)
     }
 
     /// The first trial that needs the same calibration as this one. `None` if it needs none, or if
@@ -146,13 +145,12 @@ impl Stocks {
 
     /// What the trial's shared calibration found; `None` if each replicate has its own.
     pub(super) fn calibrated(&self, unit: Unit) -> Result<Option<Calibrated>> {
-        let biology = &self.job.trials[unit.trial].scenario.biology;
         if self.preparer(unit.trial).is_some() {
             codec::decode(&unit.context.prepared).map(Some)
-        } else if biology.calibration.is_none() {
-            Ok(Some(Calibrated::Nothing))
-        } else {
+        } else if self.job.trials[unit.trial].may_need_calibration() {
             Ok(None)
+        } else {
+            Ok(Some(Calibrated::Nothing))
         }
     }
 

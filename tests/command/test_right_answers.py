@@ -169,3 +169,43 @@ def test_past_incidental_deaths_leave_less_for_the_hunt_to_explain():
         return first(job(), *more).historical_catch.sum().item()
 
     assert removed("hunt.incidental={years=[-100],values=[5]}") + 500 == pytest.approx(removed(), rel=0.02)
+
+
+def test_a_key_that_one_trial_ignores_is_named_with_that_trial():
+    history = "catches = { year = [2000, 2009], total = [100, 100] }\nk = 10000\nstart.depletion = 0.3"
+    text = job(history, more='[hunt]\nprotect_mothers = true\n[grid]\nstock.model = ["lumped", "pooled"]')
+    found = warnings(text)
+    assert "trial model=pooled: history.start.depletion has no effect" in found
+    assert "trial model=lumped: hunt.protect_mothers has no effect" in found
+
+
+def test_a_model_without_ages_says_what_it_cannot_tell_apart():
+    stock = '[stock]\nmodel = "cooke"\nmsyr = 0.025\n'
+    history = "[history]\ncatches = { year = [2000], total = [100] }\nk = 10000\nstart.depletion = 0.3\n"
+    assert "history.start.harvest has no effect" in warnings(stock + history + ZERO, "history.start.harvest=mature")
+    curves = f'kind = "yield"\n{stock}[yield]\nharvest = ["1+", "mature"]'
+    assert 'yield.harvest = "mature" gives the same curve' in warnings(curves)
+    results = run(curves)
+    assert results.k_mature_females == 1500
+    assert results.fitted_k[0, 1] == results.fitted_k[0, 0]
+
+
+def choice(*values):
+    return f'{{distribution="choice",values={list(values)}}}'
+
+
+def test_each_draw_is_calibrated_and_archived_as_if_it_were_fixed():
+    common = ["replicates=8", "calibration.method=expected", "calibration.replicates=4", "management.years=30"]
+    drawn = run(job(), *common, f"environment.survival.sd={choice(0, 0, 0.6)}").isel(trial=0)
+    fixed = run(job(), *common, "environment.survival.sd=0.6").isel(trial=0)
+    stormy = drawn.drawn_environment_survival_sd.values > 0
+    assert 0 < stormy.sum() < 8
+    assert (drawn.abundance_1plus[:, stormy] == fixed.abundance_1plus[:, stormy]).all()
+    results = run(job(), f"hunt.incidental={choice(0, 0, 5)}", f"change.k={choice(0.5, 1, 1.5)}")
+    assert {"removals", "capacity_1plus"} <= set(results)
+
+
+def test_a_distribution_that_changes_the_calibration_says_so():
+    changes = ["environment.survival.sd=0.3", f"stock.msyr={choice(0.01, 0.02)}"]
+    assert "solved for average years" in warnings(job(), *changes)
+    assert warnings(job(), *changes, "calibration.method=deterministic") == ""

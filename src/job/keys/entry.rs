@@ -60,6 +60,8 @@ pub(crate) struct Key {
     pub scope: Scope,
     /// All must hold for it to apply.
     pub conditions: Vec<Condition>,
+    /// All must hold for it to change a result. Where one fails, the key is read with a warning.
+    pub needs_for_effect: Vec<Condition>,
     /// The name that it shares with the keys that say the same thing in other ways. Only one of
     /// them has a value: the one given in the highest layer, or else the first with a default.
     pub alternatives: Option<&'static str>,
@@ -84,6 +86,7 @@ impl Key {
             help: String::new(),
             scope: Scope::Trial,
             conditions: Vec::new(),
+            needs_for_effect: Vec::new(),
             alternatives: None,
             companion: None,
             if_absent: IfAbsent::Always(Absent::Omitted),
@@ -125,6 +128,13 @@ impl Key {
     /// Adds a condition. They are tested in order, so one can rely on those before it.
     pub(super) fn only(mut self, condition: Condition) -> Self {
         self.conditions.push(condition);
+        self
+    }
+
+    /// Adds a condition without which it is allowed, but does nothing. This is tested when all keys
+    /// have been read, so it can ask for any of them.
+    pub(super) fn acts_only(mut self, condition: Condition) -> Self {
+        self.needs_for_effect.push(condition);
         self
     }
 
@@ -198,6 +208,13 @@ impl Key {
     pub(crate) fn unmet_condition(&self, facts: &Facts) -> Option<&str> {
         let mut conditions = self.conditions.iter();
         let unmet = conditions.find(|condition| !(condition.holds)(facts));
+        unmet.map(|condition| condition.words.as_str())
+    }
+
+    /// The words of the first condition for having an effect that fails.
+    pub(crate) fn unmet_need(&self, facts: &Facts) -> Option<&str> {
+        let mut needs = self.needs_for_effect.iter();
+        let unmet = needs.find(|condition| !(condition.holds)(facts));
         unmet.map(|condition| condition.words.as_str())
     }
 

@@ -27,10 +27,14 @@ fn variation(varying: &Varying, models: impl Fn() -> Condition) -> Vec<Key> {
             .one_of(varying.name);
         keys.push(if index == 0 { key.required(0.02) } else { key });
     }
-    let rho = format!("environment.{}.rho", varying.name);
+    let name = varying.name;
+    let rho = format!("environment.{name}.rho");
     keys.push(
         Key::number(rho, Range::closed(-0.99, 0.99))
             .help("The correlation between one year's anomaly and the next.")
+            .acts_only(when("where the variation is not 0", move |facts| {
+                facts.may_vary_by_year(name)
+            }))
             .default(0.0),
     );
     let restricted = |key: Key| {
@@ -64,9 +68,20 @@ pub(super) fn variations() -> Vec<Key> {
                     values.has("environment.survival") && values.has("environment.births")
                 },
             ))
+            .acts_only(when("where neither variation is 0", |facts| {
+                facts.may_vary_by_year("survival") && facts.may_vary_by_year("births")
+            }))
             .default(0.0),
     );
     keys
+}
+
+fn with_catastrophes() -> Condition {
+    when("where the probability is not 0", |facts| {
+        facts
+            .template
+            .may_be_nonzero("environment.catastrophe.probability")
+    })
 }
 
 /// Rare years of high mortality or few births.
@@ -79,8 +94,17 @@ pub(super) fn catastrophes() -> Vec<Key> {
     vec![
         key("probability", Range::closed(0.0, 0.5))
             .help("The chance of a catastrophe in any year. Other years make up for them.")
+            .acts_only(when("where survival or births is below 1", |facts| {
+                ["survival", "births"].iter().any(|part| {
+                    let key = format!("environment.catastrophe.{part}");
+                    let is_below = |multiplier: f64| multiplier < 1.0;
+                    facts.template.varies(&key)
+                        || facts.values().maybe_number(&key).is_some_and(is_below)
+                })
+            }))
             .required(0.02),
         key("survival", SHARE)
+            .acts_only(with_catastrophes())
             .help("What survival is multiplied by in a catastrophe.")
             .default_by("1, if births are given", |facts| {
                 let chance = "environment.catastrophe.probability";
@@ -92,6 +116,7 @@ pub(super) fn catastrophes() -> Vec<Key> {
                 }
             }),
         key("births", SHARE)
+            .acts_only(with_catastrophes())
             .help("What the birth rate is multiplied by in a catastrophe.")
             .only(models(|model| model.has_sexes))
             .default(1.0),
@@ -111,11 +136,19 @@ fn by_method(key: Key, methods: &'static [&str]) -> Key {
             let method = facts.values().text("calibration.method");
             facts.model().is_sized_by_area || methods.contains(&method)
         }))
+        .acts_only(simulating_anything())
+}
+
+fn simulating_anything() -> Condition {
+    when(
+        "with good and bad years, or simulated whole animals",
+        |facts| facts.environment_may_be_random() || facts.values().has("calibration.k"),
+    )
 }
 
 fn usual_method(facts: &Facts) -> Absent {
     // Each draw of a distribution would need a calibration of its own, which is slow.
-    let is_fixed = facts.template.parameters.is_empty();
+    let is_fixed = facts.template.varying_keys().next().is_none();
     if is_fixed && facts.environment_may_be_random() {
         Absent::default("expected")
     } else {
@@ -136,6 +169,7 @@ pub(super) fn calibration() -> Vec<Key> {
         .only(kinds(&[Kind::Trials, Kind::Yield]))
         .only(models_with_ages())
         .only(with("stock.msyr"))
+        .acts_only(simulating_anything())
         .default_by(
             "`\"expected\"` if the years differ and neither the stock nor the environment has a \
              distribution, else `\"deterministic\"`",

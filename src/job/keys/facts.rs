@@ -50,11 +50,23 @@ impl<'a> Facts<'a> {
 
     /// Whether some replicate may have good and bad years.
     pub(crate) fn environment_may_be_random(&self) -> bool {
-        let varying = self.model().varying.name;
-        let mut sizes = vec!["environment.catastrophe.probability".to_string()];
-        for name in [varying, "births"] {
-            sizes.extend(["cv", "sd", "sigma"].map(|size| format!("environment.{name}.{size}")));
-        }
-        sizes.iter().any(|key| self.template.may_be_nonzero(key))
+        self.template
+            .may_be_nonzero("environment.catastrophe.probability")
+            || self.may_vary_by_year(self.model().varying.name)
+            || self.may_vary_by_year("births")
+    }
+
+    /// Whether the variation in the section `environment.NAME` may be other than zero.
+    pub(crate) fn may_vary_by_year(&self, name: &str) -> bool {
+        let keys = ["cv", "sd", "sigma"].map(|size| format!("environment.{name}.{size}"));
+        keys.iter().any(|key| self.template.may_be_nonzero(key))
+    }
+
+    /// Whether a trial's replicates may differ in anything but simulated surveys.
+    pub(crate) fn has_chance(&self) -> bool {
+        self.fits_surveys()
+            || self.model().has_whole_animals
+            || self.environment_may_be_random()
+            || self.template.varying_keys().next().is_some()
     }
 }

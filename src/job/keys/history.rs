@@ -1,6 +1,8 @@
 //! The keys of `[history]`: how the stock came to be where management finds it.
 
-use super::conditions::{Condition, kinds, models, trial_sets, when, with, without};
+use super::conditions::{
+    Condition, kinds, models, models_with_ages, trial_sets, when, with, without,
+};
 use super::entry::{Absent, Key};
 use super::facts::Facts;
 use super::form::Form;
@@ -17,6 +19,12 @@ const LAST_YEAR: i64 = 10_000;
 
 fn kinds_with_history() -> Condition {
     kinds(&[Kind::Trials, Kind::Assessment])
+}
+
+fn with_years_of_catches() -> Condition {
+    when("with years of catches", |facts| {
+        facts.values().maybe_count("history.catch_years") != Some(0)
+    })
 }
 
 /// The past catches and surveys, and the years that they cover.
@@ -59,10 +67,12 @@ pub(super) fn data_and_years() -> Vec<Key> {
             )
             .only(trial_sets())
             .only(without("history.catches"))
+            .acts_only(with_years_of_catches())
             .default("own"),
         Key::new("history.reported", Form::Series(Range::closed(0.01, 10.0)))
             .help("The share of the true past catch that is on record.")
             .only(kinds_with_history())
+            .acts_only(with_years_of_catches())
             .default(1.0),
     ]
 }
@@ -117,6 +127,7 @@ pub(super) fn size() -> Vec<Key> {
             .help("How near to the abundance a stock of whole animals must end, as a share of K.")
             .only(trial_sets())
             .only(models(|model| model.has_whole_animals))
+            .acts_only(with("history.abundance"))
             .default_by(
                 "0.005, but at most 10% of the abundance or 2 animals",
                 |_| Absent::Omitted,
@@ -147,9 +158,11 @@ pub(super) fn start() -> Vec<Key> {
         .required(0.5);
     let component = Key::choice("history.start.component", &Component::NAMED)
         .help("The animals that this is a share of.")
+        .acts_only(models_with_ages())
         .default("1+");
     let harvest = Key::choice("history.start.harvest", &start_patterns())
         .help("Whose harvest has shaped its ages. With all ages, they are those of stable growth.")
+        .acts_only(models_with_ages())
         .default("0+");
     vec![
         below_k(depletion),
@@ -166,6 +179,14 @@ pub(super) fn start() -> Vec<Key> {
                 },
             ))
             .only(when("to stocks that start at K", may_start_at_k))
+            .acts_only(when(
+                "with whole animals, good and bad years, or [change]",
+                |facts| {
+                    facts.model().has_whole_animals
+                        || facts.environment_may_be_random()
+                        || facts.values().has("change")
+                },
+            ))
             .default(USUAL_BURN_IN_YEARS as i64),
     ]
 }

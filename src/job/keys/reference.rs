@@ -90,7 +90,8 @@ fn meaning(key: &Key) -> String {
     if !others.is_empty() {
         sentences.push(format!("Alternatives: {}.", others.join(", ")));
     }
-    let conditions: Vec<&str> = key.conditions.iter().map(|c| c.words.as_str()).collect();
+    let conditions = key.conditions.iter().chain(&key.needs_for_effect);
+    let conditions: Vec<&str> = conditions.map(|c| c.words.as_str()).collect();
     if !conditions.is_empty() {
         sentences.push(format!("*Applies {}.*", conditions.join("; ")));
     }

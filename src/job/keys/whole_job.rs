@@ -1,6 +1,6 @@
 //! The keys at the top of a job file, and `[output]`.
 
-use super::conditions::{kinds, models_named, trial_sets, when};
+use super::conditions::{Condition, kinds, models_named, trial_sets, when};
 use super::entry::{Absent, Key, Scope};
 use super::facts::Facts;
 use super::form::Form;
@@ -25,6 +25,7 @@ pub(super) fn general() -> Vec<Key> {
         Key::new("seed", Form::Integer(0..=i64::MAX))
             .help("Fixes all random numbers, together with each trial's name.")
             .scope(Scope::Job)
+            .acts_only(jobs_with_chance())
             .default(1),
         Key::count("replicates", 1, MOST_REPLICATES)
             .help("How many times each trial is simulated, or an assessment bootstrapped.")
@@ -37,13 +38,15 @@ pub(super) fn general() -> Vec<Key> {
     ]
 }
 
+fn jobs_with_chance() -> Condition {
+    when("where something is left to chance", |facts| {
+        let has_surveys = matches!(facts.kind(), Kind::Trials | Kind::Estimation);
+        has_surveys || facts.trials.iter().any(Facts::has_chance)
+    })
+}
+
 fn usual_replicates(facts: &Facts) -> Absent {
-    let has_chance = facts.trials.iter().any(|trial| {
-        trial.fits_surveys()
-            || trial.model().has_whole_animals
-            || trial.environment_may_be_random()
-            || !trial.template.parameters.is_empty()
-    });
+    let has_chance = facts.trials.iter().any(Facts::has_chance);
     Absent::default(match facts.kind() {
         Kind::Estimation => 1000,
         Kind::Yield | Kind::Assessment if !has_chance => 1,

@@ -143,6 +143,7 @@ impl Variables {
         };
         let tells_mean_catches =
             histories().any(|history| history.reported_catches == ReportedCatches::Mean);
+        let varies = |key| job.trials.iter().any(|trial| trial.varies(key));
         let details = if options.components {
             model_details::trajectories(job)
         } else {
@@ -156,10 +157,13 @@ impl Variables {
             keeps_trajectories: options.trajectories,
             keeps_past_catches: options.trajectories || tells_mean_catches,
             details,
-            has_other_deaths: managements().any(|plan| plan.hunting.has_other_deaths()),
+            has_other_deaths: managements().any(|plan| plan.hunting.has_other_deaths())
+                || varies("hunt.incidental")
+                || varies("hunt.struck_and_lost"),
             has_need,
             has_changing_environment: scenarios()
-                .any(|scenario| scenario.biology.environment.change.is_some()),
+                .any(|scenario| scenario.biology.environment.change.is_some())
+                || varies("change"),
         }
     }
 

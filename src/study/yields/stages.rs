@@ -16,6 +16,10 @@ use crate::study::unit::{Outcome, Stage, Unit};
 const RATES_END_TOO_SOON: &str =
     "the rates end below MSYR, so no peak will be found; extend yield.rates";
 
+const NO_MATURE_HARVEST: &str = "yield.harvest = \"mature\" gives the same curve as \"1+\", as \
+    this \
+    model has no ages and counts every animal as mature";
+
 /// The study of a job whose kind is `yield`.
 pub(in crate::study) struct YieldStudy {
     stocks: Stocks,
@@ -47,7 +51,7 @@ impl YieldStudy {
         let k = harvests::k(&trial.scenario, calibrated);
         let derived = Derived::new(biology, calibrated, k).map_err(|why| trial.refuse(&why))?;
         let is_one_equilibrium =
-            plan(&trial.scenario).years.is_none() && trial.uncertain.is_empty();
+            plan(&trial.scenario).years.is_none() && trial.varying_keys().next().is_none();
 
         let rates = &options.rates;
         let sexes = biology.model.sexes_in_mature_harvest();
@@ -144,6 +148,10 @@ impl Study for YieldStudy {
         let mut check = TrialCheck::new(trial, &trial.scenario.biology, k, plan.size)?;
         if plan.years.is_some() && self.rates_end_below_msyr(&check.derived) {
             check.warnings.push(RATES_END_TOO_SOON.into());
+        }
+        let harvests = &self.stocks.job.options.harvests;
+        if !trial.scenario.biology.model.has_sexes && harvests.contains(&Component::Mature) {
+            check.warnings.push(NO_MATURE_HARVEST.into());
         }
         Ok(check)
     }
