@@ -29,7 +29,8 @@ pub(crate) struct Options {
 impl Options {
     pub(crate) fn run(self, rules: &[Rule]) -> Result<()> {
         let work = Work::new(self.job.load(rules)?);
-        let findings = check(&work)?;
+        let mut findings = check(&work)?;
+        findings.warnings.append(&mut findings.missing_programs);
         console::warn_all(&findings.warnings);
         match self.format {
             Format::Json => console::print_json(&as_json(&work.job, &findings)),

@@ -13,7 +13,7 @@ use crate::management::sla::Rule;
 use crate::math::cpu::Cpu;
 use crate::report::tables::{Query, tables};
 use crate::report::text::{self, counted};
-use crate::study::check::check;
+use crate::study::check::check_to_run;
 use crate::study::{Work, run};
 use crate::version;
 use serde_json::{Map, Value, json};
@@ -49,7 +49,7 @@ impl Options {
         };
         let started = Instant::now();
         let work = Work::new(self.job.load(rules)?);
-        console::warn_all(&check(&work)?.warnings);
+        console::warn_all(&check_to_run(&work)?);
         if let Some(replicate) = self.replicate {
             return print_replicate(&work, &mut pool, replicate);
         }

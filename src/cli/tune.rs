@@ -8,7 +8,7 @@ use crate::job::{Job, Kind};
 use crate::management::sla::Rule;
 use crate::management::statistics::Statistic;
 use crate::study::Work;
-use crate::study::check::check;
+use crate::study::check::check_to_run;
 use crate::study::driver::Variant;
 use crate::study::tune::{Measure, Tried, Tuner, search};
 use clap::{ArgGroup, ValueEnum};
@@ -92,7 +92,7 @@ impl Options {
         let key = &parameter.key;
         let whole_numbers = self.whole || (key == "limit" && work.job.has_whole_limits());
         let bounds = self.bounds(&name, &parameter, whole_numbers)?;
-        console::warn_all(&check(&work)?.warnings);
+        console::warn_all(&check_to_run(&work)?);
 
         let mut tuner = Tuner::new(&work, &mut pool, self.measure())?;
         let target = match like {

@@ -38,15 +38,34 @@ pub(crate) struct Catastrophe {
     pub survival: f64,
     /// What it multiplies the birth rate by.
     pub births: f64,
+    /// Whether the other years are better, to make up for it.
+    pub is_compensated: bool,
 }
 
 impl Catastrophe {
-    /// Equation A.2: the other years make up for catastrophes, so that the mean multiplier is 1.
+    /// What a rate is multiplied by in the other years, if it is `in_catastrophe` in one. Where
+    /// they make up for catastrophes the mean multiplier is 1 (Equation A.2).
+    pub(crate) fn in_other_years(&self, in_catastrophe: f64) -> f64 {
+        if self.is_compensated {
+            (1.0 - in_catastrophe * self.probability) / (1.0 - self.probability)
+        } else {
+            1.0
+        }
+    }
+
+    /// The mean over the years of a chance, if that is less than the other years were meant to give
+    /// because they cannot raise it above 1.
+    pub(crate) fn mean_if_short(&self, chance: f64, in_catastrophe: f64) -> Option<f64> {
+        let probability = self.probability;
+        let is_short = chance * self.in_other_years(in_catastrophe) > 1.0;
+        is_short.then_some(probability * chance * in_catastrophe + (1.0 - probability))
+    }
+
     fn multiplier(&self, in_catastrophe: f64, strikes: bool) -> f64 {
         if strikes {
             in_catastrophe
         } else {
-            (1.0 - in_catastrophe * self.probability) / (1.0 - self.probability)
+            self.in_other_years(in_catastrophe)
         }
     }
 }
@@ -199,6 +218,7 @@ mod tests {
                 probability: 0.02,
                 survival: 0.8,
                 births: 0.0,
+                is_compensated: true,
             }),
             change: None,
         };

@@ -11,6 +11,8 @@ use crate::archive::schema::Schema;
 use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::job::limits::{LARGEST_ARCHIVE_BYTES, MOST_UNITS, MOST_VALUES_PER_UNIT};
+use crate::job::sla::JobSla;
+use crate::management::sla::Source;
 
 /// What was found of a valid job. Each remark about trials comes once, and names them.
 pub(crate) struct Findings {
@@ -22,6 +24,8 @@ pub(crate) struct Findings {
     pub archive_bytes: u64,
     /// The warnings from reading the job, and then those about its trials.
     pub warnings: Vec<String>,
+    /// Why external SLAs could not be started here. A cluster's nodes may have what this one lacks.
+    pub missing_programs: Vec<String>,
     /// What the trials' models suggest.
     pub advice: Vec<String>,
     /// The trials' real data in a few figures.
@@ -42,10 +46,32 @@ pub(crate) fn check(work: &Work) -> Result<Findings> {
         units: units_by_stage(work),
         archive_bytes: schema.bytes(),
         warnings,
+        missing_programs: job.slas.iter().filter_map(missing_program).collect(),
         advice: by_remark(job, &trials, |trial| &trial.advice),
         data: by_remark(job, &trials, |trial| &trial.data),
         trials,
     })
+}
+
+/// Checks a job that is to be computed on this machine, and gives its warnings. A program that
+/// cannot be found is then an error, which spares the wait for conditioning.
+pub(crate) fn check_to_run(work: &Work) -> Result<Vec<String>> {
+    let findings = check(work)?;
+    match findings.missing_programs.into_iter().next() {
+        Some(missing) => Err(Error::Failed(missing)),
+        None => Ok(findings.warnings),
+    }
+}
+
+fn missing_program(sla: &JobSla) -> Option<String> {
+    let Source::External(program) = &sla.candidate.source else {
+        return None;
+    };
+    Some(format!(
+        "SLA {}: {}",
+        sla.candidate.name,
+        program.obstacle()?
+    ))
 }
 
 fn refuse_if_too_large(job: &Job, schema: &Schema) -> Result<()> {

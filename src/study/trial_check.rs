@@ -48,7 +48,7 @@ impl TrialCheck {
 }
 
 fn warnings_about(biology: &Biology) -> Result<Vec<String>, Infeasible> {
-    let mut warnings = Vec::new();
+    let mut warnings = Vec::from_iter(survival_left_short(biology));
     let Some(stock) = biology.stock.aged() else {
         return Ok(warnings);
     };
@@ -61,5 +61,31 @@ fn warnings_about(biology: &Biology) -> Result<Vec<String>, Infeasible> {
     if solved.compensation.z < 0.0 {
         warnings.push(NEGATIVE_Z.into());
     }
+    if stock.engine.has_mothers
+        && let Some(catastrophe) = &biology.environment.catastrophe
+        && let highest = solved.f_max().min(1.0)
+        && let Some(mean) = catastrophe.mean_if_short(highest, catastrophe.births)
+    {
+        warnings.push(left_short(
+            "a small stock's chance of calving",
+            highest,
+            mean,
+        ));
+    }
     Ok(warnings)
+}
+
+fn survival_left_short(biology: &Biology) -> Option<String> {
+    let catastrophe = biology.environment.catastrophe?;
+    let highest = biology.stock.highest_survival()?;
+    let mean = catastrophe.mean_if_short(highest, catastrophe.survival)?;
+    Some(left_short("survival", highest, mean))
+}
+
+fn left_short(chance: &str, given: f64, mean: f64) -> String {
+    format!(
+        "other years cannot make up for the catastrophes, as {chance} cannot exceed 1: where it \
+         should be {given:.4}, its mean is {mean:.4}. Make them milder or rarer, or set \
+         environment.catastrophe.compensated = false to leave the other years as they are"
+    )
 }

@@ -209,3 +209,30 @@ def test_a_distribution_that_changes_the_calibration_says_so():
     changes = ["environment.survival.sd=0.3", f"stock.msyr={choice(0.01, 0.02)}"]
     assert "solved for average years" in warnings(job(), *changes)
     assert warnings(job(), *changes, "calibration.method=deterministic") == ""
+
+
+def test_catastrophes_that_cannot_be_made_up_for():
+    text = job(AT_K + "\nburn_in_years = 0").replace("[0.85, 0.97]", "[0.98]").replace("msyr = 0.025", "resilience = 1")
+    severe = "environment.catastrophe={probability=0.1,survival=0.5}"
+    assert "should be 0.9800, its mean is 0.9490" in warnings(text, severe)
+    assert warnings(text, severe.replace("0.5", "0.9")) == ""
+    as_given = [severe, "environment.catastrophe.compensated=false"]
+    assert warnings(text, *as_given) == ""
+    after_a_year = run(text, *as_given, "replicates=60").abundance_1plus.sel(year=1)
+    assert np.unique(after_a_year) == pytest.approx([5000, 10000])
+
+
+def test_an_assessment_that_fits_badly_says_how_to_mend_it():
+    surveys = f"year = {list(range(2001, 2007))}, estimate = [5000, 3000, 5200, 2900, 5100, 3100], cv = {[0.05] * 6}"
+    text = job(f"catches = {{ year = [2001, 2006], total = [20, 20] }}\nsurveys = {{ {surveys} }}", slas="")
+    assert "about 0.29 in assessment.additional_cv" in warnings(text, "kind=assessment")
+    assert "scatter" not in warnings(text, "kind=assessment", "assessment.additional_cv=0.29")
+
+
+@pytest.mark.parametrize(("program", "words"), [("pyhton3", "pyhton3 is not on PATH"), ("./rule.txt", "chmod +x")])
+def test_a_program_that_cannot_start_is_found_before_any_work(program, words):
+    write("rule.txt", "")
+    assert words in warnings(job(slas=f'[[sla]]\nrule = "external"\ncommand = ["{program}"]'))
+    failed = call("run", "job.toml", status=1).stderr
+    assert words in failed
+    assert "condition:" not in failed

@@ -93,7 +93,7 @@ pub(super) fn catastrophes() -> Vec<Key> {
     };
     vec![
         key("probability", Range::closed(0.0, 0.5))
-            .help("The chance of a catastrophe in any year. Other years make up for them.")
+            .help("The chance of a catastrophe in any year.")
             .acts_only(when("where survival or births is below 1", |facts| {
                 ["survival", "births"].iter().any(|part| {
                     let key = format!("environment.catastrophe.{part}");
@@ -120,6 +120,11 @@ pub(super) fn catastrophes() -> Vec<Key> {
             .help("What the birth rate is multiplied by in a catastrophe.")
             .only(models(|model| model.has_sexes))
             .default(1.0),
+        Key::new("environment.catastrophe.compensated", Form::Flag)
+            .help("Whether the other years are better, so that the mean rates are as given.")
+            .only(with("environment.catastrophe.probability"))
+            .acts_only(with_catastrophes())
+            .default(true),
     ]
 }
 

@@ -55,6 +55,7 @@ fn catastrophe(values: &Values) -> Option<Catastrophe> {
         probability,
         survival: values.number("environment.catastrophe.survival"),
         births: births.unwrap_or(1.0),
+        is_compensated: values.is_on("environment.catastrophe.compensated"),
     })
 }
 

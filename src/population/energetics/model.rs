@@ -1,7 +1,7 @@
 //! The energetics model as the rest of the program sees it: its declaration, its prey and its year.
 
 use super::tally::{DEMOGRAPHY, Tally};
-use super::whale::{ChanceTable, Whale};
+use super::whale::{BASE_HAZARD, ChanceTable, Whale};
 use crate::math::continuous::unit_lognormal;
 use crate::math::range::Range;
 use crate::math::stream::Stream;
@@ -80,6 +80,10 @@ impl Stock for Prey {
             density,
             chances: ChanceTable::new(),
         }))
+    }
+
+    fn highest_survival(&self) -> Option<f64> {
+        Some(libm::exp(-BASE_HAZARD))
     }
 
     fn why_it_dies_out(&self) -> Infeasible {

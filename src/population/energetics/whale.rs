@@ -30,7 +30,7 @@ const NURSING_COST: f64 = 0.3;
 const FORAGING_SPREAD: f64 = 0.35;
 
 /// The hazard of death is the base, plus a starving part that decays as the reserve rises.
-const BASE_HAZARD: f64 = 0.02;
+pub(super) const BASE_HAZARD: f64 = 0.02;
 const STARVING_HAZARD: f64 = 0.3;
 const HAZARD_DECAY: f64 = 6.0;
 /// The chance of conceiving is logistic in the reserve, up to this ceiling.

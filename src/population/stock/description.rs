@@ -31,6 +31,11 @@ pub(crate) trait Stock: Comparable + Debug + Send + Sync {
         None
     }
 
+    /// The most that any animal's chance of surviving a year is, if it has such a chance.
+    fn highest_survival(&self) -> Option<f64> {
+        None
+    }
+
     /// What to tell the user if it is sized by area, and dies out even with no hunt.
     fn why_it_dies_out(&self) -> Infeasible {
         Infeasible::new("stock.model", "an unhunted stock dies out")
@@ -63,6 +68,11 @@ impl Stock for AgedStock {
         let solved = self.solve()?.with(calibrated);
         let vitals = self.vitals(solved, &Environment::default())?;
         Ok((self.engine.expected)(vitals))
+    }
+
+    fn highest_survival(&self) -> Option<f64> {
+        let survival = self.life.survival.as_flattened();
+        survival.iter().copied().reduce(f64::max)
     }
 
     fn aged(&self) -> Option<&AgedStock> {

@@ -8,6 +8,7 @@ use super::variables::Variables;
 use crate::archive::schema::Schema;
 use crate::codec;
 use crate::error::Result;
+use crate::fitting::hitter_fitter::Fit;
 use crate::population::calibrated::Calibrated;
 use crate::population::infeasible::Infeasible;
 use crate::study::kind::Study;
@@ -62,6 +63,30 @@ impl AssessmentStudy {
     }
 }
 
+/// A warning if the estimates scatter about the fit as their CVs would let them once in 1,000
+/// times.
+fn doubt_of_fit(assessor: &Assessor, fit: &Fit) -> Option<String> {
+    const DEVIATE_OF_ONE_IN_1000: f64 = 3.09;
+    let estimates = &assessor.plan.estimates;
+    let unknowns = if fit.msyr.is_some() { 2 } else { 1 };
+    let freedom = estimates.len().saturating_sub(unknowns).max(1) as f64;
+    // Twice the misfit is about chi-square, whose quantile is from Wilson & Hilferty.
+    let variance_ratio = 2.0 * fit.misfit / freedom;
+    let spread = 2.0 / (9.0 * freedom);
+    let most = (1.0 - spread + DEVIATE_OF_ONE_IN_1000 * spread.sqrt()).powi(3);
+    (variance_ratio > most).then(|| {
+        let variances = estimates.iter().map(|estimate| estimate.log_variance);
+        let mean_variance = variances.sum::<f64>() / estimates.len() as f64;
+        let lacking_cv = libm::expm1((variance_ratio - 1.0) * mean_variance).sqrt();
+        format!(
+            "the estimates scatter about the fit {:.1} times as much as their CVs allow, so the \
+             bootstrap is too narrow; check the data and the model, or allow for a further CV of \
+             about {lacking_cv:.2} in assessment.additional_cv",
+            variance_ratio.sqrt()
+        )
+    })
+}
+
 impl Study for AssessmentStudy {
     fn declare(&self, schema: &mut Schema) {
         self.variables.declare(&self.stocks.job, schema);
@@ -107,6 +132,7 @@ impl Study for AssessmentStudy {
                 others.join(" and ")
             ));
         }
+        check.warnings.extend(doubt_of_fit(&assessor, &fit));
         if fit.on_bound {
             check.warnings.push(FIT_ON_BOUND.into());
         }

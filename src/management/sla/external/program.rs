@@ -8,6 +8,7 @@ use super::process::Process;
 use super::protocol;
 use crate::management::sla::interface::{Observations, Sla};
 use serde_json::Value;
+use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -53,6 +54,33 @@ impl ExternalProgram {
         *slot = number.into();
         let (command, folder) = (self.command.clone(), self.folder.clone());
         Self::new(command, folder, parameters, self.timeout)
+    }
+
+    /// Why the program could not be started on this machine, found without running it.
+    pub(crate) fn obstacle(&self) -> Option<String> {
+        const EXECUTABLE_BY_ANYONE: u32 = 0o111;
+        let program = &self.command[0];
+        let can_run = |path: PathBuf| {
+            let found = self.folder.join(path).metadata();
+            found.is_ok_and(|file| file.is_file() && file.mode() & EXECUTABLE_BY_ANYONE != 0)
+        };
+        let complaint = if program.contains('/') {
+            (!can_run(program.into())).then_some(
+                "is not an executable file; check the path, which starts at the job's folder, or \
+                 run chmod +x on it",
+            )
+        } else {
+            // Without a PATH the system looks in folders of its own choosing.
+            let path = std::env::var_os("PATH")?;
+            let mut folders = std::env::split_paths(&path);
+            (!folders.any(|folder| can_run(folder.join(program))))
+                .then_some("is not on PATH; check its spelling, and that it is installed")
+        };
+        Some(format!(
+            "cannot start `{}`: {program} {}",
+            self.name(),
+            complaint?
+        ))
     }
 
     /// Kills every copy, and any that is started later. It is for a run that ends while threads
