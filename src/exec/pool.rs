@@ -29,9 +29,10 @@
 //! 1. Hand out batches until no thread has room for more. `dispatch` chooses the rank and the size.
 //! 2. Wait briefly for a report, and pass its results to the caller's [`UnitStore`].
 //!
-//! No unit is allotted in advance, so a slow node or a dear trial holds nobody up. It follows that
-//! who computes a unit, and when, differs from run to run. Results do not, because a unit's result
-//! depends only on the stage's setup, its number and its input, and is stored under its number.
+//! No unit is allotted in advance, so a slow node or a dear trial holds nobody up until the end of
+//! the stage. It follows that who computes a unit, and when, differs from run to run. Results do
+//! not, because a unit's result depends only on the stage's setup, its number and its input, and is
+//! stored under its number.
 //!
 //! # Stopping early
 //!

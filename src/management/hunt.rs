@@ -31,15 +31,6 @@ pub(crate) struct HuntErrors {
 }
 
 impl HuntErrors {
-    /// For a hunt in which nothing is left to chance.
-    pub(crate) const NONE: Self = Self {
-        catch_deviate: 0.0,
-        landed_rounding: 0.5,
-        lost_rounding: 0.5,
-        incidental_rounding: 0.5,
-        female_rounding: 0.5,
-    };
-
     /// The next year's.
     pub(crate) fn draw(stream: &mut Stream) -> Self {
         Self {
@@ -103,11 +94,6 @@ impl Hunting {
         self.struck_and_lost > 0.0 || !self.incidental.is_always(0.0)
     }
 
-    /// Whether [`Self::removals`] can depend on its errors, when limits are whole.
-    pub(crate) fn is_random(&self) -> bool {
-        self.has_other_deaths() || self.kill_cv > 0.0 || self.female_share.is_some()
-    }
-
     /// The deaths that go with a limit in a year of management, if there are animals enough. Whole
     /// animals are rounded up or down at random, which keeps the means.
     pub(crate) fn removals(
@@ -153,6 +139,7 @@ mod tests {
             incidental: 3.0,
             hunted_females: Some(5.0),
         };
-        assert_eq!(hunting.removals(0, 16.0, true, &HuntErrors::NONE), expected);
+        let errors = HuntErrors::draw(&mut crate::testing::stream("hunt"));
+        assert_eq!(hunting.removals(0, 16.0, true, &errors), expected);
     }
 }

@@ -115,7 +115,7 @@ pub(crate) struct Projection<'a, M: OperatingModel> {
     key: StreamKey<'a>,
     /// The year and the errors of each survey, in order.
     surveys: Vec<(i32, SurveyErrors)>,
-    /// By year; empty if the hunt leaves nothing to chance.
+    /// By year.
     hunts: Vec<HuntErrors>,
     /// Whether a course is to have the model's own trajectories.
     pub keep_details: bool,
@@ -160,11 +160,8 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
         years: &'a [Year],
         key: StreamKey<'a>,
     ) -> Self {
-        let mut hunts = Vec::new();
-        if management.hunting.is_random() {
-            let mut stream = key.stream("hunt");
-            hunts.resize_with(management.years, || HuntErrors::draw(&mut stream));
-        }
+        let mut stream = key.stream("hunt");
+        let hunts = (0..management.years).map(|_| HuntErrors::draw(&mut stream));
         Self {
             model,
             management,
@@ -173,7 +170,7 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
             years,
             key,
             surveys: survey_errors(management, key),
-            hunts,
+            hunts: hunts.collect(),
             keep_details: false,
         }
     }
@@ -280,7 +277,7 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
 
     fn hunt_for_a_year(&self, run: &mut Run<M::State>, year: usize, limit: f64) {
         let whole_animals = self.model.has_whole_animals();
-        let errors = self.hunts.get(year).unwrap_or(&HuntErrors::NONE);
+        let errors = &self.hunts[year];
         let hunting = &self.management.hunting;
         let removals = hunting.removals(year as i32, limit, whole_animals, errors);
         let take = removals.take();

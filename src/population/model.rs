@@ -18,14 +18,20 @@ pub(crate) trait OperatingModel {
     /// An unhunted stock whose 1+ carrying capacity is `k`.
     fn unexploited(&self, k: f64) -> Self::State;
 
-    /// The stock that a constant harvest rate leaves in a constant environment, where the model
-    /// can work that out and the stock survives it.
+    /// The stock that a constant harvest rate leaves in a constant environment; `None` if it dies
+    /// out. Every smooth model must have this. Jobs never ask it of whole animals.
     fn hunted_equilibrium(&self, _k: f64, _rate: f64, _pattern: Pattern) -> Option<Self::State> {
+        assert!(
+            self.has_whole_animals(),
+            "this model must implement hunted_equilibrium"
+        );
         None
     }
 
     /// Scales the numbers of such an equilibrium, and leaves its K.
-    fn resize(&self, _state: &mut Self::State, _factor: f64) {}
+    fn resize(&self, _state: &mut Self::State, _factor: f64) {
+        unimplemented!("a model with hunted equilibria must implement resize")
+    }
 
     /// Numbers at the start of the year.
     fn census(&self, state: &Self::State) -> Census;

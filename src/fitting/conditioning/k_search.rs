@@ -187,6 +187,10 @@ impl<M: OperatingModel> KSearch<'_, M> {
                 "every stock that can bear the catches ends higher, at {lowest:.0} or more; \
                  lower the MSYR or raise the abundance"
             )
+        } else if self.nearest.unknown >= self.conditioner.largest_k {
+            "it needs a K above the largest that this model takes; use the pooled or lumped \
+             model"
+                .into()
         } else if any_bore_catches && self.conditioner.model.has_whole_animals() {
             let at_k = self.counted_at(self.nearest.unknown);
             let animals = self.conditioner.tolerance.animals(abundance, at_k);

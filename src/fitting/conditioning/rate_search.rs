@@ -158,12 +158,13 @@ impl<M: OperatingModel> RateSearch<'_, M> {
         let depletion = self.depletion;
         let cause = if self.highest_depletion < depletion {
             format!(
-                "even without catches the stock ends at {:.3} of K; lower history.depletion",
+                "with the lightest hunt tried, the stock ends at {:.3} of K; lower \
+                 history.depletion",
                 self.highest_depletion
             )
         } else if self.lowest_depletion > depletion {
             format!(
-                "taking every recruited animal for {} years leaves {:.3} of K; \
+                "the heaviest hunt tried, for {} years, leaves {:.3} of K; \
                  raise history.depletion or history.catch_years",
                 self.conditioner.years.len(),
                 self.lowest_depletion

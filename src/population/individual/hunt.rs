@@ -36,7 +36,8 @@ pub(super) struct HuntScratch {
     available: Vec<u64>,
     selectivity: Vec<f64>,
     taken: Vec<u64>,
-    ranks: Vec<u64>,
+    /// A plane over one group's huntable animals: those that die.
+    chosen: Vec<u64>,
 }
 
 /// Animals of one sex that the hunt is equally likely to take.
@@ -84,8 +85,8 @@ impl<B: Bits> Hunters<'_, B> {
         plane::count(&females.dead, females.places()) + plane::count(&males.dead, males.places())
     }
 
-    /// Fills each herd's `huntable` plane with the living members of `component`, less any mothers
-    /// that are protected.
+    /// Fills each herd's `huntable` plane with the living members of `component`, and in a hunt of
+    /// the recruited leaves out any protected mothers.
     #[inline(always)]
     fn mark_huntable(&mut self, component: Component) {
         for (sex, herd) in self.herds.iter_mut().enumerate() {
@@ -176,14 +177,20 @@ impl<B: Bits> Hunters<'_, B> {
     #[inline(always)]
     fn kill_within_groups(&mut self, component: Component) {
         let groups = groups(self.selected_alike_from(component));
-        let HuntScratch { taken, ranks, .. } = self.scratch;
+        let HuntScratch { taken, chosen, .. } = self.scratch;
         for (Group { sex, ages }, &number) in groups.zip(taken.iter()) {
             if number > 0 {
                 let herd = &mut self.herds[sex];
                 let places = herd.aged(ages);
                 let available = plane::count(&herd.huntable, places.clone());
-                plane::choose(ranks, number as usize, available, self.stream);
-                plane::move_ranked(self.bits, ranks, &mut herd.huntable, &mut herd.dead, places);
+                plane::choose(chosen, number as usize, available, self.stream);
+                plane::move_ranked(
+                    self.bits,
+                    chosen,
+                    &mut herd.huntable,
+                    &mut herd.dead,
+                    places,
+                );
             }
         }
     }

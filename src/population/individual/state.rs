@@ -63,6 +63,7 @@ impl State {
             match class.stage {
                 IMMATURE => {}
                 READY => mark(MATURE),
+                // Any other stage is the number of years since she calved.
                 years_since_calving => {
                     mark(MATURE);
                     mark(RESTING + years_since_calving - 1);

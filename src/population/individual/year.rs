@@ -1,8 +1,9 @@
 //! One year of the individual model. [`OneYear::run`] lists the steps, and each is a method below.
 //!
-//! Two steps are out of the paper's order, which changes no probability. A calf's sex (step 5) is
-//! drawn only if it lives. Animals age (step 10) before they recruit and mature (steps 8 and 9),
-//! with the chances for the age that they have just reached.
+//! Some steps are out of the paper's order, which changes no probability. The census (step 2) is
+//! taken at the end, for the next year. Unless mothers are protected, a calf's survival is drawn
+//! with its birth, and its sex (step 5) only if it lives. Animals age (step 10) before they recruit
+//! and mature (steps 8 and 9), with the chances for the age that they have just reached.
 //!
 //! Everything here is `#[inline(always)]`, so that the whole year is compiled once for each
 //! instruction set. Seeded results depend on the order of the draws.

@@ -28,7 +28,8 @@
 //!
 //! All of it is read back from the journal, whether it was computed a moment ago or by an earlier
 //! run, and means are summed in the order of the replicates. So results do not depend on the number
-//! of ranks and threads, on the order in which units finish, or on any interruption.
+//! of ranks and threads, on the order in which units finish, or on any interruption. When `verify`
+//! recomputes only a sample, the means come from the archive.
 
 mod computer;
 mod results;

@@ -117,7 +117,7 @@ struct StageStore<'a> {
 
 impl UnitStore for StageStore<'_> {
     /// A simulation starts from what the conditioning of the same replicate carried over. No other
-    /// unit has an input of its own.
+    /// unit has an input of its own. The two stages number their units alike.
     fn input(&mut self, unit: u64) -> Result<Vec<u8>> {
         if self.stage == Stage::Simulate {
             Ok(self.results.outcome(Stage::Condition, unit)?.carry)

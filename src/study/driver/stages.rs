@@ -144,7 +144,9 @@ impl<'a> Driver<'a> {
 
 /// Adds value by value. An empty sum takes its length from the first slab.
 fn add_slab(sums: &mut Vec<f64>, slab: &[f64]) {
-    sums.resize(slab.len(), 0.0);
+    if sums.is_empty() {
+        sums.resize(slab.len(), 0.0);
+    }
     for (sum, value) in sums.iter_mut().zip(slab) {
         *sum += value;
     }

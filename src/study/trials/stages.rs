@@ -49,6 +49,7 @@ impl TrialStudy {
             Ok(simulation.run(replicate, &carried, find_msyl))
         };
         let calibrated = Some(carried.calibrated);
+        // The two errors passed on here are the stock's and the draw's. What is left is the SLA's.
         self.stocks
             .with_draw(unit, carried.redraw, calibrated, run)??
     }
