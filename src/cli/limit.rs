@@ -4,14 +4,14 @@ use super::console;
 use super::options::{self, Format};
 use crate::error::{Place, Result, select};
 use crate::job::document::Document;
-use crate::job::real_data::RealData;
+use crate::job::real_data::{PLAN, RealData};
 use crate::job::sla::read_slas;
 use crate::job::{self, Kind, Surroundings};
 use crate::management::need::whole_part;
 use crate::management::quota::Quota;
 use crate::management::sla::Rule;
 use crate::report::text::counted;
-use crate::study::limit::{Evidence, Question};
+use crate::study::limit::{Block, Question};
 use clap::{ArgGroup, value_parser};
 use serde_json::json;
 use std::path::{Path, PathBuf};
@@ -27,7 +27,7 @@ fn animals(text: &str) -> Result<f64, String> {
     strikelimit limit case-study.toml --need 40\n  \
     strikelimit limit --rule pbr --set recovery_factor=1 --surveys made-up-surveys.csv")]
 pub(crate) struct Options {
-    /// A job, for its SLAs and for the catches and surveys of its base case
+    /// A job, for its SLAs and for the catches, surveys and need of its base case
     job: Option<PathBuf>,
     /// In place of a job: this rule, with its defaults
     #[arg(long, value_name = "NAME")]
@@ -41,18 +41,17 @@ pub(crate) struct Options {
     /// The abundance table, in place of the job's
     #[arg(long, value_name = "FILE")]
     surveys: Option<PathBuf>,
-    /// Change sla.NAME.KEY or a key under history.catches or history.surveys; with --rule,
-    /// the rule's KEY
+    /// Change sla.NAME.KEY, or a key of the data or of management; with --rule, the rule's KEY
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
-    /// The first year of the block [default: the year after the data]
+    /// The first year of the block [default: the job's, or the year after the data]
     #[arg(long, allow_negative_numbers = true)]
     #[arg(value_parser = value_parser!(i32).range(-10_000..=10_000))]
     year: Option<i32>,
     /// How many years the limit holds for [default: the job's, or 5]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=10_000))]
     block_years: Option<u16>,
-    /// Need, in animals a year, which caps the limit [default: none]
+    /// Need, in animals a year, which caps the limit [default: the job's, or none]
     #[arg(long, value_name = "N", value_parser = animals)]
     need: Option<f64>,
     /// The last block's yearly limit [default: the last catch]
@@ -76,22 +75,27 @@ impl Options {
         let names: Vec<&str> = slas.iter().map(|sla| sla.candidate.name.as_str()).collect();
         let chosen = select("SLA", &self.sla, &names)?;
 
-        let data = RealData::read(&document, folder)?;
+        let mut data = RealData::read(&document, folder)?;
+        let has_other_data = self.catches.is_some() || self.surveys.is_some();
+        if has_other_data && self.year.is_none() && data.year.take().is_some() {
+            let warning = "history.year is not used with other data than the job's; see --year";
+            data.warnings.push(warning.into());
+        }
         let question = Question {
-            block_years: self.block_years.map_or(data.block_years, usize::from),
+            year: self.year,
+            block_years: self.block_years.map(usize::from),
             need: self.need,
             previous_limit: self.previous_limit,
         };
-        let evidence = Evidence::new(data, self.year)?;
-        console::warn_all(&evidence.warnings);
+        let block = Block::new(data, &question)?;
+        console::warn_all(&block.warnings);
         let mut quotas = Vec::new();
         for index in chosen {
-            let quota = evidence.quota(&slas[index].candidate, &question)?;
-            quotas.push((names[index], quota));
+            quotas.push((names[index], block.quota(&slas[index].candidate)?));
         }
         match self.format {
-            Format::Json => console::print_json(&as_json(&evidence, &question, &quotas)),
-            Format::Text => console::print(&as_text(&evidence, &question, &quotas)),
+            Format::Json => console::print_json(&as_json(&block, &quotas)),
+            Format::Text => console::print(&as_text(&block, &quotas)),
         }
     }
 
@@ -112,13 +116,17 @@ impl Options {
         for assignment in &self.set {
             let place = Place::named(format!("--set {assignment}"));
             let sections = ["history.catches", "history.surveys", "sla."];
-            if sections.iter().any(|start| assignment.starts_with(start)) {
+            if sections
+                .iter()
+                .chain(&PLAN)
+                .any(|start| assignment.starts_with(start))
+            {
                 document.set(assignment, place)?;
             } else if let Some(rule) = &self.rule {
                 document.set(&format!("sla.{rule}.{assignment}"), place)?;
             } else {
                 return Err(place.error(
-                    "only keys of the SLAs and of the data bear on a limit; write \
+                    "only keys of the SLAs, the data and management bear on a limit; write \
                      sla.NAME.KEY=VALUE",
                 ));
             }
@@ -141,39 +149,57 @@ impl Options {
     }
 }
 
-fn as_json(
-    evidence: &Evidence,
-    question: &Question,
-    quotas: &[(&str, Quota)],
-) -> serde_json::Value {
+fn as_json(block: &Block, quotas: &[(&str, Quota)]) -> serde_json::Value {
     let mut limits = Vec::new();
     for (sla, quota) in quotas {
         limits.push(json!({
             "sla": sla,
             "strike_limit": whole_part(quota.unrounded),
             "unrounded": quota.unrounded,
+            "block_total": quota.yearly.iter().sum::<f64>(),
+            "yearly": quota.yearly,
         }));
     }
-    json!({ "year": evidence.year, "block_years": question.block_years, "limits": limits })
+    json!({
+        "year": block.year,
+        "block_years": block.years,
+        "block_need": block.need.map(|need| need.needed),
+        "limits": limits,
+    })
 }
 
-fn as_text(evidence: &Evidence, question: &Question, quotas: &[(&str, Quota)]) -> String {
+fn as_text(block: &Block, quotas: &[(&str, Quota)]) -> String {
     let mut text = format!(
         "Strike limits for {} to {}, from {} of catches and {}:\n",
-        evidence.year,
-        evidence.year + question.block_years as i32 - 1,
-        counted(evidence.catches.len(), "year"),
-        counted(evidence.surveys.len(), "survey"),
+        block.year,
+        block.year + block.years as i32 - 1,
+        counted(block.catches.len(), "year"),
+        counted(block.surveys.len(), "survey"),
     );
-    for (sla, Quota { unrounded, .. }) in quotas {
-        let whole = whole_part(*unrounded);
-        text += &format!("  {sla}: {whole} a year ({unrounded:.3} before rounding down)\n");
+    for (sla, quota) in quotas {
+        text += &format!("  {sla}: {}\n", in_words(quota, block.whole_limits));
     }
-    if quotas
-        .iter()
-        .any(|(_, quota)| Some(quota.unrounded) == question.need)
+    let is_capped = |quota: &Quota| Some(quota.unrounded) == block.yearly_allowance();
+    if let Some(need) = block.need
+        && quotas.iter().any(|(_, quota)| is_capped(quota))
     {
-        text += "A limit that equals the need has been capped at it.\n";
+        let most = (need.allowed * 1e3).round() / 1e3;
+        text += &format!("A total of {most} has been capped at the need.\n");
     }
     text
+}
+
+fn in_words(quota: &Quota, is_whole: bool) -> String {
+    let Quota { unrounded, yearly } = quota;
+    let total: f64 = yearly.iter().sum();
+    if !is_whole {
+        return format!("{unrounded:.3} a year, {total:.3} in all");
+    }
+    let least = yearly.iter().copied().fold(f64::INFINITY, f64::min);
+    let each_year = if yearly.iter().all(|&limit| limit == least) {
+        format!("{least}")
+    } else {
+        format!("{least} or {}", least + 1.0)
+    };
+    format!("{each_year} a year ({unrounded:.3} before rounding down), {total} in all")
 }

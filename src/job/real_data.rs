@@ -1,21 +1,28 @@
-//! The part of a job that bears on a real strike limit: its data and its blocks. It can be read
-//! without a stock, so a file for `strikelimit limit` need not be a whole job.
+//! The part of a job that bears on a real strike limit: its data, its blocks and its need. It can
+//! be read without a stock, so a file for `strikelimit limit` need not be a whole job.
 
 use super::catch_record::CatchRecord;
 use super::document::Document;
 use super::keys::{KEYS, Key};
 use super::reader::Reader;
 use super::resolve::resolve;
+use super::scenario;
+use super::settings::Settings;
+use super::template::Template;
 use super::values::Value;
 use crate::error::Result;
 use crate::management::sla::Survey;
+use crate::math::series::Series;
 use std::path::Path;
 
-/// The keys that are read, as those of a trial set.
-const READ: [&str; 3] = [
-    "history.catches",
-    "history.surveys",
+const DATA: [&str; 2] = ["history.catches", "history.surveys"];
+/// The keys besides the data that a limit depends on.
+pub(crate) const PLAN: [&str; 5] = [
+    "history.year",
+    "management.years",
     "management.block_years",
+    "management.need",
+    "management.whole_limits",
 ];
 
 /// What the base case of a job says of the real stock.
@@ -24,31 +31,66 @@ pub(crate) struct RealData {
     pub catches: Option<CatchRecord>,
     /// In order of year.
     pub surveys: Vec<Survey>,
+    /// The first year of management, if the job states it.
+    pub year: Option<i32>,
     /// The years that a limit holds for.
     pub block_years: usize,
+    /// Whether limits are cut to whole animals.
+    pub whole_limits: bool,
+    /// The keys of [`PLAN`] that trials or the grid set too. Only the base case's are read.
+    pub overridden: Vec<&'static str>,
     /// What the user should know of how the data were read.
     pub warnings: Vec<String>,
+    plan: Template,
+}
+
+/// Reads some keys as those of a trial set. The history has no defaults here.
+fn read_keys<'a>(base: &'a Settings, folder: &'a Path, names: &[&str]) -> Result<Reader<'a>> {
+    let mut reader = Reader::new(base, folder);
+    reader.allows_distributions = true;
+    let kind = Value::Texts(vec!["trials".into()]);
+    reader.template.values.insert("kind", kind);
+    let is_wanted = |key: &&Key| {
+        let is_of_history = key.name.starts_with("history.");
+        names.contains(&key.name.as_str()) && (!is_of_history || base.has(&key.name))
+    };
+    let keys: Vec<&Key> = KEYS.iter().filter(is_wanted).collect();
+    resolve(&mut reader, &keys, &[])?;
+    Ok(reader)
 }
 
 impl RealData {
     /// Paths in the document are relative to `folder`.
     pub(crate) fn read(document: &Document, folder: &Path) -> Result<Self> {
-        let mut reader = Reader::new(&document.base, folder);
-        let kind = Value::Texts(vec!["trials".into()]);
-        reader.template.values.insert("kind", kind);
-        let is_wanted = |key: &&Key| {
-            let is_data = key.name.starts_with("history.");
-            READ.contains(&key.name.as_str()) && (!is_data || document.base.has(&key.name))
+        let data = read_keys(&document.base, folder, &DATA)?;
+        let plan = read_keys(&document.base, folder, &PLAN)?.template;
+        let is_overridden = |key: &&str| {
+            document.grid.has(key) || document.trials.iter().any(|trial| trial.has(key))
         };
-        let keys: Vec<&Key> = KEYS.iter().filter(is_wanted).collect();
-        resolve(&mut reader, &keys, &[])?;
-
-        let values = &reader.template.values;
+        let values = &data.template.values;
+        let year = plan.values.maybe_integer("history.year");
         Ok(Self {
             catches: values.maybe_catches("history.catches").cloned(),
             surveys: values.surveys("history.surveys").to_vec(),
-            block_years: values.count("management.block_years"),
-            warnings: reader.warnings,
+            year: year.map(|year| year as i32),
+            block_years: plan.values.count("management.block_years"),
+            whole_limits: plan.values.is_on("management.whole_limits"),
+            overridden: PLAN.into_iter().filter(is_overridden).collect(),
+            warnings: data.warnings,
+            plan,
         })
+    }
+
+    /// The job's need by the year of management, if that begins in `start_year`. A need that cannot
+    /// be used gives a warning and `None`.
+    pub(crate) fn need(&mut self, start_year: i32) -> Option<Series> {
+        let obstacle = match scenario::need(&self.plan.values, start_year) {
+            _ if self.plan.varies("management.need") => "management.need has a distribution".into(),
+            Ok(need) => return need,
+            Err(refusal) => refusal.to_string(),
+        };
+        let warning = format!("{obstacle}, so no need caps these limits; give --need");
+        self.warnings.push(warning);
+        None
     }
 }

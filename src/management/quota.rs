@@ -4,6 +4,10 @@
 use super::need::whole_part;
 use super::sla::{Candidate, LARGEST_LIMIT, Observations, Sla, within_change};
 
+/// What follows when a limit is set with no survey, for messages.
+pub(crate) const NO_SURVEY: &str = "a rule that needs one gives as little as it can: zero, or the \
+    least that its bounds on change allow, such as min_ratio times the last catch";
+
 /// Why an SLA gave no limit.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SlaFailure {

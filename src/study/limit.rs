@@ -1,60 +1,103 @@
-//! The strike limit that an SLA sets for a real history.
+//! The strike limit that an SLA sets for a real history. It is the first block of a trial that has
+//! the same data, and goes through the same [`Quota::set`].
 
 use crate::error::{Error, Result};
 use crate::job::real_data::RealData;
-use crate::management::quota::Quota;
+use crate::management::need::{self, BlockNeed};
+use crate::management::quota::{NO_SURVEY, Quota};
 use crate::management::sla::{Candidate, Observations, Survey};
+use crate::math::series::Series;
 use crate::population::removal::Take;
 
-/// The block that a limit is wanted for.
+/// What the command line says of the block. Each `None` leaves it to the job.
 pub(crate) struct Question {
+    /// Its first year.
+    pub year: Option<i32>,
     /// How long it lasts.
-    pub block_years: usize,
-    /// Animals a year; `None` sets no cap.
+    pub block_years: Option<usize>,
+    /// Animals a year.
     pub need: Option<f64>,
     /// The last block's yearly limit; `None` takes the last catch for it.
     pub previous_limit: Option<f64>,
 }
 
-/// What the SLAs are shown.
-pub(crate) struct Evidence {
-    /// The block's first year.
+/// The block that a limit is wanted for, and what the SLAs are shown.
+pub(crate) struct Block {
+    /// Its first year.
     pub year: i32,
+    /// How long it lasts.
+    pub years: usize,
+    /// `None` sets no cap.
+    pub need: Option<BlockNeed>,
+    /// Whether limits are cut to whole animals.
+    pub whole_limits: bool,
     /// Of each year up to the one before.
     pub catches: Vec<f64>,
-    /// Those before it.
+    /// Those that can be used by then.
     pub surveys: Vec<Survey>,
     /// What was left out or is lacking.
     pub warnings: Vec<String>,
+    previous_limit: Option<f64>,
 }
 
-impl Evidence {
-    /// `year` is the block's first; by default the one after the data.
-    pub(crate) fn new(data: RealData, year: Option<i32>) -> Result<Self> {
-        let RealData {
-            catches,
-            mut surveys,
-            mut warnings,
-            ..
-        } = data;
-        let last_catch = catches.as_ref().map(|record| record.last_year());
-        let last_survey = surveys.last().map(|survey| survey.year);
-        let Some(latest) = last_catch.max(last_survey) else {
-            let message = "there are no data; give --catches and --surveys, or a job with \
-                           history.catches and history.surveys";
-            return Err(Error::Input(message.into()));
-        };
-        let year = year.unwrap_or(latest + 1);
+fn year_after(data: &RealData) -> Result<i32> {
+    let last_catch = data.catches.as_ref().map(|record| record.last_year());
+    let last_survey = data.surveys.last().map(|survey| survey.year);
+    let message = "there are no data; give --catches and --surveys, or a job with history.catches \
+                   and history.surveys";
+    let latest = last_catch.max(last_survey);
+    Ok(latest.ok_or(Error::Input(message.into()))? + 1)
+}
 
-        let takes = catches.map(|record| record.up_to(year, "catches", &mut warnings));
+/// A warning for each key that trials set for themselves, unless the question settles it.
+fn warn_of_trials(data: &mut RealData, question: &Question) {
+    for &key in &data.overridden {
+        let is_settled = match key {
+            "history.year" => question.year.is_some(),
+            "management.block_years" => question.block_years.is_some(),
+            "management.need" | "management.years" => question.need.is_some(),
+            _ => false,
+        };
+        if !is_settled {
+            let warning = format!("trials have their own {key}, but only the base case's is used");
+            data.warnings.push(warning);
+        }
+    }
+}
+
+impl Block {
+    /// By default it begins in the job's first year of management, or else after the data.
+    pub(crate) fn new(mut data: RealData, question: &Question) -> Result<Self> {
+        let start_year = data.year.unwrap_or(year_after(&data)?);
+        let year = question.year.unwrap_or(start_year);
+        let years = question.block_years.unwrap_or(data.block_years);
+        let whole_limits = data.whole_limits;
+        warn_of_trials(&mut data, question);
+
+        let yearly_need = match question.need {
+            Some(need) => Some(Series::constant(need)),
+            None => data.need(start_year),
+        };
+        let first = year - start_year;
+        let this_block = std::iter::once(first..first + years as i32);
+        let need = yearly_need.map(|need| need::by_block(&need, this_block, whole_limits)[0]);
+
+        let mut warnings = data.warnings;
+        let takes = data
+            .catches
+            .map(|record| record.up_to(year, "catches", &mut warnings));
         let catches: Vec<f64> = takes.iter().flatten().map(Take::total).collect();
-        let too_late = surveys.iter().filter(|survey| survey.year >= year).count();
+        let mut surveys = data.surveys;
+        let first_unused = year;
+        let too_late = surveys.iter().filter(|s| s.year >= first_unused).count();
         if too_late > 0 {
-            warnings.push(format!("surveys: {too_late} from {year} on are not used"));
-            surveys.retain(|survey| survey.year < year);
+            warnings.push(format!(
+                "surveys: {too_late} from {first_unused} on are not used"
+            ));
+            surveys.truncate(surveys.len() - too_late);
         }
         if surveys.is_empty() {
-            warnings.push("there is no survey, so rules that need one give zero".into());
+            warnings.push(format!("there is no survey, so {NO_SURVEY}"));
         }
         if catches.is_empty() {
             let warning = "there are no catches, so the stock is taken never to have been hunted";
@@ -62,23 +105,37 @@ impl Evidence {
         }
         Ok(Self {
             year,
+            years,
+            need,
+            whole_limits,
             catches,
             surveys,
             warnings,
+            previous_limit: question.previous_limit,
         })
     }
 
-    /// The quota, in whole animals, as a trial would set it.
-    pub(crate) fn quota(&self, candidate: &Candidate, question: &Question) -> Result<Quota> {
+    /// The most that need allows, in animals a year.
+    pub(crate) fn yearly_allowance(&self) -> Option<f64> {
+        self.need.map(|need| need.allowed / self.years as f64)
+    }
+
+    /// The quota, as a trial would set it.
+    pub(crate) fn quota(&self, candidate: &Candidate) -> Result<Quota> {
         let usual = Observations::new(self.year, &self.catches, &self.surveys);
         let seen = Observations {
             trial: "real",
-            block_years: question.block_years,
-            need: question.need,
-            previous_limit: question.previous_limit.unwrap_or(usual.previous_limit),
+            block_years: self.years,
+            need: self.yearly_allowance(),
+            previous_limit: self.previous_limit.unwrap_or(usual.previous_limit),
             ..usual
         };
-        Quota::set(candidate, candidate.start().as_mut(), &seen, true)
-            .map_err(|why| Error::Failed(format!("SLA {}: {why}", candidate.name)))
+        Quota::set(
+            candidate,
+            candidate.start().as_mut(),
+            &seen,
+            self.whole_limits,
+        )
+        .map_err(|why| Error::Failed(format!("SLA {}: {why}", candidate.name)))
     }
 }

@@ -236,3 +236,23 @@ def test_a_program_that_cannot_start_is_found_before_any_work(program, words):
     failed = call("run", "job.toml", status=1).stderr
     assert words in failed
     assert "condition:" not in failed
+
+
+REAL = """catches = { year = [2000, 2024], total = [10, 1] }
+surveys = { year = [2015, 2023], estimate = [1000, 110], cv = [0.2, 0.2] }
+abundance = 1000"""
+
+
+def test_limit_gives_the_blocks_total_and_starts_in_the_jobs_year():
+    with_need = limits(job(REAL, PBR), "--need", 2)["limits"][0]
+    assert (with_need["block_total"], with_need["yearly"]) == (4, [0, 1, 1, 1, 1])
+    assert "0 or 1 a year (0.931 before rounding down), 4 in all" in call("limit", "job.toml", "--need", 2).stdout
+    earlier = limits(job(REAL + "\nyear = 2020", PBR))
+    assert (earlier["year"], earlier["limits"][0]["strike_limit"]) == (2020, 8)
+
+
+def test_the_warning_of_no_survey_agrees_with_the_limit():
+    write("catches.csv", "year,total\n2024,40\n")
+    done = call("limit", "--rule", "maximum_likelihood", "--catches", "catches.csv")
+    assert "min_ratio times the last catch" in done.stderr
+    assert "10 a year" in done.stdout

@@ -81,7 +81,8 @@ pub(super) fn limits() -> Vec<Key> {
             .default(true)
             .checked(|facts| {
                 let has_fractions = !facts.values().is_on("management.whole_limits");
-                (has_fractions && facts.model().has_whole_animals)
+                let has_model = facts.values().has("stock.model");
+                (has_fractions && has_model && facts.model().has_whole_animals)
                     .then(|| "must be true, as this model has whole animals".into())
             }),
     ])

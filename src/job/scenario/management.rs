@@ -5,6 +5,7 @@ use crate::job::values::Values;
 use crate::management::hunt::Hunting;
 use crate::management::projection::Management;
 use crate::management::survey::{Method, SurveyPlan};
+use crate::math::series::Series;
 use crate::population::declaration::Refusal;
 
 /// `calendar` runs from the start of management to the year after its last catch.
@@ -17,20 +18,31 @@ pub(super) fn build(values: &Values, calendar: Calendar) -> Result<Management, R
         additional_cv: values.number("survey.additional_cv"),
         bias: series(values, "survey.bias", calendar)?,
     };
-    let years_with_catches = Calendar::new(calendar.start_year, 0, calendar.last - 1);
-    let need = maybe_series(values, "management.need", years_with_catches)?;
     let hunting = Hunting {
         female_share: values.maybe_number("hunt.female_share"),
         struck_and_lost: values.number("hunt.struck_and_lost"),
-        incidental: series(values, "hunt.incidental", years_with_catches)?,
+        incidental: series(
+            values,
+            "hunt.incidental",
+            years_of_hunt(values, calendar.start_year),
+        )?,
         kill_cv: values.number("hunt.kill_cv"),
     };
     Ok(Management {
         years: values.count("management.years"),
         block_years: values.count("management.block_years"),
-        need,
+        need: need(values, calendar.start_year)?,
         whole_limits: values.is_on("management.whole_limits"),
         survey,
         hunting,
     })
+}
+
+/// Need by the year of management, if that begins in `start_year`; `None` if it is unlimited.
+pub(crate) fn need(values: &Values, start_year: i32) -> Result<Option<Series>, Refusal> {
+    maybe_series(values, "management.need", years_of_hunt(values, start_year))
+}
+
+fn years_of_hunt(values: &Values, start_year: i32) -> Calendar {
+    Calendar::new(start_year, 0, values.count("management.years") as i32 - 1)
 }

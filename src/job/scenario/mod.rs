@@ -16,4 +16,5 @@ mod stock;
 
 pub(crate) use build::{build, shapes_the_model};
 pub(crate) use history::{History, ReportedCatches};
+pub(crate) use management::need;
 pub(crate) use plan::{AssessmentPlan, EstimationPlan, Plan, Scenario, TrialPlan, YieldPlan};

@@ -3,6 +3,7 @@
 use super::timeline::{history, management};
 use crate::fitting::conditioning::{Catches, Past, Size, Tolerance};
 use crate::job::scenario::Scenario;
+use crate::management::quota::NO_SURVEY;
 
 /// Each warning in words that follow the trial's name.
 pub(super) fn of_scenario(scenario: &Scenario) -> Vec<String> {
@@ -54,8 +55,5 @@ fn unconditioned_start(scenario: &Scenario) -> Option<String> {
 fn no_first_survey(scenario: &Scenario) -> Option<String> {
     let has_none =
         management(scenario).survey.first_year >= 0 && history(scenario).surveys.is_empty();
-    has_none.then(|| {
-        "no survey comes before the first limit, so rules that need one start with a limit of zero"
-            .into()
-    })
+    has_none.then(|| format!("no survey comes before the first limit, so {NO_SURVEY}"))
 }
