@@ -94,7 +94,9 @@ impl Options {
         let bounds = self.bounds(&name, &parameter, whole_numbers)?;
         console::warn_all(&check_to_run(&work)?);
 
-        let mut tuner = Tuner::new(&work, &mut pool, self.measure())?;
+        let measure = self.measure();
+        let worst_is_highest = measure.worst_is_highest;
+        let mut tuner = Tuner::new(&work, &mut pool, measure)?;
         let target = match like {
             Some(sla) => {
                 let numbers = Vec::new();
@@ -109,7 +111,7 @@ impl Options {
             log::info!("{key} = {value} gives {achieved:.4} (trial {trial})");
             Ok(score)
         };
-        let [best, other_side] = search(score, target, bounds, whole_numbers)?;
+        let [best, other_side] = search(score, target, worst_is_highest, bounds, whole_numbers)?;
         self.print(&Answer {
             sla: &name,
             key,

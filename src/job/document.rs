@@ -107,7 +107,7 @@ fn named_section<'a, 'b>(
     text: &'b str,
     place: &Place,
 ) -> Result<(&'a mut Settings, &'b str)> {
-    let after_name = |section: &Settings| text.strip_prefix(section.name()?)?.strip_prefix('.');
+    let after_name = |section: &Settings| text.strip_prefix(name_of(section)?)?.strip_prefix('.');
     let best = sections
         .iter()
         .enumerate()
@@ -117,10 +117,16 @@ fn named_section<'a, 'b>(
         Some((index, rest)) => Ok((&mut sections[index], rest)),
         None => {
             let name = text.split(['.', '=']).next().unwrap_or(text);
-            let message = unknown(thing, name, sections.iter().filter_map(Settings::name));
+            let message = unknown(thing, name, sections.iter().filter_map(name_of));
             Err(place.error(format!("{message}. Write {thing}.NAME.KEY=VALUE")))
         }
     }
+}
+
+/// An SLA that is given no name has its rule's.
+fn name_of(section: &Settings) -> Option<&str> {
+    let rule = || section.get("rule")?.value.as_str();
+    section.name().or_else(rule)
 }
 
 /// A file's text, for turning positions into places.

@@ -135,11 +135,13 @@ fn short_number_between(left: f64, right: f64) -> f64 {
     rounded.find(is_near).unwrap_or(middle)
 }
 
-/// The two values that enclose the target when the search ends, the nearer first. Whole limits make
-/// a statistic a staircase, so this is bisection, and it need not meet the target exactly.
+/// The two values that enclose the target when the search ends, the safe one first: that whose
+/// score is no worse than the target. Whole limits make a statistic a staircase, so this is
+/// bisection, and it need not meet the target exactly.
 pub(crate) fn search(
     mut score: impl FnMut(f64) -> Result<Score>,
     target: f64,
+    worst_is_highest: bool,
     (low, high): (f64, f64),
     whole_numbers: bool,
 ) -> Result<[Tried; 2]> {
@@ -179,7 +181,18 @@ pub(crate) fn search(
             right = next;
         }
     }
-    let mut ends = [left, right];
-    ends.sort_by(|a, b| gap(a).abs().total_cmp(&gap(b).abs()));
-    Ok(ends)
+    let margin = |tried: &Tried| {
+        if worst_is_highest {
+            -gap(tried)
+        } else {
+            gap(tried)
+        }
+    };
+    // If both are safe, one of them is on the target.
+    let is_left_better = margin(&right) < 0.0 || margin(&left) == 0.0;
+    Ok(if is_left_better {
+        [left, right]
+    } else {
+        [right, left]
+    })
 }

@@ -256,3 +256,20 @@ def test_the_warning_of_no_survey_agrees_with_the_limit():
     done = call("limit", "--rule", "maximum_likelihood", "--catches", "catches.csv")
     assert "min_ratio times the last catch" in done.stderr
     assert "10 a year" in done.stdout
+
+
+def tune(text, *options):
+    return json.loads(call("tune", write("job.toml", text), "--format", "json", *options).stdout)
+
+
+def test_tune_answers_on_the_safe_side():
+    text = job("abundance = 300\ndepletion = 0.5", BIG.replace("50", "3"))
+    answer = tune(text, "--parameter", "limit", "--target", 0.7)
+    assert (answer["value"], answer["other_side"]["value"]) == (7, 8)
+    answer = tune(text, "--parameter", "limit", "--statistic", "extinct", "--target", 0.9)
+    assert (answer["achieved"], answer["other_side"]["achieved"]) == (0, 1)
+
+
+def test_an_sla_with_no_name_goes_by_its_rule():
+    assert tune(job(slas=PBR), "--parameter", "recovery_factor", "--target", 0.6)["sla"] == "pbr"
+    assert first(job(slas=PBR), "sla.pbr.recovery_factor=0").mean_catch == 0
