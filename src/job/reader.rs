@@ -5,6 +5,7 @@
 //! to the record, which becomes the resolved job. Which keys to read is for `resolve` to say.
 
 use super::distribution::{Distribution, as_number};
+use super::limits::MOST_YEARS;
 use super::resolved::Record;
 use super::settings::{Entry, Settings};
 use super::template::{Parameter, Template};
@@ -286,6 +287,25 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         let whole = self.check_integer(key, value, range)?;
         self.keep(key, Value::Integer(whole), whole);
+        Ok(())
+    }
+
+    /// Checks and keeps a list of whole numbers that rise. They are held as real numbers.
+    pub(crate) fn keep_integers(
+        &mut self,
+        key: &str,
+        value: &toml::Value,
+        range: &RangeInclusive<i64>,
+    ) -> Result<()> {
+        let mut wholes = Vec::new();
+        for (_, item) in self.labelled_items(key, value, MOST_YEARS)? {
+            wholes.push(self.check_integer(key, item, range)?);
+        }
+        if !wholes.is_sorted_by(|a, b| a < b) {
+            return Err(self.error(key, "must be in rising order, with none twice"));
+        }
+        let numbers = wholes.iter().map(|&whole| whole as f64).collect();
+        self.keep(key, Value::Numbers(numbers), wholes);
         Ok(())
     }
 }

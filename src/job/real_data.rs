@@ -17,8 +17,9 @@ use std::path::Path;
 
 const DATA: [&str; 2] = ["history.catches", "history.surveys"];
 /// The keys besides the data that a limit depends on.
-pub(crate) const PLAN: [&str; 5] = [
+pub(crate) const PLAN: [&str; 6] = [
     "history.year",
+    "survey.lag",
     "management.years",
     "management.block_years",
     "management.need",
@@ -33,6 +34,8 @@ pub(crate) struct RealData {
     pub surveys: Vec<Survey>,
     /// The first year of management, if the job states it.
     pub year: Option<i32>,
+    /// The years by which estimates are late.
+    pub lag: i32,
     /// The years that a limit holds for.
     pub block_years: usize,
     /// Whether limits are cut to whole animals.
@@ -73,6 +76,7 @@ impl RealData {
             catches: values.maybe_catches("history.catches").cloned(),
             surveys: values.surveys("history.surveys").to_vec(),
             year: year.map(|year| year as i32),
+            lag: plan.values.count("survey.lag") as i32,
             block_years: plan.values.count("management.block_years"),
             whole_limits: plan.values.is_on("management.whole_limits"),
             overridden: PLAN.into_iter().filter(is_overridden).collect(),

@@ -128,6 +128,7 @@ fn keep(reader: &mut Reader, name: &str, form: &Form, value: &toml::Value) -> Re
         Form::Numbers(range, longest) => return reader.keep_numbers(name, value, *range, *longest),
         Form::Schedule { range, .. } => return curves::keep_list(reader, name, value, *range),
         Form::Integer(range) => return reader.keep_integer(name, value, range),
+        Form::Integers(range) => return reader.keep_integers(name, value, range),
         Form::Flag => return reader.keep_flag(name, value),
         Form::Text | Form::Choice(_) => vec![reader.check_text(name, value)?],
         Form::Texts | Form::Choices(_) => reader.check_texts(name, value)?,

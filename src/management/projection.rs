@@ -8,7 +8,7 @@ use super::hunt::{HuntErrors, Hunting};
 use super::need::{self, BlockNeed};
 use super::quota::{Quota, SlaFailure, spread_whole};
 use super::sla::{Candidate, Observations, Survey};
-use super::survey::{SurveyErrors, SurveyPlan};
+use super::survey::{SurveyErrors, SurveyPlan, known_in};
 use crate::fitting::conditioning::Conditioned;
 use crate::math::series::Series;
 use crate::math::stream::{Stream, StreamKey};
@@ -142,12 +142,13 @@ fn survey_errors(management: &Management, key: StreamKey) -> Vec<(i32, SurveyErr
     let plan = &management.survey;
     let coming = draw("survey", management.years);
     // These run backwards, so that an earlier first survey leaves the later errors as they were.
-    let past = draw("past survey", (-plan.first_year).max(0) as usize);
+    let first_year = plan.years.first().copied().unwrap_or(0);
+    let past = draw("past survey", (-first_year).max(0) as usize);
     let with_errors = |year: i32| match usize::try_from(year) {
         Ok(index) => (year, coming[index]),
         Err(_) => (year, past[(-1 - year) as usize]),
     };
-    plan.years(management.years).map(with_errors).collect()
+    plan.years.iter().copied().map(with_errors).collect()
 }
 
 impl<'a, M: OperatingModel> Projection<'a, M> {
@@ -209,19 +210,19 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
         let needs = management.need_by_block();
         for (index, block) in management.blocks().enumerate() {
             self.survey_before(&mut run, block.start, record.start_year);
+            let year = record.start_year + block.start as i32;
             let seen = Observations {
                 trial: self.key.trial,
                 replicate: self.key.replicate,
-                year: record.start_year + block.start as i32,
+                year,
                 block_years: block.len(),
                 catches: &run.catches,
-                surveys: &run.surveys,
+                surveys: known_in(year, management.survey.lag, &run.surveys),
                 need: needs
                     .get(index)
                     .map(|need| need.allowed / block.len() as f64),
                 previous_limit,
             };
-            let year = seen.year;
             let quota = match &mut sla {
                 Some((candidate, sla)) => {
                     Quota::set(candidate, sla.as_mut(), &seen, management.whole_limits)

@@ -4,6 +4,7 @@
 //! stands for the few sightings that an estimate rests on, and so grows as the stock shrinks. The
 //! reported CV is itself an estimate, with a chi-square error.
 
+use super::sla::Survey;
 use crate::math::continuous::{gamma, log_variance, normal, poisson_quantile, unit_lognormal};
 use crate::math::series::Series;
 use crate::math::stream::Stream;
@@ -42,14 +43,14 @@ impl Method {
 pub(crate) struct SurveyPlan {
     /// How the errors arise.
     pub method: Method,
-    /// Counted from the start of management.
-    pub first_year: i32,
-    /// The years from one survey to the next.
-    pub interval: usize,
+    /// In order, counted from the start of management. All come before the horizon.
+    pub years: Vec<i32>,
+    /// The years by which an estimate is late. With none, it is known in the year after its survey.
+    pub lag: i32,
     /// The error that the reported CV knows of.
-    pub cv: f64,
+    pub cv: Series,
     /// Error that the reported CV leaves out.
-    pub additional_cv: f64,
+    pub additional_cv: Series,
     /// What estimates are multiplied by.
     pub bias: Series,
 }
@@ -77,12 +78,12 @@ impl SurveyErrors {
     }
 }
 
-impl SurveyPlan {
-    /// The years of the surveys that come before the horizon.
-    pub(crate) fn years(&self, horizon: usize) -> impl Iterator<Item = i32> + use<> {
-        (self.first_year..horizon as i32).step_by(self.interval)
-    }
+/// Of surveys in order of year, those whose estimates are known in `year`.
+pub(crate) fn known_in(year: i32, lag: i32, surveys: &[Survey]) -> &[Survey] {
+    &surveys[..surveys.partition_point(|survey| survey.year + lag < year)]
+}
 
+impl SurveyPlan {
     /// The estimate of a 1+ stock whose carrying capacity is `k`, and its reported CV.
     pub(crate) fn observe(
         &self,
@@ -92,14 +93,13 @@ impl SurveyPlan {
         errors: &SurveyErrors,
     ) -> (f64, f64) {
         let bias = self.bias.at(year);
-        let variance = self.cv * self.cv;
-        let additional_variance = self.additional_cv * self.additional_cv;
+        let cv = self.cv.at(year);
+        let additional_cv = self.additional_cv.at(year);
+        let variance = cv * cv;
+        let additional_variance = additional_cv * additional_cv;
         if self.method == Method::Lognormal {
             let true_cv = (variance + additional_variance).sqrt();
-            return (
-                bias * one_plus * unit_lognormal(true_cv, errors.normal),
-                self.cv,
-            );
+            return (bias * one_plus * unit_lognormal(true_cv, errors.normal), cv);
         }
 
         let theta2 = variance / (A2 + B2 / REFERENCE_DEPLETION);

@@ -10,10 +10,10 @@ const SURVEYS: usize = 400_000;
 fn iwc_plan() -> SurveyPlan {
     SurveyPlan {
         method: Method::Iwc,
-        first_year: -1,
-        interval: 5,
-        cv: 0.25,
-        additional_cv: 0.0,
+        years: Vec::new(),
+        lag: 0,
+        cv: Series::constant(0.25),
+        additional_cv: Series::constant(0.0),
         bias: Series::constant(1.0),
     }
 }
@@ -54,7 +54,7 @@ fn surveys_have_the_protocols_mean_and_spread() {
 #[test]
 fn additional_variation_is_not_reported() {
     let plan = SurveyPlan {
-        additional_cv: 0.25,
+        additional_cv: Series::constant(0.25),
         ..iwc_plan()
     };
     let (estimates, reported) = sample(&plan, 0.6, &mut stream("survey"));
@@ -67,7 +67,7 @@ fn additional_variation_is_not_reported() {
 fn lognormal_surveys_have_their_bias_and_spread() {
     let plan = SurveyPlan {
         method: Method::Lognormal,
-        additional_cv: 0.3,
+        additional_cv: Series::constant(0.3),
         bias: Series::constant(2.0),
         ..iwc_plan()
     };

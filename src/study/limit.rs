@@ -6,6 +6,7 @@ use crate::job::real_data::RealData;
 use crate::management::need::{self, BlockNeed};
 use crate::management::quota::{NO_SURVEY, Quota};
 use crate::management::sla::{Candidate, Observations, Survey};
+use crate::management::survey::known_in;
 use crate::math::series::Series;
 use crate::population::removal::Take;
 
@@ -87,14 +88,13 @@ impl Block {
             .catches
             .map(|record| record.up_to(year, "catches", &mut warnings));
         let catches: Vec<f64> = takes.iter().flatten().map(Take::total).collect();
-        let mut surveys = data.surveys;
-        let first_unused = year;
-        let too_late = surveys.iter().filter(|s| s.year >= first_unused).count();
+        let surveys = known_in(year, data.lag, &data.surveys).to_vec();
+        let too_late = data.surveys.len() - surveys.len();
         if too_late > 0 {
             warnings.push(format!(
-                "surveys: {too_late} from {first_unused} on are not used"
+                "surveys: {too_late} from {} on are not used",
+                year - data.lag
             ));
-            surveys.truncate(surveys.len() - too_late);
         }
         if surveys.is_empty() {
             warnings.push(format!("there is no survey, so {NO_SURVEY}"));

@@ -273,3 +273,13 @@ def test_tune_answers_on_the_safe_side():
 def test_an_sla_with_no_name_goes_by_its_rule():
     assert tune(job(slas=PBR), "--parameter", "recovery_factor", "--target", 0.6)["sla"] == "pbr"
     assert first(job(slas=PBR), "sla.pbr.recovery_factor=0").mean_catch == 0
+
+
+def test_late_missed_and_worsening_surveys():
+    plan = ["survey.years=[-3,3,8,30]", "survey.lag=2", "survey.method=lognormal", "survey.cv={start=0.2,end=0.6}"]
+    results = first(job(slas=PBR), *plan, "management.whole_limits=false").isel(sla=0)
+    assert list(results.survey_year) == [-3, 3, 8, 30]
+    assert results.survey_cv.values == pytest.approx([0.2, 0.212, 0.232, 0.32])
+    pbr = (0.01 * results.survey_estimate * np.exp(-0.842 * np.sqrt(np.log1p(results.survey_cv**2)))).values
+    assert results.strike_limit.values[:40:5] == pytest.approx(pbr[[0, 0, 1, 2, 2, 2, 2, 3]])
+    assert "no survey is known in time" in warnings(job(), "survey.lag=1")

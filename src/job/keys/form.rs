@@ -13,6 +13,8 @@ pub(crate) enum Form {
     Numbers(Range, usize),
     /// A whole number.
     Integer(RangeInclusive<i64>),
+    /// A list of whole numbers that rise, or one alone.
+    Integers(RangeInclusive<i64>),
     /// True or false.
     Flag,
     /// Any text.

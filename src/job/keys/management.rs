@@ -8,6 +8,7 @@ use crate::job::limits::MOST_YEARS;
 use crate::job::scenario::history::Dates;
 use crate::management::survey::Method;
 use crate::math::range::{Range, SHARE};
+use std::ops::RangeInclusive;
 
 const ANIMALS_A_YEAR: Range = Range::closed(0.0, 1e9);
 
@@ -19,40 +20,60 @@ fn of_trial_sets<const N: usize>(keys: [Key; N]) -> Vec<Key> {
     keys.map(restrict).into()
 }
 
-/// `[survey]`.
-pub(super) fn surveys() -> Vec<Key> {
-    const CV: Range = Range::closed(0.0, 5.0);
+/// The keys of `[survey]` that say when there is one.
+pub(super) fn survey_years() -> Vec<Key> {
+    const SCHEDULE: &str = "years of surveys";
     const FURTHEST_YEAR: i64 = 5 * MOST_YEARS as i64;
-    let any_year = Form::Integer(-FURTHEST_YEAR..=FURTHEST_YEAR);
+    let any_year = -FURTHEST_YEAR..=FURTHEST_YEAR;
     of_trial_sets([
-        Key::choice("survey.method", &Method::NAMED)
-            .help("The IWC's errors, which grow as the stock shrinks, or plain lognormal ones.")
-            .default("iwc"),
         Key::count("survey.interval", 1, MOST_YEARS)
             .help("The years from one survey to the next.")
+            .one_of(SCHEDULE)
             .default(5),
-        Key::new("survey.first_year", any_year)
+        Key::new("survey.years", Form::Integers(any_year.clone()))
+            .help("The year of every simulated survey, for a schedule with gaps.")
+            .one_of(SCHEDULE)
+            .narrowed(|facts| Form::Integers(years_that_can_be_surveyed(facts))),
+        Key::new("survey.first_year", Form::Integer(any_year))
             .help("The year of the first simulated survey, which may come before management.")
-            .narrowed(|facts| {
-                let dates = Dates::new(facts.values());
-                let start = i64::from(dates.start_year);
-                let earliest = start - dates.past_years.max(1) as i64;
-                Form::Integer(earliest..=start + 2 * MOST_YEARS as i64)
-            })
+            .goes_with("survey.interval")
+            .narrowed(|facts| Form::Integer(years_that_can_be_surveyed(facts)))
             .default_by(
                 "the year before management, or the next one due after the real surveys",
                 next_survey_due,
             ),
-        Key::number("survey.cv", CV)
+        Key::count("survey.lag", 0, MOST_YEARS)
+            .help(
+                "The years by which estimates are late, real ones too. With 0, SLAs have each from \
+                 the year after its survey.",
+            )
+            .default(0),
+    ])
+}
+
+/// The keys of `[survey]` that say how good one is.
+pub(super) fn survey_errors() -> Vec<Key> {
+    const CV: Form = Form::Series(Range::closed(0.0, 5.0));
+    of_trial_sets([
+        Key::choice("survey.method", &Method::NAMED)
+            .help("The IWC's errors, which grow as the stock shrinks, or plain lognormal ones.")
+            .default("iwc"),
+        Key::new("survey.cv", CV)
             .help("The CV of an estimate. With the IWC's errors it holds at 0.6 of K.")
             .default(0.25),
-        Key::number("survey.additional_cv", CV)
+        Key::new("survey.additional_cv", CV)
             .help("Further error, which the reported CV leaves out.")
             .default(0.0),
         Key::new("survey.bias", Form::Series(Range::closed(0.01, 100.0)))
             .help("What the estimates are multiplied by.")
             .default(1.0),
     ])
+}
+
+fn years_that_can_be_surveyed(facts: &Facts) -> RangeInclusive<i64> {
+    let dates = Dates::new(facts.values());
+    let start = i64::from(dates.start_year);
+    start - dates.past_years.max(1) as i64..=start + 2 * MOST_YEARS as i64
 }
 
 fn next_survey_due(facts: &Facts) -> Absent {

@@ -50,6 +50,7 @@ fn values(form: &Form) -> String {
             format!("whole, from {}", range.start())
         }
         Form::Integer(range) => format!("whole, {} to {}", range.start(), range.end()),
+        Form::Integers(_) => "list of whole numbers".into(),
         Form::Flag => "true or false".into(),
         Form::Text => "text".into(),
         Form::Texts => "list of texts".into(),

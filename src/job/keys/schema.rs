@@ -154,6 +154,7 @@ fn of_form(form: &Form, may_vary: bool) -> Value {
         Form::Integer(range) => {
             json!({ "type": "integer", "minimum": range.start(), "maximum": range.end() })
         }
+        Form::Integers(range) => one_or_list(&of_form(&Form::Integer(range.clone()), false)),
         Form::Flag => json!({ "type": "boolean" }),
         Form::Text => text,
         Form::Texts => one_or_list(&text),

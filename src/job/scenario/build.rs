@@ -30,7 +30,7 @@ pub(crate) fn build(values: &Values, warnings: &mut Vec<String>) -> Result<Scena
             let years = values.count("management.years") as i32;
             let calendar = Calendar::new(history.start_year, 0, years);
             environment.change = environment::change(values, calendar)?;
-            let management = management::build(values, calendar)?;
+            let management = management::build(values, calendar, warnings)?;
             Plan::Trial(Box::new(TrialPlan {
                 history,
                 management,

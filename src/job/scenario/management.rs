@@ -9,13 +9,17 @@ use crate::math::series::Series;
 use crate::population::declaration::Refusal;
 
 /// `calendar` runs from the start of management to the year after its last catch.
-pub(super) fn build(values: &Values, calendar: Calendar) -> Result<Management, Refusal> {
+pub(super) fn build(
+    values: &Values,
+    calendar: Calendar,
+    warnings: &mut Vec<String>,
+) -> Result<Management, Refusal> {
     let survey = SurveyPlan {
         method: values.choice("survey.method", &Method::NAMED),
-        first_year: values.integer("survey.first_year") as i32 - calendar.start_year,
-        interval: values.count("survey.interval"),
-        cv: values.number("survey.cv"),
-        additional_cv: values.number("survey.additional_cv"),
+        years: survey_years(values, calendar, warnings),
+        lag: values.count("survey.lag") as i32,
+        cv: series(values, "survey.cv", calendar)?,
+        additional_cv: series(values, "survey.additional_cv", calendar)?,
         bias: series(values, "survey.bias", calendar)?,
     };
     let hunting = Hunting {
@@ -36,6 +40,25 @@ pub(super) fn build(values: &Values, calendar: Calendar) -> Result<Management, R
         survey,
         hunting,
     })
+}
+
+/// Those before the horizon, counted from the start of management.
+fn survey_years(values: &Values, calendar: Calendar, warnings: &mut Vec<String>) -> Vec<i32> {
+    let Some(listed) = values.maybe_numbers("survey.years") else {
+        let first = values.integer("survey.first_year") as i32 - calendar.start_year;
+        return (first..calendar.last)
+            .step_by(values.count("survey.interval"))
+            .collect();
+    };
+    let counted = listed.iter().map(|&year| year as i32 - calendar.start_year);
+    let years: Vec<i32> = counted.filter(|&year| year < calendar.last).collect();
+    if years.len() < listed.len() {
+        let end = calendar.start_year + calendar.last;
+        warnings.push(format!(
+            "survey.years: those from {end} on are not used, as management ends then"
+        ));
+    }
+    years
 }
 
 /// Need by the year of management, if that begins in `start_year`; `None` if it is unlimited.

@@ -30,7 +30,7 @@ pub struct Observations<'a> {
     pub block_years: usize,
     /// The recorded catch of every year up to `year - 1`, oldest first.
     pub catches: &'a [f64],
-    /// The surveys before `year`, oldest first.
+    /// The surveys whose estimates are known by `year`, oldest first.
     pub surveys: &'a [Survey],
     /// The most that need allows in this block, in animals a year, if need is limited.
     pub need: Option<f64>,

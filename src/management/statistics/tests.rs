@@ -46,10 +46,10 @@ impl Replicate {
             // No statistic looks at the surveys or at how the hunt is run.
             survey: SurveyPlan {
                 method: Method::Iwc,
-                first_year: 0,
-                interval: 1,
-                cv: 0.0,
-                additional_cv: 0.0,
+                years: Vec::new(),
+                lag: 0,
+                cv: Series::constant(0.0),
+                additional_cv: Series::constant(0.0),
                 bias: Series::constant(1.0),
             },
             hunting: Hunting {

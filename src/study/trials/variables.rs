@@ -153,7 +153,7 @@ impl Variables {
             statistics: Statistic::all().into_iter().filter(is_kept).collect(),
             years: axis_length(managements().map(|plan| plan.years + 1)),
             history_years: axis_length(histories().map(|history| history.past.years())),
-            surveys: axis_length(managements().map(|plan| plan.survey.years(plan.years).count())),
+            surveys: axis_length(managements().map(|plan| plan.survey.years.len())),
             keeps_trajectories: options.trajectories,
             keeps_past_catches: options.trajectories || tells_mean_catches,
             details,
@@ -355,8 +355,12 @@ impl Variables {
     /// Puts when a trial's management starts, and when its surveys are made.
     pub(super) fn put_calendar(&self, outcome: &mut Outcome, scenario: &Scenario) {
         outcome.put(START_YEAR.name, [history(scenario).start_year.into()]);
-        let management = management(scenario);
-        let survey_years = management.survey.years(management.years).map(f64::from);
+        let survey_years = management(scenario)
+            .survey
+            .years
+            .iter()
+            .copied()
+            .map(f64::from);
         outcome.put_padded(SURVEY_YEAR.name, survey_years, self.surveys);
     }
 }

@@ -4,6 +4,7 @@ use super::timeline::{history, management};
 use crate::fitting::conditioning::{Catches, Past, Size, Tolerance};
 use crate::job::scenario::Scenario;
 use crate::management::quota::NO_SURVEY;
+use crate::management::survey::known_in;
 
 /// Each warning in words that follow the trial's name.
 pub(super) fn of_scenario(scenario: &Scenario) -> Vec<String> {
@@ -53,7 +54,9 @@ fn unconditioned_start(scenario: &Scenario) -> Option<String> {
 }
 
 fn no_first_survey(scenario: &Scenario) -> Option<String> {
+    let (history, plan) = (history(scenario), &management(scenario).survey);
+    let has_simulated = plan.years.first().is_some_and(|year| year + plan.lag < 0);
     let has_none =
-        management(scenario).survey.first_year >= 0 && history(scenario).surveys.is_empty();
-    has_none.then(|| format!("no survey comes before the first limit, so {NO_SURVEY}"))
+        !has_simulated && known_in(history.start_year, plan.lag, &history.surveys).is_empty();
+    has_none.then(|| format!("no survey is known in time for the first limit, so {NO_SURVEY}"))
 }
