@@ -13,6 +13,8 @@ pub(crate) struct Options {
     pub kind: Kind,
     /// Part of the key of every random stream.
     pub seed: u64,
+    /// Whether all trials draw the same random numbers.
+    pub common_random_numbers: bool,
     /// Of each trial.
     pub replicates: usize,
     /// Whether every year of every replicate is kept.
@@ -37,6 +39,7 @@ impl Options {
             title: values.text("title").into(),
             kind: values.kind(),
             seed: values.integer("seed") as u64,
+            common_random_numbers: values.is_on("common_random_numbers"),
             replicates: values.count("replicates"),
             trajectories: values.is_on("output.trajectories"),
             components: values.is_on("output.components"),

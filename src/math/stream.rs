@@ -12,6 +12,9 @@ use sha2::{Digest, Sha256};
 /// How much is generated at a time. Seeded results depend on it, through [`Stream::words`].
 const BUFFER_BYTES: usize = 1024;
 
+/// Stands for the trial in streams that all share. No name can hold a line break.
+const ALL_TRIALS: &str = "all\ntrials";
+
 /// Whose streams these are. Nothing else enters a key, so a result cannot depend on the schedule
 /// of a run or on the job's other trials.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +25,8 @@ pub(crate) struct StreamKey<'a> {
     pub trial: &'a str,
     /// The replicate's number, from 0.
     pub replicate: u64,
+    /// Whether every trial has these streams, so that the trial's name does not enter them.
+    pub is_common: bool,
     /// How often conditioning has discarded this replicate.
     pub redraw: u64,
 }
@@ -33,6 +38,7 @@ impl<'a> StreamKey<'a> {
             seed,
             trial,
             replicate,
+            is_common: false,
             redraw: 0,
         }
     }
@@ -46,7 +52,12 @@ impl<'a> StreamKey<'a> {
         for number in [self.seed, self.replicate, self.redraw] {
             hash.update(number.to_le_bytes());
         }
-        for text in [self.trial, purpose] {
+        let owner = if self.is_common {
+            ALL_TRIALS
+        } else {
+            self.trial
+        };
+        for text in [owner, purpose] {
             hash.update((text.len() as u64).to_le_bytes());
             hash.update(text);
         }

@@ -146,6 +146,27 @@ impl Year {
     }
 }
 
+/// The random numbers of one year.
+#[derive(Clone, Copy)]
+struct YearDraws {
+    /// A standard normal for the condition's anomaly, in which the births' may share.
+    shared: f64,
+    /// Another, for the births alone.
+    own: f64,
+    /// For a catastrophe.
+    uniform: f64,
+}
+
+impl YearDraws {
+    fn new(stream: &mut Stream) -> Self {
+        Self {
+            shared: normal(stream),
+            own: normal(stream),
+            uniform: stream.uniform(),
+        }
+    }
+}
+
 impl Environment {
     /// Whether the years differ between replicates.
     pub(crate) fn is_random(&self) -> bool {
@@ -155,6 +176,32 @@ impl Environment {
     /// Conditions from year `first` on. Every year takes the same draws whichever parts are in use,
     /// and the anomalies start from their stationary distribution.
     pub(crate) fn years(&self, first: i32, mut stream: Stream) -> impl Iterator<Item = Year> {
+        self.years_from(first, move |_| YearDraws::new(&mut stream))
+    }
+
+    /// Likewise, but each year has the same draws however early `first` is. Those from year 0 on
+    /// come from `future`, and those before it from `past`, going backwards.
+    pub(crate) fn years_aligned(
+        &self,
+        first: i32,
+        mut past: Stream,
+        mut future: Stream,
+    ) -> impl Iterator<Item = Year> {
+        let mut past_draws = Vec::new();
+        if self.is_random() {
+            past_draws.extend((first..0).map(|_| YearDraws::new(&mut past)));
+        }
+        self.years_from(first, move |year| match usize::try_from(-1 - year) {
+            Ok(years_back) => past_draws[years_back],
+            Err(_) => YearDraws::new(&mut future),
+        })
+    }
+
+    fn years_from(
+        &self,
+        first: i32,
+        mut draws_of: impl FnMut(i32) -> YearDraws,
+    ) -> impl Iterator<Item = Year> {
         let is_random = self.is_random();
         let (rho, birth_rho) = (self.condition.rho, self.births.rho);
         let innovation_sd = self.condition.innovation_sd();
@@ -164,8 +211,11 @@ impl Environment {
         let mut year = Year::AVERAGE;
         (first..).map(move |number| {
             if is_random {
-                let shared = normal(&mut stream);
-                let own = normal(&mut stream);
+                let YearDraws {
+                    shared,
+                    own,
+                    uniform,
+                } = draws_of(number);
                 if number == first {
                     year.condition_anomaly = shared;
                     year.birth_anomaly = correlated(shared, own, stationary_correlation);
@@ -175,7 +225,6 @@ impl Environment {
                     year.birth_anomaly = birth_rho * year.birth_anomaly
                         + birth_innovation_sd * correlated(shared, own, self.correlation);
                 }
-                let uniform = stream.uniform();
                 if let Some(catastrophe) = &self.catastrophe {
                     let strikes = uniform < catastrophe.probability;
                     year.survival = catastrophe.multiplier(catastrophe.survival, strikes);

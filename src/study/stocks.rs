@@ -170,6 +170,7 @@ impl Stocks {
         let options = &self.job.options;
         let key = StreamKey {
             redraw,
+            is_common: options.common_random_numbers,
             ..StreamKey::new(options.seed, &trial.name, unit.replicate as u64)
         };
         let drawn = trial.draw(key);

@@ -283,3 +283,21 @@ def test_late_missed_and_worsening_surveys():
     pbr = (0.01 * results.survey_estimate * np.exp(-0.842 * np.sqrt(np.log1p(results.survey_cv**2)))).values
     assert results.strike_limit.values[:40:5] == pytest.approx(pbr[[0, 0, 1, 2, 2, 2, 2, 3]])
     assert "no survey is known in time" in warnings(job(), "survey.lag=1")
+
+
+def test_trials_with_common_random_numbers_differ_only_by_their_factors():
+    grid = "[grid]\nsurvey.interval = [5, 10]"
+    changes = ["stock.model=pooled", "replicates=5", f"stock.z={choice(2, 3)}"]
+    apart = run(job(more=grid), *changes).abundance_1plus
+    common = run(job(more=grid), *changes, "common_random_numbers=true").abundance_1plus
+    assert (common[0] == common[1]).all()
+    assert (apart[0] != apart[1]).any()
+
+
+def test_histories_of_two_lengths_meet_the_same_catastrophes():
+    storms = ["environment.catastrophe={probability=0.1,survival=0.8}", "calibration.method=deterministic"]
+    text = job(more="[grid]\nhistory.catch_years = [30, 47]")
+    stock = run(text, *storms, "common_random_numbers=true").abundance_1plus.values[:, 0, 0]
+    struck = stock[:, 1:] < 0.9 * stock[:, :-1]
+    assert struck[0].sum() > 3
+    assert (struck[0] == struck[1]).all()

@@ -27,6 +27,14 @@ pub(super) fn general() -> Vec<Key> {
             .scope(Scope::Job)
             .acts_only(jobs_with_chance())
             .default(1),
+        Key::new("common_random_numbers", Form::Flag)
+            .help(
+                "Whether all trials meet the same years, survey errors and draws of parameters, so \
+                 that they differ only by their factors.",
+            )
+            .scope(Scope::Job)
+            .acts_only(jobs_with_chance())
+            .default(false),
         Key::count("replicates", 1, MOST_REPLICATES)
             .help("How many times each trial is simulated, or an assessment bootstrapped.")
             .scope(Scope::JobAfterTrials)

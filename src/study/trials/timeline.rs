@@ -51,7 +51,13 @@ impl Timeline {
         let biology = &scenario.biology;
         let first_year = -((history.burn_in_years + history.past.years()) as i32);
         let stream = key.stream("environment");
-        let mut years = biology.environment.years(first_year, stream);
+        let environment = &biology.environment;
+        let mut years: Box<dyn Iterator<Item = Year>> = if key.is_common {
+            // Trials whose histories differ in length must still meet the same years.
+            Box::new(environment.years_aligned(first_year, key.stream("past environment"), stream))
+        } else {
+            Box::new(environment.years(first_year, stream))
+        };
         let mut burn_in: Vec<Year> = years.by_ref().take(history.burn_in_years).collect();
         let past = years.by_ref().take(history.past.years()).collect();
         let managed = years.take(managed_years).collect();
