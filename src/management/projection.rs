@@ -29,6 +29,8 @@ pub(crate) struct Management {
     pub need: Option<Series>,
     /// Whether limits are cut to whole animals.
     pub whole_limits: bool,
+    /// The fewest 1+ animals with which the stock does not count as lost, if the job says.
+    pub quasi_extinction: Option<f64>,
     /// What the SLA learns of the stock.
     pub survey: SurveyPlan,
     /// What a limit leads to.
@@ -84,6 +86,8 @@ pub(crate) struct PastRecord<'a> {
 pub(crate) struct Course {
     /// At the start of each year, and after the last.
     pub stock: Vec<Census>,
+    /// The 1+ females among those.
+    pub females: Vec<f64>,
     /// The model's own trajectories for the same years, if they are kept.
     pub details: Vec<Vec<f64>>,
     /// The strike limit.
@@ -243,6 +247,7 @@ impl<'a, M: OperatingModel> Projection<'a, M> {
     /// Notes the stock at the start of `year`.
     fn take_census(&self, run: &mut Run<M::State>, year: usize) {
         run.course.stock.push(self.model.census(&run.state));
+        run.course.females.push(self.model.females(&run.state));
         if self.keep_details {
             let details = self.model.details(&run.state, &self.years[year]);
             run.course.details.push(details);

@@ -87,6 +87,10 @@ impl OperatingModel for Model {
         self.0.census(state)
     }
 
+    fn females(&self, state: &State) -> f64 {
+        self.0.females(state)
+    }
+
     fn carrying_capacity(&self, k: f64) -> Census {
         self.0.carrying_capacity(k)
     }
@@ -164,6 +168,10 @@ where
 
     fn census(&self, state: &State) -> Census {
         self.0.census(state.typed())
+    }
+
+    fn females(&self, state: &State) -> f64 {
+        self.0.females(state.typed())
     }
 
     fn carrying_capacity(&self, k: f64) -> Census {

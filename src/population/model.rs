@@ -36,6 +36,11 @@ pub(crate) trait OperatingModel {
     /// Numbers at the start of the year.
     fn census(&self, state: &Self::State) -> Census;
 
+    /// The 1+ females at the start of the year. In a model without sexes they are half.
+    fn females(&self, state: &Self::State) -> f64 {
+        self.census(state).one_plus / 2.0
+    }
+
     /// The mean unhunted numbers that depletion is measured against.
     fn carrying_capacity(&self, k: f64) -> Census;
 

@@ -301,3 +301,19 @@ def test_histories_of_two_lengths_meet_the_same_catastrophes():
     struck = stock[:, 1:] < 0.9 * stock[:, :-1]
     assert struck[0].sum() > 3
     assert (struck[0] == struck[1]).all()
+
+
+@AGED
+@pytest.mark.parametrize(("female_share", "limit"), [(1, 60), (0, 30)])
+def test_a_stock_that_has_lost_a_sex_is_counted(model, female_share, limit):
+    changes = [f"hunt.female_share={female_share}", f"sla.big.limit={limit}", "management.years=40"]
+    results = first(job(slas=BIG + ZERO), f"stock.model={model}", *changes)
+    assert list(results.lost_a_sex) == [female_share, 0]
+    assert list(results.extinct) == [0, 0]
+
+
+def test_quasi_extinction_is_a_fall_below_the_threshold():
+    text = job(slas=BIG.replace("50", "22"), more="[management]\nquasi_extinction = 950")
+    results = run(text, "stock.model=pooled", "replicates=40", "management.years=40")
+    assert (results.quasi_extinct == (results.abundance_1plus.min("year") < 950)).all()
+    assert 0 < results.quasi_extinct.mean() < 1

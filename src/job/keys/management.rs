@@ -97,6 +97,8 @@ pub(super) fn limits() -> Vec<Key> {
             .default(5),
         Key::new("management.need", Form::Series(ANIMALS_A_YEAR))
             .help("The most animals a year that the hunt wants. Without it there is no cap."),
+        Key::number("management.quasi_extinction", Range::closed(1.0, 1e12))
+            .help("A stock that ever has fewer 1+ animals than this counts as `quasi_extinct`."),
         Key::new("management.whole_limits", Form::Flag)
             .help("Whether limits are cut to whole animals. Models of whole animals need that.")
             .default(true)

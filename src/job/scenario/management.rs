@@ -37,6 +37,7 @@ pub(super) fn build(
         block_years: values.count("management.block_years"),
         need: need(values, calendar.start_year)?,
         whole_limits: values.is_on("management.whole_limits"),
+        quasi_extinction: values.maybe_number("management.quasi_extinction"),
         survey,
         hunting,
     })

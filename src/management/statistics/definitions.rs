@@ -28,6 +28,17 @@ pub(crate) enum Forms {
     All,
 }
 
+/// What a statistic needs of a trial. In one that lacks it, the statistic is NaN.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Requirement {
+    /// Every trial has a value.
+    Nothing,
+    /// `management.need`.
+    Need,
+    /// `management.quasi_extinction`.
+    Threshold,
+}
+
 /// One entry of the table.
 pub(crate) struct Definition {
     /// The stem of its names in the archive. Users' scripts rely on it.
@@ -40,12 +51,14 @@ pub(crate) struct Definition {
     pub units: &'static str,
     /// Whether a manager would like it high. If not, the worst trial is the one with the most.
     pub more_is_better: bool,
-    /// Whether it has a value only in a trial that has need.
-    pub needs_need: bool,
+    /// What a trial must have for it to have a value.
+    pub requires: Requirement,
     /// Whether it reads the run without catch, or MSYL. Both take time to work out.
     pub needs_run_without_catch: bool,
     /// Whether it is 0 or 1, so that its mean is a probability.
     pub is_event: bool,
+    /// Whether tables leave it out unless it is asked for, or a trial has a threshold for loss.
+    pub is_further_risk: bool,
     /// The forms that are among Punt & Breiwick's seven.
     pub basic: Forms,
     /// The forms that are printed at the end of a run.
@@ -61,9 +74,10 @@ const USUAL: Definition = Definition {
     iwc_code: None,
     units: "1",
     more_is_better: true,
-    needs_need: false,
+    requires: Requirement::Nothing,
     needs_run_without_catch: false,
     is_event: false,
+    is_further_risk: false,
     basic: Forms::None,
     headline: Forms::None,
     formula: Formula::Course(|_, _| f64::NAN),
@@ -125,7 +139,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         name: "need_satisfaction",
         title: "Mean need satisfaction",
         iwc_code: Some("N9"),
-        needs_need: true,
+        requires: Requirement::Need,
         headline: Forms::All,
         formula: Formula::Blocks(mean_need_satisfaction),
         ..USUAL
@@ -134,7 +148,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         name: "total_need_satisfaction",
         title: "Total need satisfaction",
         iwc_code: Some("N1"),
-        needs_need: true,
+        requires: Requirement::Need,
         formula: Formula::Blocks(total_need_satisfaction),
         ..USUAL
     },
@@ -177,6 +191,25 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         more_is_better: false,
         is_event: true,
         formula: Formula::Course(extinct),
+        ..USUAL
+    },
+    Definition {
+        name: "quasi_extinct",
+        title: "Quasi-extinction",
+        more_is_better: false,
+        requires: Requirement::Threshold,
+        is_event: true,
+        is_further_risk: true,
+        formula: Formula::Course(quasi_extinct),
+        ..USUAL
+    },
+    Definition {
+        name: "lost_a_sex",
+        title: "Loss of a sex",
+        more_is_better: false,
+        is_event: true,
+        is_further_risk: true,
+        formula: Formula::Course(lost_a_sex),
         ..USUAL
     },
 ];
@@ -281,4 +314,23 @@ fn average_annual_variation(course: &Course, references: &References) -> f64 {
 /// 1 if in any year fewer than one 1+ animal is left, else 0.
 fn extinct(course: &Course, _: &References) -> f64 {
     f64::from(course.stock.iter().any(|census| census.one_plus < 1.0))
+}
+
+/// 1 if in any year fewer 1+ animals are left than the trial's threshold, else 0.
+fn quasi_extinct(course: &Course, references: &References) -> f64 {
+    let Some(threshold) = references.management.quasi_extinction else {
+        return f64::NAN;
+    };
+    f64::from(
+        course
+            .stock
+            .iter()
+            .any(|census| census.one_plus < threshold),
+    )
+}
+
+/// 1 if in any year fewer than one 1+ female, or fewer than one 1+ male, is left, else 0.
+fn lost_a_sex(course: &Course, _: &References) -> f64 {
+    let mut by_year = course.stock.iter().zip(&course.females);
+    f64::from(by_year.any(|(census, &females)| females.min(census.one_plus - females) < 1.0))
 }

@@ -3,9 +3,9 @@
 //! One entry of `definitions.rs` can stand for several of these, which differ in the component of
 //! the stock and in the term. This file spells them out, names them and evaluates them.
 
-use super::definitions::{DEFINITIONS, Definition, Forms, Formula};
+use super::definitions::{DEFINITIONS, Definition, Forms, Formula, Requirement};
 use super::series::{BlockSeries, References, StockSeries};
-use crate::management::projection::Course;
+use crate::management::projection::{Course, Management};
 use crate::population::census::Component;
 
 /// The IWC also takes its statistics after this many years.
@@ -33,7 +33,7 @@ pub(crate) struct Statistic {
 
 impl Statistic {
     /// Every statistic, in the order of an archive: Punt & Breiwick's as in their Table 3, then
-    /// extinction, then the IWC's others, then the short-term forms.
+    /// the risks of loss, then the IWC's others, then the short-term forms.
     pub(crate) fn all() -> Vec<Self> {
         let mut all: Vec<Self> = DEFINITIONS.iter().flat_map(Self::full_term_forms).collect();
         let short_term: Vec<Self> = all.iter().filter_map(Self::short_term_form).collect();
@@ -108,9 +108,18 @@ impl Statistic {
         self.definition.more_is_better
     }
 
-    /// Whether it is NaN in a trial that has no need.
-    pub(crate) fn needs_need(&self) -> bool {
-        self.definition.needs_need
+    /// Whether it has a value in a trial that is managed so. If not, it is NaN there.
+    pub(crate) fn applies_to(&self, management: &Management) -> bool {
+        match self.definition.requires {
+            Requirement::Nothing => true,
+            Requirement::Need => management.need.is_some(),
+            Requirement::Threshold => management.quasi_extinction.is_some(),
+        }
+    }
+
+    /// Whether tables leave it out unless it is asked for, or a trial has a threshold for loss.
+    pub(crate) fn is_further_risk(&self) -> bool {
+        self.definition.is_further_risk
     }
 
     /// Whether [`Self::of`] must be given the run without catch, and MSYL.

@@ -43,6 +43,7 @@ impl Replicate {
             block_years: 2,
             need: self.need.map(Series::constant),
             whole_limits: false,
+            quasi_extinction: None,
             // No statistic looks at the surveys or at how the hunt is run.
             survey: SurveyPlan {
                 method: Method::Iwc,
@@ -169,7 +170,11 @@ fn each_statistic_declares_what_it_needs() {
             bare.without_catch.clear();
         }
         let name = &statistic.name;
-        assert_eq!(bare.value(name).is_nan(), statistic.needs_need(), "{name}");
+        assert_eq!(
+            bare.value(name).is_nan(),
+            !statistic.applies_to(&bare.management()),
+            "{name}"
+        );
     }
 }
 

@@ -6,7 +6,7 @@ use crate::math::continuous::unit_lognormal;
 use crate::math::range::Range;
 use crate::math::stream::Stream;
 use crate::population::calibrated::Calibrated;
-use crate::population::census::{Census, Component};
+use crate::population::census::{Census, Component, FEMALE};
 use crate::population::declaration::{
     Declaration, Given, IfAbsent, OwnKey, Refusal, Size, Structure, Varying,
 };
@@ -236,6 +236,11 @@ impl OperatingModel for Energetics {
             recruited: all,
             mature_females: mature_females as f64,
         }
+    }
+
+    fn females(&self, state: &State) -> f64 {
+        let whales = state.whales.iter();
+        whales.filter(|whale| whale.sex() == FEMALE).count() as f64
     }
 
     fn carrying_capacity(&self, k: f64) -> Census {

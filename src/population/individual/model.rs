@@ -85,6 +85,10 @@ impl OperatingModel for Individual {
         state.census
     }
 
+    fn females(&self, state: &State) -> f64 {
+        state.herds[FEMALE].size() as f64
+    }
+
     fn carrying_capacity(&self, k: f64) -> Census {
         self.vitals.unhunted.scaled_to(k)
     }

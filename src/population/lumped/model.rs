@@ -181,6 +181,10 @@ impl OperatingModel for Lumped {
         state.totals.census()
     }
 
+    fn females(&self, state: &State) -> f64 {
+        state.totals.recruited[FEMALE] + state.totals.unrecruited[FEMALE]
+    }
+
     fn carrying_capacity(&self, k: f64) -> Census {
         self.vitals.unhunted.scaled_to(k)
     }

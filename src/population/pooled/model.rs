@@ -48,6 +48,8 @@ pub(crate) struct Pooled {
     risks: Risks,
     /// For each component, by class: 1 if it belongs, else 0.
     members: [Vec<f64>; 3],
+    /// Likewise for being female.
+    is_female: Vec<f64>,
     /// The instruction set that its draws run on. Results do not depend on it.
     pub cpu: Cpu,
 }
@@ -106,8 +108,13 @@ impl Pooled {
             let belongs = |class: &Class| f64::from(class.is_in(component));
             classes.all.iter().map(belongs).collect()
         });
+        let is_female = classes
+            .all
+            .iter()
+            .map(|class| f64::from(class.sex == FEMALE));
         Self {
             members,
+            is_female: is_female.collect(),
             pools: Pools::new(&vitals, &classes),
             risks: Risks::new(&vitals.life, &classes.all),
             vitals,
@@ -254,6 +261,10 @@ impl OperatingModel for Pooled {
 
     fn census(&self, state: &State) -> Census {
         state.census
+    }
+
+    fn females(&self, state: &State) -> f64 {
+        dot(&self.is_female, &state.counts)
     }
 
     fn carrying_capacity(&self, k: f64) -> Census {

@@ -16,6 +16,13 @@ const PANELS_ACROSS: usize = 4;
 /// A trial's name of more characters than this takes the room of a panel.
 const LONG_NAME: usize = 24;
 
+/// The statistics of loss that the summary shows if the archive has them, with their headings.
+const RISKS: [(&str, &str); 3] = [
+    (EXTINCTION, "Extinction risk, highest"),
+    ("quasi_extinct", "Quasi-extinction risk, highest"),
+    ("lost_a_sex", "Risk of losing a sex, highest"),
+];
+
 /// The least and the most of something over the trials.
 struct Extremes {
     least: f64,
@@ -33,8 +40,14 @@ pub(super) fn summary(page: &mut Page, results: &Results) {
         "SLA".into(),
         "Worst trial".into(),
         "Final depletion there, 5%".into(),
-        "Extinction risk, highest".into(),
     ];
+    let mut risks = Vec::new();
+    for (statistic, heading) in RISKS {
+        if let Some(column) = results.table.column(statistic) {
+            headings.push(heading.into());
+            risks.push(column);
+        }
+    }
     let mut benefits = Vec::new();
     for benefit in [CATCH, NEED_SATISFACTION] {
         if let Some(column) = results.table.column(benefit.statistic) {
@@ -52,16 +65,15 @@ pub(super) fn summary(page: &mut Page, results: &Results) {
         let Some(worst) = results.rows_of_sla(sla).min_by(by_depletion) else {
             continue;
         };
-        let risk = match results.table.column(EXTINCTION) {
-            Some(column) => Extremes::over_trials(results, sla, column).most,
-            None => f64::NAN,
-        };
         let mut texts = vec![
             name.clone(),
             trial_of(worst).into(),
             format!("{:.3}", results.low_depletion(worst)),
-            format!("{:.1}%", 100.0 * risk),
         ];
+        for &column in &risks {
+            let risk = Extremes::over_trials(results, sla, column).most;
+            texts.push(format!("{:.1}%", 100.0 * risk));
+        }
         for (benefit, column) in &benefits {
             texts.push(Extremes::over_trials(results, sla, *column).text(benefit.decimals));
         }

@@ -126,6 +126,7 @@ pub(super) struct Variables {
     details: Vec<Quantity>,
     has_other_deaths: bool,
     has_need: bool,
+    has_threshold_for_loss: bool,
     has_changing_environment: bool,
 }
 
@@ -138,8 +139,8 @@ impl Variables {
         let managements = || scenarios().map(management);
         let has_need = managements().any(|plan| plan.need.is_some());
         let is_kept = |statistic: &Statistic| {
-            let applies = has_need || !statistic.needs_need();
-            statistic.is_in_every_archive() || (options.iwc_statistics && applies)
+            let applies = managements().any(|plan| statistic.applies_to(plan));
+            applies && (statistic.is_in_every_archive() || options.iwc_statistics)
         };
         let tells_mean_catches =
             histories().any(|history| history.reported_catches == ReportedCatches::Mean);
@@ -161,6 +162,7 @@ impl Variables {
                 || varies("hunt.incidental")
                 || varies("hunt.struck_and_lost"),
             has_need,
+            has_threshold_for_loss: managements().any(|plan| plan.quasi_extinction.is_some()),
             has_changing_environment: scenarios()
                 .any(|scenario| scenario.biology.environment.change.is_some())
                 || varies("change"),
@@ -211,7 +213,11 @@ impl Variables {
 
     fn declare_statistics(&self, wants_iwc: bool, schema: &mut Schema) {
         for statistic in &self.statistics {
-            let listed = if statistic.is_headline() || (statistic.is_event() && wants_iwc) {
+            let listed = if statistic.is_event() && self.has_threshold_for_loss {
+                Listed::Headline
+            } else if statistic.is_further_risk() {
+                Listed::OnRequest
+            } else if statistic.is_headline() || (statistic.is_event() && wants_iwc) {
                 Listed::Headline
             } else if statistic.is_basic() || wants_iwc {
                 Listed::Always
