@@ -87,12 +87,8 @@ impl Program {
         parameters: [(&'static str, f64); N],
         make: impl Fn([f64; N]) -> S + Send + Sync + 'static,
     ) -> Self {
-        let parameters = parameters.map(|(name, default)| Parameter {
-            name,
-            help: "",
-            default: Some(default),
-            range: ANY_NUMBER,
-        });
+        let parameters =
+            parameters.map(|(name, default)| Parameter::number(name, default, ANY_NUMBER, ""));
         self.rules.retain(|rule| rule.name != name);
         self.rules.push(Rule {
             is_built_in: false,

@@ -32,6 +32,12 @@ pub(crate) const BUNDLES: &[Bundle] = &[
         "type3.toml"
     ),
     bundle!(
+        "type3-readings",
+        "How the maximum-likelihood rule's risk rests on what their paper leaves unstated",
+        "jobs",
+        "type3-readings.toml"
+    ),
+    bundle!(
         "case-study",
         "A trial set from data files, with need and a grid (made-up data)",
         "jobs",

@@ -13,7 +13,7 @@ use super::settings::{Settings, is_within, refuse_twin_names};
 use super::sources::Sources;
 use crate::error::{Error, Result, unknown};
 use crate::management::sla::external::ExternalProgram;
-use crate::management::sla::{Candidate, Source};
+use crate::management::sla::{Candidate, Domain, Source};
 use crate::math::range::{ANY_NUMBER, Range};
 use std::sync::Arc;
 use std::time::Duration;
@@ -89,10 +89,10 @@ impl JobSla {
             Source::Rule(rule, _) => rule.parameters.iter().find(|own| own.name == key),
             Source::External(_) => None,
         };
-        let range = match declared {
-            Some(parameter) => parameter.range,
-            None if key == "max_change" => MAX_CHANGE,
-            None => ANY_NUMBER,
+        let range = match declared.map(|parameter| parameter.domain) {
+            Some(Domain::Number { range, .. }) => range,
+            _ if key == "max_change" => MAX_CHANGE,
+            _ => ANY_NUMBER,
         };
         let key = key.into();
         Ok(Tunable { key, value, range })
@@ -149,9 +149,11 @@ fn read(settings: &Settings, surroundings: Surroundings) -> Result<JobSla> {
     resolve(&mut reader, &Vec::from_iter(&own), &[])?;
     let (source, sources) = match rule {
         Some(rule) => {
-            let numbers = own
-                .iter()
-                .map(|key| reader.template.values.number(&key.name));
+            let values = &reader.template.values;
+            let numbers = rule.parameters.iter().map(|own| match own.domain {
+                Domain::Number { .. } => values.number(own.name),
+                Domain::Switch => values.is_on(own.name).into(),
+            });
             (Source::Rule(rule.clone(), numbers.collect()), None)
         }
         None => {

@@ -43,12 +43,15 @@ impl Trial {
         own_entries.retain(|entry| !keys::is_empty_section(entry));
         written.overlay(own_entries);
 
+        // The whole job may have a description too, which is not the trial's.
+        let mut labels = Reader::new(own, job.folder);
+        resolve(&mut labels, &Vec::from_iter(&keys::trial_labels()), &[])?;
+        let name = labels.template.values.text("name").to_string();
+
         let mut reader = Reader::new(&written, job.folder);
         reader.allows_distributions = true;
         reader.template.values = job.template.values.clone();
-        let labels = keys::trial_labels();
-        resolve(&mut reader, &Vec::from_iter(&labels), &[])?;
-        let name = reader.template.values.text("name").to_string();
+        reader.record = labels.record;
         if is_one_of_several {
             reader.prefix = format!("trial {name}: ");
         }
@@ -66,7 +69,7 @@ impl Trial {
         let parameters = template.parameters.iter();
         Ok(Self {
             name,
-            description: template.values.text("description").into(),
+            description: labels.template.values.text("description").into(),
             scenario,
             uncertain: parameters.map(|number| number.name.clone()).collect(),
             warnings,

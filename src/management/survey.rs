@@ -38,6 +38,26 @@ impl Method {
         [("iwc", Self::Iwc), ("lognormal", Self::Lognormal)];
 }
 
+/// What the IWC's errors work the reported CV out from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum CvBasis {
+    /// The number seen, so a survey that sees few is also trusted little.
+    Seen,
+    /// The true stock, so a low estimate is trusted as much as a high one.
+    TrueStock,
+    /// Nothing: it is about the job's CV at any size of stock.
+    Nominal,
+}
+
+impl CvBasis {
+    /// The values of `survey.reported_cv`.
+    pub(crate) const NAMED: [(&str, CvBasis); 3] = [
+        ("seen", Self::Seen),
+        ("true_stock", Self::TrueStock),
+        ("nominal", Self::Nominal),
+    ];
+}
+
 /// When a trial's surveys are made, and how good they are.
 #[derive(Clone, Debug)]
 pub(crate) struct SurveyPlan {
@@ -53,6 +73,10 @@ pub(crate) struct SurveyPlan {
     pub additional_cv: Series,
     /// What estimates are multiplied by.
     pub bias: Series,
+    /// What the reported CV is worked out from.
+    pub cv_basis: CvBasis,
+    /// The estimate that a survey reports if it sees nothing.
+    pub zero_estimate: f64,
 }
 
 /// The random numbers of one survey. Every year has its own, whether it has a survey or not, so
@@ -114,10 +138,19 @@ impl SurveyPlan {
             one_plus
         };
         let log_sd = log_variance(alpha2.sqrt()).sqrt();
-        let estimate = bias * seen * libm::exp(log_sd * errors.normal);
+        let estimate = if seen > 0.0 {
+            bias * seen * libm::exp(log_sd * errors.normal)
+        } else {
+            self.zero_estimate
+        };
 
+        let assumed_stock = match self.cv_basis {
+            CvBasis::Seen => seen,
+            CvBasis::TrueStock => one_plus,
+            CvBasis::Nominal => REFERENCE_DEPLETION * k,
+        };
         let known_variance = if theta2 > 0.0 {
-            libm::log1p(theta2 * (A2 + B2 * k / seen))
+            libm::log1p(theta2 * (A2 + B2 * k / assumed_stock))
         } else {
             0.0
         };

@@ -1,6 +1,6 @@
 //! Simulated surveys against the formulas for their mean and spread.
 
-use crate::management::survey::{Method, SurveyErrors, SurveyPlan};
+use crate::management::survey::{CvBasis, Method, SurveyErrors, SurveyPlan};
 use crate::math::series::Series;
 use crate::math::stream::Stream;
 use crate::testing::{assert_close, mean_and_variance, stream};
@@ -15,6 +15,8 @@ fn iwc_plan() -> SurveyPlan {
         cv: Series::constant(0.25),
         additional_cv: Series::constant(0.0),
         bias: Series::constant(1.0),
+        cv_basis: CvBasis::Seen,
+        zero_estimate: 0.0,
     }
 }
 
@@ -76,4 +78,20 @@ fn lognormal_surveys_have_their_bias_and_spread() {
     assert_close(mean, 0.2, 0.003);
     assert_close(variance.sqrt() / mean, 0.25f64.hypot(0.3), 0.01);
     assert_eq!(reported[0], 0.25);
+}
+
+#[test]
+fn the_reported_cv_can_rest_on_the_true_stock_or_on_the_nominal_cv() {
+    // At 5% of K the protocol's CV is 0.637.
+    for (cv_basis, cv) in [(CvBasis::TrueStock, 0.637), (CvBasis::Nominal, 0.25)] {
+        let plan = SurveyPlan {
+            cv_basis,
+            zero_estimate: 1e-6,
+            ..iwc_plan()
+        };
+        let (estimates, reported) = sample(&plan, 0.05, &mut stream("survey"));
+        let variances: Vec<f64> = reported.iter().map(|cv| cv * cv).collect();
+        assert_close(mean_and_variance(&variances).0, libm::log1p(cv * cv), 0.01);
+        assert_eq!(estimates.iter().copied().fold(1.0, f64::min), 1e-6);
+    }
 }

@@ -15,6 +15,11 @@ pub(crate) fn introduction(page: &mut Page, archive: &Archive, what: &str) {
     let replicates = counted(archive.schema.size(REPLICATE), "replicate");
     let of_each = if trial_count > 1 { " of each" } else { "" };
     page.paragraph(&format!("{what}: {trials}, with {replicates}{of_each}."));
+    let job: toml::Table = archive.provenance.job.parse().unwrap_or_default();
+    let description = job.get("description").and_then(toml::Value::as_str);
+    for paragraph in description.iter().flat_map(|text| text.split("\n\n")) {
+        page.paragraph(paragraph.trim());
+    }
 
     let mut table = WordTable::new("Trials", &["Trial", "Description"], 2);
     // Neighbours that have the same description, as in a grid, share a row.

@@ -1,12 +1,12 @@
 //! The keys of `[survey]`, `[management]` and `[hunt]`, which only trial sets have.
 
-use super::conditions::{models, trial_sets};
+use super::conditions::{models, trial_sets, when};
 use super::entry::{Absent, Key};
 use super::facts::Facts;
 use super::form::Form;
 use crate::job::limits::MOST_YEARS;
 use crate::job::scenario::history::Dates;
-use crate::management::survey::Method;
+use crate::management::survey::{CvBasis, Method};
 use crate::math::range::{Range, SHARE};
 use std::ops::RangeInclusive;
 
@@ -54,6 +54,11 @@ pub(super) fn survey_years() -> Vec<Key> {
 /// The keys of `[survey]` that say how good one is.
 pub(super) fn survey_errors() -> Vec<Key> {
     const CV: Form = Form::Series(Range::closed(0.0, 5.0));
+    let iwc_errors = || {
+        when("with the IWC's errors", |facts| {
+            facts.values().text("survey.method") == "iwc"
+        })
+    };
     of_trial_sets([
         Key::choice("survey.method", &Method::NAMED)
             .help("The IWC's errors, which grow as the stock shrinks, or plain lognormal ones.")
@@ -67,6 +72,14 @@ pub(super) fn survey_errors() -> Vec<Key> {
         Key::new("survey.bias", Form::Series(Range::closed(0.01, 100.0)))
             .help("What the estimates are multiplied by.")
             .default(1.0),
+        Key::choice("survey.reported_cv", &CvBasis::NAMED)
+            .help("What the reported CV rests on: the number seen, the true stock, or survey.cv.")
+            .only(iwc_errors())
+            .default("seen"),
+        Key::number("survey.zero_estimate", Range::closed(0.0, 1000.0))
+            .help("The animals that a survey reports if it sees none. Rules may leave out a 0.")
+            .only(iwc_errors())
+            .default(0.0),
     ])
 }
 

@@ -3,7 +3,7 @@
 use super::entry::{Absent, Key};
 use super::form::Form;
 use super::labels::name;
-use crate::management::sla::Rule;
+use crate::management::sla::{Domain, Rule};
 use crate::math::range::Range;
 
 /// The value of `rule` for an SLA that is another program.
@@ -40,11 +40,19 @@ pub(crate) fn of_rule(rule: &Rule) -> Vec<Key> {
     const LIKELY_VALUE: f64 = 5.0;
     let mut keys = Vec::new();
     for parameter in &rule.parameters {
-        let key = Key::number(parameter.name, parameter.range).help(parameter.help);
-        keys.push(match parameter.default {
-            Some(default) => key.default(default),
-            None => key.required(parameter.range.clamp(LIKELY_VALUE)),
-        });
+        let key = match parameter.domain {
+            Domain::Number { default, range } => {
+                let key = Key::number(parameter.name, range);
+                match default {
+                    Some(default) => key.default(default),
+                    None => key.required(range.clamp(LIKELY_VALUE)),
+                }
+            }
+            Domain::Switch => {
+                Key::new(parameter.name, Form::Flag).default_by("`false`", |_| Absent::Omitted)
+            }
+        };
+        keys.push(key.help(parameter.help));
     }
     keys
 }

@@ -15,6 +15,9 @@ pub(super) fn general() -> Vec<Key> {
             .help("The heading of tables and reports.")
             .scope(Scope::Job)
             .default(""),
+        Key::new("description", Form::Text)
+            .help("What a reader of the results should know. Reports show it at the top.")
+            .scope(Scope::Job),
         Key::choice("kind", &Kind::NAMED)
             .help(
                 "What to compute: trials of SLAs, yield curves, a Hitter-Fitter assessment, or \

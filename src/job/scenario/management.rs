@@ -4,7 +4,7 @@ use super::curves::{Calendar, maybe_series, series};
 use crate::job::values::Values;
 use crate::management::hunt::Hunting;
 use crate::management::projection::Management;
-use crate::management::survey::{Method, SurveyPlan};
+use crate::management::survey::{CvBasis, Method, SurveyPlan};
 use crate::math::series::Series;
 use crate::population::declaration::Refusal;
 
@@ -21,6 +21,11 @@ pub(super) fn build(
         cv: series(values, "survey.cv", calendar)?,
         additional_cv: series(values, "survey.additional_cv", calendar)?,
         bias: series(values, "survey.bias", calendar)?,
+        cv_basis: values
+            .choices("survey.reported_cv", &CvBasis::NAMED)
+            .pop()
+            .unwrap_or(CvBasis::Seen),
+        zero_estimate: values.maybe_number("survey.zero_estimate").unwrap_or(0.0),
     };
     let hunting = Hunting {
         female_share: values.maybe_number("hunt.female_share"),

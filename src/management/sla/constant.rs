@@ -1,7 +1,7 @@
 //! The same limit every year, whatever the surveys say.
 
 use super::interface::{Observations, Sla};
-use super::rule::{LARGEST_LIMIT, Parameter, Rule};
+use super::rule::{Domain, LARGEST_LIMIT, Parameter, Rule};
 use crate::math::range::Range;
 
 struct Constant(f64);
@@ -11,8 +11,10 @@ pub(super) fn rule() -> Rule {
     let limit = Parameter {
         name: "limit",
         help: "The limit, in animals a year.",
-        default: None,
-        range: Range::closed(0.0, LARGEST_LIMIT),
+        domain: Domain::Number {
+            default: None,
+            range: Range::closed(0.0, LARGEST_LIMIT),
+        },
     };
     Rule::new("constant", [limit], |[limit]| Constant(limit))
 }

@@ -13,4 +13,4 @@ mod rule;
 pub(crate) use candidate::{Candidate, Source};
 pub(crate) use catalogue::built_in_rules;
 pub use interface::{Observations, Sla, Survey};
-pub(crate) use rule::{LARGEST_LIMIT, Parameter, Rule, within_change};
+pub(crate) use rule::{Domain, LARGEST_LIMIT, Parameter, Rule, within_change};

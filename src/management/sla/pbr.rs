@@ -7,24 +7,24 @@ use crate::math::continuous::log_variance;
 use crate::math::range::Range;
 
 const PARAMETERS: [Parameter; 3] = [
-    Parameter {
-        name: "recovery_factor",
-        help: "The share of the potential removal that is allowed.",
-        default: Some(0.5),
-        range: Range::closed(0.0, 10.0),
-    },
-    Parameter {
-        name: "r_max",
-        help: "The growth rate that a small stock is assumed to have.",
-        default: Some(0.04),
-        range: Range::closed(0.0, 0.5),
-    },
-    Parameter {
-        name: "n_min_deviate",
-        help: "The normal deviate of N_min. The default gives the 20th percentile.",
-        default: Some(0.842),
-        range: Range::closed(0.0, 5.0),
-    },
+    Parameter::number(
+        "recovery_factor",
+        0.5,
+        Range::closed(0.0, 10.0),
+        "The share of the potential removal that is allowed.",
+    ),
+    Parameter::number(
+        "r_max",
+        0.04,
+        Range::closed(0.0, 0.5),
+        "The growth rate that a small stock is assumed to have.",
+    ),
+    Parameter::number(
+        "n_min_deviate",
+        0.842,
+        Range::closed(0.0, 5.0),
+        "The normal deviate of N_min. The default gives the 20th percentile.",
+    ),
 ];
 
 struct Pbr {

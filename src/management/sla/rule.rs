@@ -15,10 +15,47 @@ pub(crate) struct Parameter {
     pub name: &'static str,
     /// A sentence for the manual.
     pub help: &'static str,
-    /// `None` if a job must give it.
-    pub default: Option<f64>,
-    /// The values that it may take.
-    pub range: Range,
+    /// What a job may give for it.
+    pub domain: Domain,
+}
+
+/// What a job may give for a parameter.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Domain {
+    /// A real number.
+    Number {
+        /// `None` if a job must give it.
+        default: Option<f64>,
+        /// What it may be.
+        range: Range,
+    },
+    /// True or false, which the rule gets as 1 or 0. It is false unless a job gives it, and only
+    /// then is it part of the SLA's description, so adding one leaves old archives' labels true.
+    Switch,
+}
+
+impl Parameter {
+    /// A number with a default.
+    pub(crate) const fn number(
+        name: &'static str,
+        default: f64,
+        range: Range,
+        help: &'static str,
+    ) -> Self {
+        let domain = Domain::Number {
+            default: Some(default),
+            range,
+        };
+        Self { name, help, domain }
+    }
+
+    /// Its value in a job that does not give it; `None` if a job must.
+    pub(crate) fn default(&self) -> Option<f64> {
+        match self.domain {
+            Domain::Number { default, .. } => default,
+            Domain::Switch => Some(0.0),
+        }
+    }
 }
 
 type Maker = Arc<dyn Fn(&[f64]) -> Box<dyn Sla> + Send + Sync>;

@@ -3,7 +3,7 @@
 use super::{References, Statistic};
 use crate::management::hunt::Hunting;
 use crate::management::projection::{Course, Management};
-use crate::management::survey::{Method, SurveyPlan};
+use crate::management::survey::{CvBasis, Method, SurveyPlan};
 use crate::math::series::Series;
 use crate::population::census::Census;
 use crate::testing::assert_close;
@@ -52,6 +52,8 @@ impl Replicate {
                 cv: Series::constant(0.0),
                 additional_cv: Series::constant(0.0),
                 bias: Series::constant(1.0),
+                cv_basis: CvBasis::Seen,
+                zero_estimate: 0.0,
             },
             hunting: Hunting {
                 female_share: None,

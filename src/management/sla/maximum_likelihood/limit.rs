@@ -80,6 +80,14 @@ pub(super) fn limit(
     } else {
         raw_limit(tuning, &fit(&surveys))
     };
+    if tuning.rounds_to_nearest {
+        // Under this reading of Equation E.4 even a limit of zero bounds the next, and so is a
+        // trap.
+        let previous = seen.previous_limit;
+        return raw
+            .clamp(tuning.min_ratio * previous, tuning.max_ratio * previous)
+            .round();
+    }
     // This is Equation E.4 as it was meant; the paper misprints it.
     within_change(raw, seen.previous_limit, tuning.min_ratio, tuning.max_ratio)
 }

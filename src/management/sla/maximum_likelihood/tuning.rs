@@ -2,7 +2,7 @@
 //!
 //! A job may set any of [`PARAMETERS`]. Both versions of the fits read them from a [`Tuning`].
 
-use crate::management::sla::rule::Parameter;
+use crate::management::sla::rule::{Domain, Parameter};
 use crate::math::range::{Range, SHARE};
 
 /// How many values of MSYR are tried.
@@ -36,78 +36,72 @@ pub(crate) struct Tuning {
     pub(super) max_ratio: f64,
     /// The exponent of density dependence in Equation E.1.
     pub(super) z: f64,
-}
-
-const fn parameter(
-    name: &'static str,
-    default: f64,
-    range: Range,
-    help: &'static str,
-) -> Parameter {
-    Parameter {
-        name,
-        help,
-        default: Some(default),
-        range,
-    }
+    /// Whether limits are rounded, and carried so from block to block.
+    pub(super) rounds_to_nearest: bool,
 }
 
 /// The rule's keys in a job, with their published values. The paper's symbols are in brackets.
-pub(super) const PARAMETERS: [Parameter; 9] = [
-    parameter(
+pub(super) const PARAMETERS: [Parameter; 10] = [
+    Parameter::number(
         "prior_max",
         5.0,
         Range::closed(0.001, 1000.0),
         "The prior weight of a low MSYR, relative to a high one (P_max).",
     ),
-    parameter(
+    Parameter::number(
         "additional_cv",
         0.025,
         Range::closed(0.0, 5.0),
         "The CV that a survey gains for each decade of its age (CV_add).",
     ),
-    parameter(
+    Parameter::number(
         "msyl",
         0.6,
         Range::closed(0.01, 1.0),
         "The depletion that the first catch aims at (MSYL).",
     ),
-    parameter(
+    Parameter::number(
         "growth_target",
         1.1,
         Range::closed(0.01, 10.0),
         "The factor by which the second catch lets the stock grow (Z_2,crit).",
     ),
-    parameter(
+    Parameter::number(
         "msyl_quantile",
         0.19,
         SHARE,
         "The quantile that is taken of the first catch (Q1).",
     ),
-    parameter(
+    Parameter::number(
         "growth_quantile",
         0.19,
         SHARE,
         "The quantile that is taken of the second catch (Q2).",
     ),
-    parameter(
+    Parameter::number(
         "min_ratio",
         0.25,
         SHARE,
         "The lowest ratio of a limit to the last (beta1).",
     ),
-    parameter(
+    Parameter::number(
         "max_ratio",
         1.75,
         Range::closed(1.0, 1000.0),
         "The highest ratio of a limit to the last (beta2).",
     ),
-    parameter(
+    Parameter::number(
         "z",
         2.39,
         Range::closed(1.0, 10.0),
         "The exponent of density dependence in Equation E.1, which the paper prints as 2.",
     ),
+    Parameter {
+        name: "round_to_nearest",
+        help: "Whether to round each limit to the nearest animal, and bound the next by that. A \
+               limit of 0 then stays 0.",
+        domain: Domain::Switch,
+    },
 ];
 
 fn msyr(index: usize) -> f64 {
@@ -127,6 +121,7 @@ impl Tuning {
             min_ratio,
             max_ratio,
             z,
+            round_to_nearest,
         ] = values;
         Self {
             prior_max,
@@ -138,12 +133,13 @@ impl Tuning {
             min_ratio,
             max_ratio,
             z,
+            rounds_to_nearest: round_to_nearest != 0.0,
         }
     }
 
     /// The paper's tuning, which is the default.
     pub(crate) fn published() -> Self {
-        Self::new(PARAMETERS.map(|parameter| parameter.default.unwrap_or_default()))
+        Self::new(PARAMETERS.map(|parameter| parameter.default().unwrap_or_default()))
     }
 
     /// The intrinsic rate of Equation E.1 for the value of MSYR at `index`. The equation's 1.4184
