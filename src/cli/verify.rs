@@ -46,10 +46,18 @@ impl Options {
         if let Some(obstacle) = verdict.obstacle {
             return Err(obstacle);
         }
-        if !verdict.differences.is_empty() {
+        if verdict.has_unexplained_differences {
             return Err(Error::Failed(format!(
                 "{name} is as it was written, but its job now gives other numbers. \
                  An SLA of its own may use unseeded chance, or have changed"
+            )));
+        }
+        if !verdict.differences.is_empty() {
+            return Err(Error::Failed(format!(
+                "{name} is as strikelimit {} wrote it, but a correction since then has moved its \
+                 numbers. Rerun its job for the right ones; the manual's page on upgrading says \
+                 more",
+                printable(&archive.provenance.program_version)
             )));
         }
         console::print(&format!("{name} is verified.\n"))
@@ -66,6 +74,12 @@ fn findings(verdict: &Verdict) -> String {
     }
     for Difference { unit, variables } in &verdict.differences {
         lines.push(format!("Differs: {unit}, in {}.", variables.join(", ")));
+    }
+    for (correction, trials) in &verdict.corrections {
+        lines.push(format!(
+            "Corrected since, for {}: {correction}.",
+            trials.join(", ")
+        ));
     }
     if verdict.obstacle.is_none() {
         lines.push(format!(

@@ -89,6 +89,11 @@ impl Trial {
         }
     }
 
+    /// Whether it has a value at or inside `key`.
+    pub(crate) fn has(&self, key: &str) -> bool {
+        self.template.values.has(key)
+    }
+
     /// Whether replicates can differ in some number at or inside `key`.
     pub(crate) fn varies(&self, key: &str) -> bool {
         self.template.varies(key)

@@ -11,6 +11,7 @@
 
 mod assessment;
 pub(crate) mod check;
+mod corrections;
 pub(crate) mod driver;
 mod estimation;
 #[cfg(test)]

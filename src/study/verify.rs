@@ -4,6 +4,7 @@
 //! was written. Recomputing shows whether its job still gives those numbers, bit for bit. The
 //! findings go into a [`Verdict`], which `cli::verify` puts into words.
 
+use super::corrections;
 use super::driver::{Driver, Results, Scope};
 use super::work::Work;
 use crate::archive::schema::{REPLICATE, Schema, TRIAL};
@@ -30,8 +31,25 @@ pub(crate) struct Verdict {
     pub replicates: usize,
     /// Where the fresh numbers are not those stored.
     pub differences: Vec<Difference>,
+    /// The corrections since the archive was made that bear on trials with differences, each with
+    /// the names of those trials.
+    pub corrections: BTreeMap<&'static str, Vec<String>>,
+    /// Whether some trial has differences that no correction bears on.
+    pub has_unexplained_differences: bool,
     /// Why nothing could be recomputed.
     pub obstacle: Option<Error>,
+}
+
+impl Verdict {
+    fn explain(&mut self, trial: &str, corrections: Vec<&'static str>) {
+        self.has_unexplained_differences |= corrections.is_empty();
+        for correction in corrections {
+            self.corrections
+                .entry(correction)
+                .or_default()
+                .push(trial.into());
+        }
+    }
 }
 
 /// A replicate, or a trial's own values, that came out otherwise than the archive says.
@@ -87,6 +105,10 @@ pub(crate) fn verify(
         let chosen = driver.scope.replicates_of(index, schema.size(REPLICATE));
         if !chosen.is_empty() {
             let differences = comparison.of_trial(index, &trial.name, &chosen)?;
+            if !differences.is_empty() {
+                let release = &archive.provenance.program_version;
+                verdict.explain(&trial.name, corrections::since(release, &work.job, trial));
+            }
             verdict.differences.extend(differences);
             verdict.recomputed += chosen.len();
         }

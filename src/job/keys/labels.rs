@@ -28,7 +28,8 @@ pub(crate) fn trial_labels() -> Vec<Key> {
     vec![
         name()
             .help(
-                "What the trial is called. It seeds its random numbers, so renaming changes them.",
+                "What the trial is called. It seeds the trial's random numbers, unless those are \
+                 common.",
             )
             .default("base"),
         Key::new("description", Form::Text).help("What reports say of the trial."),
