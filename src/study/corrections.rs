@@ -29,7 +29,7 @@ const CORRECTIONS: [Correction; 8] = [
     },
     Correction {
         release: [1, 1, 0],
-        words: "under [change], depletion is measured against the stock that the change alone leaves",
+        words: "depletion under [change] is a share of the stock that the change alone leaves",
         bears_on: |_, trial| trial.has("change"),
     },
     Correction {

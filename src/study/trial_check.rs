@@ -58,6 +58,13 @@ fn warnings_about(biology: &Biology) -> Result<Vec<String>, Infeasible> {
     if stock.is_unstable_at_k(&solved) {
         warnings.push(UNSTABLE_K.into());
     }
+    if solved.compensation.f0 > 1.0 {
+        warnings.push(format!(
+            "to replace itself this stock needs {:.1} calves a year from each mature female; is \
+             survival given as mortality, or maturity too late?",
+            solved.compensation.f0
+        ));
+    }
     if solved.compensation.z < 0.0 {
         warnings.push(NEGATIVE_Z.into());
     }

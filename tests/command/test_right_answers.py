@@ -317,3 +317,13 @@ def test_quasi_extinction_is_a_fall_below_the_threshold():
     results = run(text, "stock.model=pooled", "replicates=40", "management.years=40")
     assert (results.quasi_extinct == (results.abundance_1plus.min("year") < 950)).all()
     assert 0 < results.quasi_extinct.mean() < 1
+
+
+def test_a_change_that_has_wiped_the_stock_out_is_refused_at_once():
+    text = f'[stock]\nmodel = "energetics"\n[calibration]\nreplicates = 1\n[history]\n{REAL}\n{ZERO}'
+    refused = call("run", write("job.toml", text), "--set", "change.productivity=0.03", status=2, timeout=60)
+    assert "make the change milder" in refused.stderr
+
+
+def test_survival_that_is_given_as_mortality_gets_a_warning():
+    assert "is survival given as mortality" in warnings(job(), "stock.mortality=[0.85,0.97]")

@@ -107,7 +107,7 @@ impl<M: OperatingModel> Conditioner<'_, M> {
     pub(super) fn k_for(&self, abundance: f64, depletion: f64) -> Result<f64, Infeasible> {
         let relative = self.capacity.relative(0).one_plus;
         let k = abundance / depletion / relative;
-        if k <= self.largest_k {
+        if k <= self.largest_k || relative == 1.0 {
             return Ok(k);
         }
         let reason = format!(

@@ -36,6 +36,8 @@ impl<M: OperatingModel> Conditioner<'_, M> {
             Past::Catches(catches) => match catches.size {
                 Size::K(k) => self.with_given_k(k, catches, stream),
                 Size::Abundance(abundance, component) => {
+                    // A change that has wiped the stock out would lead the search to the largest K.
+                    self.k_for(abundance, 1.0)?;
                     find_k(self, catches, abundance, component, stream)
                 }
             },
