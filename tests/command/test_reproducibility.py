@@ -100,6 +100,17 @@ def test_format_1_still_opens_whole():
         assert [row["statistic"] for row in table("new.h5")] == [row["statistic"] for row in table(archive)]
 
 
+def test_verify_says_which_correction_has_moved_an_old_archive():
+    found = call("verify", FIXTURES / "format-1.h5", status=1)
+    assert "18 of 18" in found.stdout
+    assert "Corrected since, for pella_tomlinson: depletion under [change]" in found.stdout
+    assert "a correction since then has moved its numbers" in found.stderr
+
+
+def test_an_old_archive_that_no_correction_has_moved_still_verifies():
+    assert "9 of 9 replicates, with 0 differences" in call("verify", FIXTURES / "format-1-unmoved.h5").stdout
+
+
 def digests(folder):
     """Of every number that some small jobs give; between them they use each model and kind."""
     jobs = {
@@ -119,5 +130,5 @@ def digests(folder):
 
 
 def test_seeded_results_are_pinned(tmp_path):
-    """If a change moves them on purpose, raise STREAMS in src/version.rs and pin the new digests."""
+    """If a change moves them on purpose, see "What must keep working" in docs/architecture.md."""
     assert digests(tmp_path) == json.loads((FIXTURES / "pinned.json").read_text())
