@@ -21,6 +21,7 @@ SMALLER = {
     "cooke": ["--replicates", 40],
     "energetics": ["--replicates", 2, "--set", "grid.stock.prey=[6, 3.5]", "--set", "yield.rates.step=0.01"],
     "minke-msy": ["--replicates", 2],
+    "type3-readings": ["--replicates", 120],
     "case-study": ["--replicates", 40],
 }
 

@@ -107,7 +107,12 @@ class Base:
 
 
 BASES = [
-    *(Base(kind, model, variant) for kind in ("trials", "yield") for model in MODELS for variant in ("plain", "rich", "still")),
+    *(
+        Base(kind, model, variant)
+        for kind in ("trials", "yield")
+        for model in MODELS
+        for variant in ("plain", "rich", "still")
+    ),
     *(Base("trials", model, "depleted") for model in ("lumped", "cooke", "pella_tomlinson")),
     Base("assessment", "lumped", "plain"),
     Base("assessment", "lumped", "rich"),

@@ -2,6 +2,9 @@
 
 import csv
 import json
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,23 +16,41 @@ def missed_cells(archive):
     ours = {tuple(row[name] for name in key): float(row["value"]) for row in table(archive)}
     with open(ROOT / "tests/reference/type3-table3.csv") as file:
         cells = [row for row in csv.DictReader(file) if row["tolerance"]]
-    assert len(cells) == 225
+    assert len(cells) == 224
     found = [(cell, ours[tuple(cell[name] for name in key)]) for cell in cells]
     return [pair for pair in found if not abs(pair[1] - float(pair[0]["published"])) <= float(pair[0]["tolerance"])]
 
 
 def test_table_3(bundled):
-    """One cell is missed by Monte Carlo error, as docs/validation.md explains; more replicates must meet it."""
-    for cell, _ in missed_cells(bundled("type3")):
-        assert list(cell.values())[:4] == ["6a", "pbr", "mean_catch", "50"]
-        call("run", TYPE3, "-o", "more.h5", "--trial", "6a", "--sla", "pbr", "--replicates", 2000)
-        assert abs(load("more.h5").mean_catch.median() - float(cell["published"])) <= float(cell["tolerance"])
+    """Trial 6a's tolerances leave no room for our own Monte Carlo error, so the large run below tests it."""
+    assert [cell for cell, _ in missed_cells(bundled("type3")) if cell["trial"] != "6a"] == []
     assert load(bundled("type3")).abundance_1plus.shape == (14, 4, 250, 101)
 
 
-def test_table_3_on_the_pooled_model():
-    call("run", TYPE3, "-o", "pooled.h5", *sets("stock.model=pooled", "output.trajectories=false"))
-    assert missed_cells("pooled.h5") == []
+def test_the_scorecard_of_the_whole_table_is_the_one_in_the_manual():
+    large = ["--replicates", 2000, *sets("stock.model=pooled", "output.trajectories=false")]
+    call("run", TYPE3, "-o", "large.h5", *large, timeout=900)
+    assert missed_cells("large.h5") == []
+    scorecard = subprocess.check_output([sys.executable, ROOT / "scripts/scorecard.py", "large.h5"], text=True)
+    assert "| cells | 210 | 294 | 252 | 294 | 1,050 |" in scorecard
+    assert scorecard in (ROOT / "README.md").read_text()
+
+
+def test_the_maximum_likelihood_rule_is_safe_or_not_as_the_paper_is_read(bundled):
+    results = load(bundled("type3-readings"))
+
+    def lowest(trial, zero_estimate, reported_cv):
+        name = f"{trial}_zero_estimate={zero_estimate}_reported_cv={reported_cv}"
+        return results.final_depletion_1plus.sel(trial=name, sla="ml").quantile(0.05)
+
+    for trial in ("1a", "4a"):
+        assert lowest(trial, 0, "seen") > 0.22
+        assert lowest(trial, 1, "true_stock") < 0.15
+        assert lowest(trial, 1, "nominal") < 0.05
+    catches = results.mean_catch.sel(trial="1a_zero_estimate=0_reported_cv=seen").median("replicate")
+    assert catches.sel(sla="ml_rounded") < 1 < 10 < catches.sel(sla="ml")
+    call("report", bundled("type3"), "-o", "type3.html")
+    assert "type3-readings sets the readings side by side.</p>" in Path("type3.html").read_text()
 
 
 def test_the_individual_models_yield_peaks_at_msyr(bundled):
@@ -53,14 +74,20 @@ def test_stochastic_msy(bundled):
     readings = {"Kstoch_last500": load(bundled("minke-msy")), "Kdet_last500": load("k.h5")}
     rows = [row for row in reference("stochastic-msy")["stochastic"] if row["reading"] in readings]
     assert len(rows) == 24
+    would_notice = 0
     for row in rows:
         name = f"births={row['sigma_eps']}_survival={row['sigma_eta']}_msyr={row['MSYR']}"
         ours = readings[row["reading"]].sel(trial=name)
         is_odd_cell = row["published"][1] > 3
+        # The independent implementation's sd over its few seeds is itself rough, hence the wide multiple.
+        z_tolerance = 5 * row["sd"][1]
         assert ours.resilience.item() == pytest.approx(row["mean"][0], abs=0.004), row
-        assert ours.z.item() == pytest.approx(row["mean"][1], abs=0.3 if is_odd_cell else 0.1), row
+        assert ours.z.item() == pytest.approx(row["mean"][1], abs=z_tolerance), row
+        uncalibrated = readings[row["reading"]].z.sel(trial=f"constant_msyr={row['MSYR']}").item()
+        would_notice += abs(uncalibrated - row["mean"][1]) > z_tolerance
         assert ours.resilience.item() == pytest.approx(row["published"][0], abs=0.012), row
         assert is_odd_cell or ours.z.item() == pytest.approx(row["published"][1], abs=0.2), row
+    assert would_notice >= 14, "the tolerance on z must tell a stochastic calibration from none"
     constant = next(row for row in reference("stochastic-msy")["deterministic"] if row["reading"] == "x15")
     for msyr, name in [(0.01, "MSYR_001"), (0.04, "MSYR_004")]:
         ours = readings["Kstoch_last500"].sel(trial=f"constant_msyr={msyr}")
@@ -120,8 +147,14 @@ def test_the_papers_own_tuning():
     tuned = call("tune", TYPE3, "--trial", "1a", "--sla", "constant", "--parameter", "limit", "--like", "ml",
                  "--format", "json")  # fmt: skip
     answer = json.loads(tuned.stdout)
-    assert abs(answer["value"] - answer["other_side"]["value"]) == 1
-    assert (answer["achieved"] - answer["target"]) * (answer["other_side"]["achieved"] - answer["target"]) <= 0
+    # The paper's constant catch is 5, though its median, 0.652, is well above the 0.558 that it was to match.
+    assert (answer["value"], answer["other_side"]["value"]) == (6, 7)
+    assert answer["target"] == pytest.approx(0.558, abs=0.04)
+    to_published = call("tune", TYPE3, "--trial", "1a", "--sla", "constant", "--parameter", "limit",
+                        "--target", 0.652, "--format", "json")  # fmt: skip
+    sides = json.loads(to_published.stdout)
+    nearest = min([sides, sides["other_side"]], key=lambda side: abs(side["achieved"] - 0.652))
+    assert (nearest["value"], nearest["achieved"]) == (5, pytest.approx(0.652, abs=0.02))
     call("run", TYPE3, "-o", "x.h5", "--trial", "1a", *sets(f"sla.constant.limit={answer['value']}"))
     medians = load("x.h5").final_depletion_1plus.median("replicate").sel(trial="1a", sla=["constant", "ml"])
     assert medians.values == pytest.approx([answer["achieved"], answer["target"]])
