@@ -1,7 +1,8 @@
 """Scores all 1,050 cells of Punt & Breiwick's Table 3 against a large run of the job type3.
 
 Usage, from the project's folder:
-    strikelimit run jobs/type3.toml -o large.h5 --replicates 2000 --set stock.model=pooled --set output.trajectories=false
+    strikelimit run jobs/type3.toml -o large.h5 --replicates 2000 \\
+        --set stock.model=pooled --set output.trajectories=false
     python3 scripts/scorecard.py large.h5
 
 The paper's cells come from 250 replicates, so they have Monte Carlo error of their own. Its size, sd, is found by

@@ -2,11 +2,11 @@
 
 import json
 import math
+import tomllib
 from pathlib import Path
 
 import openpyxl
 import pytest
-import tomllib
 from support import LIFE, SLAS, call, write
 
 CATCHES = {"year": [1990, 1991, 1992], "female": [1300, 0, 7], "male": [1200, 5, 6]}

@@ -4,7 +4,6 @@ import itertools
 import json
 import random
 
-import numpy as np
 import pytest
 from every_key import BASES, Base, accepted, keys, schema, values_to_try
 from support import call, write
