@@ -1,0 +1,47 @@
+//! The data files that one job has read so far, so that its trials need not read them again.
+
+use super::values::Value;
+use crate::data::account::Account;
+use crate::data::roles::Role;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+/// A table that has been read.
+pub(super) struct Loaded {
+    /// What it means.
+    pub value: Value,
+    /// Its numbers, as the resolved job holds them.
+    pub columns: Vec<(Role, toml::Value)>,
+    /// How it was read.
+    pub account: Account,
+    /// What the user should look at.
+    pub warnings: Vec<String>,
+}
+
+/// The tables, each under a text that says which file was read and how. Clones share them.
+#[derive(Clone, Default)]
+pub(super) struct Shelf(Rc<RefCell<BTreeMap<String, Rc<Loaded>>>>);
+
+impl Shelf {
+    /// The table that was read for this request, if one was.
+    pub(super) fn get(&self, request: &str) -> Option<Rc<Loaded>> {
+        self.0.borrow().get(request).cloned()
+    }
+
+    /// Keeps a table, and gives it back.
+    pub(super) fn put(&self, request: String, table: Loaded) -> Rc<Loaded> {
+        let table = Rc::new(table);
+        self.0.borrow_mut().insert(request, Rc::clone(&table));
+        table
+    }
+
+    /// How each was read, by key and file.
+    pub(super) fn accounts(&self) -> Vec<Account> {
+        let tables = self.0.borrow();
+        let mut accounts: Vec<Account> = tables.values().map(|own| own.account.clone()).collect();
+        accounts.sort_by(|a, b| a.key.cmp(&b.key));
+        accounts.dedup();
+        accounts
+    }
+}
