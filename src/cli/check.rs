@@ -3,6 +3,7 @@
 use super::console;
 use super::options::{Format, JobOptions};
 use crate::archive::schema::{Listed, Summary};
+use crate::data::account::Account;
 use crate::error::Result;
 use crate::job::Job;
 use crate::management::sla::Rule;
@@ -81,6 +82,7 @@ fn as_json(job: &Job, findings: &Findings) -> Value {
         "archive_bytes": findings.archive_bytes,
         "warnings": findings.warnings,
         "advice": findings.advice,
+        "data_files": job.data_files,
     })
 }
 
@@ -96,6 +98,12 @@ pub(crate) fn outline(job: &Job) -> String {
     }
     factors.push(text::counted(job.options.replicates, "replicate"));
     format!("{title}: {}", factors.join(" x "))
+}
+
+/// How each data file was read, as whole lines.
+pub(crate) fn accounts(files: &[Account]) -> String {
+    let lines = files.iter().flat_map(Account::in_words);
+    lines.map(|line| text::printable(&line) + "\n").collect()
 }
 
 /// `None` if no trial has a derived parameter.
@@ -157,6 +165,9 @@ fn as_text(job: &Job, findings: &Findings) -> String {
     let mut lines = vec![outline(job), String::new()];
     if let Some(table) = derived_table(job, findings) {
         lines.push(text::render(&[table], console::width()));
+    }
+    if !job.data_files.is_empty() {
+        lines.push(accounts(&job.data_files));
     }
     for note in notes(job, findings) {
         lines.extend(text::wrap(&note, console::width()));

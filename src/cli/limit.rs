@@ -165,6 +165,7 @@ fn as_json(block: &Block, quotas: &[(&str, Quota)]) -> serde_json::Value {
         "block_years": block.years,
         "block_need": block.need.map(|need| need.needed),
         "limits": limits,
+        "data_files": block.data_files,
     })
 }
 
@@ -185,6 +186,9 @@ fn as_text(block: &Block, quotas: &[(&str, Quota)]) -> String {
     {
         let most = (need.allowed * 1e3).round() / 1e3;
         text += &format!("A total of {most} has been capped at the need.\n");
+    }
+    if !block.data_files.is_empty() {
+        text += &format!("\n{}", super::check::accounts(&block.data_files));
     }
     text
 }

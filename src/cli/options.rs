@@ -6,6 +6,7 @@
 use super::process;
 use crate::error::Result;
 use crate::exec::pool::Pool;
+use crate::exec::unless_stopped;
 use crate::job::{Job, Overrides};
 use crate::management::sla::Rule;
 use crate::study::driver;
@@ -92,6 +93,13 @@ impl JobOptions {
     /// Reads and validates the job, with the changes made.
     pub(crate) fn load(&self, rules: &[Rule]) -> Result<Job> {
         Job::load(&self.job, &self.overrides(), rules)
+    }
+
+    /// Reads the job with other changes, for a command that has taken over the signals. A signal
+    /// still ends the wait.
+    pub(crate) fn load_on(&self, pool: &Pool, changes: Overrides, rules: &[Rule]) -> Result<Job> {
+        let (path, rules) = (self.job.clone(), rules.to_vec());
+        unless_stopped(pool.stop_flag(), move || Job::load(&path, &changes, &rules))
     }
 
     /// The `run` command for this job, short of its trials and its output, quoted for a shell.

@@ -48,7 +48,7 @@ impl Options {
             return Ok(());
         };
         let started = Instant::now();
-        let work = Work::new(self.job.load(rules)?);
+        let work = Work::new(self.job.load_on(&pool, self.job.overrides(), rules)?);
         console::warn_all(&check_to_run(&work)?);
         if let Some(replicate) = self.replicate {
             return print_replicate(&work, &mut pool, replicate);

@@ -3,6 +3,7 @@
 use super::console;
 use super::options::{self, Format, JobOptions, Threads};
 use crate::error::{Error, Result};
+use crate::exec::pool::Pool;
 use crate::job::sla::Tunable;
 use crate::job::{Job, Kind};
 use crate::management::sla::Rule;
@@ -79,8 +80,8 @@ impl Options {
         let Some(mut pool) = self.threads.start_pool(rules)? else {
             return Ok(());
         };
-        let name = self.tuned_sla(rules)?;
-        let work = Work::new(self.load_with(&name, rules)?);
+        let name = self.tuned_sla(&pool, rules)?;
+        let work = Work::new(self.load_with(&pool, &name, rules)?);
         let place_of = |name: &str| {
             let mut names = work.job.slas.iter().map(|sla| &sla.candidate.name);
             let place = names.position(|own| own == name);
@@ -123,8 +124,8 @@ impl Options {
     }
 
     /// The name of the one SLA that the job has, or that `--sla` picks.
-    fn tuned_sla(&self, rules: &[Rule]) -> Result<String> {
-        let job = self.job.load(rules)?;
+    fn tuned_sla(&self, pool: &Pool, rules: &[Rule]) -> Result<String> {
+        let job = self.job.load_on(pool, self.job.overrides(), rules)?;
         let complaint = match (&job.slas[..], job.options.kind) {
             ([only], _) => return Ok(only.candidate.name.clone()),
             (_, Kind::Trials) => "this job has several SLAs; name the one to tune with --sla",
@@ -134,7 +135,7 @@ impl Options {
     }
 
     /// The job with this SLA and the one that it is to be like, and with the statistic.
-    fn load_with(&self, sla: &str, rules: &[Rule]) -> Result<Job> {
+    fn load_with(&self, pool: &Pool, sla: &str, rules: &[Rule]) -> Result<Job> {
         let mut overrides = self.job.overrides();
         overrides.slas = vec![sla.into()];
         overrides.slas.extend(self.like.clone());
@@ -142,7 +143,7 @@ impl Options {
             let assignment = ("output.statistics=iwc".into(), "--statistic".into());
             overrides.set.push(assignment);
         }
-        Job::load(&self.job.job, &overrides, rules)
+        self.job.load_on(pool, overrides, rules)
     }
 
     /// Where to search.

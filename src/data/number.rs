@@ -1,6 +1,6 @@
 //! Numbers as people write them: with either decimal mark, grouped thousands, or a percent sign.
 //!
-//! Some texts, such as 1,250, can be read in two ways. `rows` settles that for a whole table.
+//! Some texts, such as 1,250, can be read in two ways. `values` settles that for a whole table.
 
 const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
@@ -11,10 +11,10 @@ pub(crate) fn is_blank(text: &str) -> bool {
 
 /// Whether a cell says that its value is not known, in the way of any common program.
 pub(crate) fn is_missing(text: &str) -> bool {
-    [
+    const WORDS: [&str; 9] = [
         "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "<na>", ".",
-    ]
-    .contains(&text.to_lowercase().as_str())
+    ];
+    WORDS.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
 fn is_grouped(whole: &str, mark: impl Fn(char) -> bool) -> bool {
@@ -26,6 +26,10 @@ fn is_grouped(whole: &str, mark: impl Fn(char) -> bool) -> bool {
 
 /// The value, given the decimal mark. The other mark, spaces and apostrophes may group thousands.
 pub(crate) fn parse(text: &str, decimal: char) -> Option<f64> {
+    // Most cells are counts, which need none of what follows.
+    if text.len() < 16 && text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return text.parse().ok();
+    }
     let (text, scale) = text
         .strip_suffix('%')
         .map_or((text, 1.0), |share| (share.trim_end(), 100.0));

@@ -1,218 +1,145 @@
-//! Finds the wanted table in a file, and has `rows` read it.
+//! Chooses the wanted table among those of a file.
 //!
-//! A file may hold titles, notes and several tables. A table starts at any line that has "year"
-//! among its headings, and the wanted one is that whose other headings suit the series. If two
-//! would do, the user is asked to choose.
+//! A file may hold titles, notes and several tables. The wanted one is that whose headings suit
+//! the subject. If several would do, the user is asked to choose; if none would, the error is about
+//! the one that came nearest.
 
-use super::cells::{self, Line, Separator, Sheet};
-use super::columns;
-use super::layout::Layout;
-use super::rows::{Row, Table, is_numeric, year_in};
-use crate::error::{Error, Place, Result, unknown};
+use super::columns::{self, Columns, Shortfall};
+use super::layout::{Choice, Layout, is_same, quoted};
+use super::lines::{Line, Sheet};
+use super::roles::Role;
+use super::table::{self, Anchor, Table};
+use super::years::Dated;
+use crate::error::{Error, Place, Result};
 
-impl Layout<'_> {
-    /// Reads the wanted table from the bytes of the file that is called `file`. It gives where the
-    /// table is, its rows, and for each role whether it has a column.
-    pub(crate) fn read(
-        &self,
-        file: &str,
-        bytes: &[u8],
-        warnings: &mut Vec<String>,
-    ) -> Result<(Place, Vec<Row>, Vec<bool>)> {
-        let sheets = self.wanted_sheets(file, bytes)?;
-        let all: Vec<Table> = sheets
-            .iter()
-            .flat_map(|sheet| self.tables(file, sheet))
-            .collect();
-        if all.is_empty() {
-            return Err(self.no_table(file, &sheets));
-        }
-        let table = self.choose(file, &all)?;
-        if all.len() > 1 && self.table.is_none() && self.sheet.is_none() {
-            warnings.push(format!(
-                "{}: of the file's {} tables, only that on line {} is read for {}",
-                table.origin.name,
-                all.len(),
-                first_line(table),
-                self.key
-            ));
-        }
-        let columns = table.columns.as_ref().map_err(|why| {
-            let message = format!("{why}; {}", self.how_to_name_columns());
-            table.fault(table.heading_line, message)
-        })?;
-        let rows = table.rows(self, columns, warnings)?;
-        let present = columns.iter().map(|found| !found.is_empty()).collect();
-        Ok((table.origin.clone(), rows, present))
-    }
-
-    /// The sheet that the job names, or else all.
-    fn wanted_sheets(&self, file: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
-        let whole = Place::named(file);
-        let mut sheets = cells::sheets(bytes).map_err(|why| whole.error(why))?;
-        let Some(wanted) = &self.sheet else {
-            return Ok(sheets);
-        };
-        let names = || {
-            let names = sheets.iter().map(|sheet| sheet.name.as_str());
-            names.filter(|name| !name.is_empty())
-        };
-        let found = names()
-            .position(|name| name == wanted)
-            .ok_or_else(|| whole.error(unknown("sheet", wanted, names())))?;
-        Ok(vec![sheets.swap_remove(found)])
-    }
-
-    /// The one table whose headings suit the series. If none does, it is the first, so that the
-    /// error can say what that lacks.
-    fn choose<'t, 'a>(&self, file: &str, all: &'t [Table<'a>]) -> Result<&'t Table<'a>> {
-        let has_wanted_number = |table: &&Table| self.table.is_none_or(|n| n == table.number);
-        let candidates = || all.iter().filter(has_wanted_number);
-        let suitable: Vec<&Table> = candidates().filter(|table| table.columns.is_ok()).collect();
-        match suitable[..] {
-            [only] => Ok(only),
-            [first, second, ..] => Err(self.two_tables(first, second)),
-            [] => candidates().next().ok_or_else(|| {
-                let count = all.len();
-                let message = format!("this has only {count} tables; lower {}.table", self.key);
-                Place::named(file).error(message)
-            }),
-        }
-    }
-
-    fn no_table(&self, file: &str, sheets: &[Sheet]) -> Error {
-        let mut lines = sheets.iter().flat_map(|sheet| &sheet.lines);
-        let place = Place {
-            line: lines.find(|line| !line.is_idle()).map(Line::quoted),
-            ..Place::named(file)
-        };
-        place.error(format!(
-            "no line has headings, one of them \"year\", with rows of numbers below; add such a \
-             line, or {}",
-            self.how_to_name_columns()
-        ))
-    }
-
-    fn two_tables(&self, first: &Table, second: &Table) -> Error {
-        let choice = if first.origin.name == second.origin.name {
-            "table = 1"
-        } else {
-            "sheet = \"...\""
-        };
-        let message = format!(
-            "a second table that would do starts here, after that at {}, line {}; choose one with \
-             {} = {{ file = \"...\", {choice} }}",
-            first.origin.name,
-            first_line(first),
-            self.key
-        );
-        second.fault(second.heading_line, message)
-    }
-
-    /// All the tables of a sheet that hold numbers, whatever series they are of.
-    fn tables<'a>(&self, file: &str, sheet: &'a Sheet) -> Vec<Table<'a>> {
-        let origin = Place::named(if sheet.name.is_empty() {
-            file.into()
-        } else {
-            format!("{file}, sheet {}", sheet.name)
-        });
-        let mut starts = Vec::new();
-        let mut found = Vec::new();
-        for (index, line) in sheet.lines.iter().enumerate() {
-            if let Some(table) = self.table_under(&origin, line, &sheet.lines[index + 1..]) {
-                starts.push(index);
-                found.push(table);
-            }
-        }
-        let mut tables = Vec::new();
-        for (place, mut table) in found.into_iter().enumerate() {
-            let start = starts[place];
-            let end = starts.get(place + 1).copied().unwrap_or(sheet.lines.len());
-            table.body = &sheet.lines[start + 1..end];
-            if has_numbers(&table) {
-                if tables.is_empty() {
-                    table.preamble = &sheet.lines[..start];
-                }
-                table.number = tables.len() + 1;
-                tables.push(table);
-            }
-        }
-        if tables.is_empty() && self.is_by_position() {
-            let separator = separator_without_headings(&sheet.lines);
-            tables.push(self.table_of(&origin, None, separator, &sheet.lines));
-        }
-        tables
-    }
-
-    /// The table that starts at `line`, with the separator that suits it best, if any does.
-    fn table_under<'a>(
-        &self,
-        origin: &Place,
-        line: &'a Line,
-        below: &'a [Line],
-    ) -> Option<Table<'a>> {
-        if line.is_idle() {
-            return None;
-        }
-        let chosen_year = &self.columns[0];
-        let is_prose = |table: &Table| {
-            table.separator == Separator::Space
-                && table.columns.is_err()
-                && !columns::are_headings(&table.headings[..2], chosen_year)
-        };
-        Separator::ALL
-            .into_iter()
-            .filter(|&separator| columns::are_headings(&line.cells(separator), chosen_year))
-            .map(|separator| self.table_of(origin, Some(line), separator, below))
-            .filter(|table| !is_prose(table) && (begins_with_rows(table) || table.columns.is_ok()))
-            .min_by_key(|table| (table.columns.is_err(), !begins_with_rows(table)))
-    }
-
-    fn table_of<'a>(
-        &self,
-        origin: &Place,
-        heading_line: Option<&'a Line>,
-        separator: Separator,
-        body: &'a [Line],
-    ) -> Table<'a> {
-        let headings = heading_line.map_or(Vec::new(), |line| line.cells(separator));
-        Table {
-            origin: origin.clone(),
-            number: 1,
-            heading_line,
-            columns: columns::assign(self.roles, &self.columns, &headings),
-            headings,
-            separator,
-            preamble: &[],
-            body,
-        }
-    }
-}
-
-fn first_line(table: &Table) -> usize {
-    table.heading_line.map_or(1, |line| line.number)
-}
-
-/// A title may mention "year" too, but the lines that follow do not split as it does.
-fn begins_with_rows(table: &Table) -> bool {
-    let lines = table.body.iter().filter(|line| !line.is_idle());
-    lines.take(2).any(|line| {
-        let cells = line.cells(table.separator);
-        cells.len() > 1 && cells.iter().any(|cell| year_in(Some(cell)).is_some())
-    })
-}
-
-fn has_numbers(table: &Table) -> bool {
-    let mut lines = table.body.iter();
-    lines.any(|line| line.cells(table.separator).iter().any(is_numeric))
-}
-
-/// The first separator that splits the last line, since the first line may be a title.
-fn separator_without_headings(lines: &[Line]) -> Separator {
-    let last = lines.iter().rfind(|line| !line.is_idle());
-    let splits = |&separator: &Separator| {
-        separator != Separator::Gap && last.is_some_and(|line| line.cells(separator).len() > 1)
+/// The wanted table, and the roles of its columns. `file` names the sheets' file in messages.
+pub(super) fn choose<'a>(
+    file: &str,
+    sheets: &'a [Sheet],
+    layout: &Layout,
+    warnings: &mut Vec<String>,
+) -> Result<(Table<'a>, Columns)> {
+    let all = tables(file, sheets, layout)?;
+    let count = all.len();
+    let most_in_a_sheet = all.iter().map(|table| table.number).max();
+    let Some(most_in_a_sheet) = most_in_a_sheet else {
+        return Err(no_table(file, sheets, layout));
     };
-    let found = Separator::ALL.into_iter().find(splits);
-    found.unwrap_or(Separator::Space)
+    let mut suitable = Vec::new();
+    let mut unsuitable: Vec<(Table, Shortfall)> = Vec::new();
+    for table in all {
+        if layout.table.is_none_or(|number| number == table.number) {
+            match columns::assign(&table, layout) {
+                Ok(columns) => suitable.push((table, columns)),
+                Err(shortfall) => unsuitable.push((table, shortfall)),
+            }
+        }
+    }
+    let has_all_columns = |(table, columns): &(Table, Columns)| has_all(table, columns, layout);
+    if suitable.iter().any(has_all_columns) {
+        suitable.retain(has_all_columns);
+    }
+    if suitable.len() > 1 {
+        let tables: Vec<&Table> = suitable.iter().map(|(table, _)| table).collect();
+        return Err(several(&tables, layout));
+    }
+    let Some((table, columns)) = suitable.pop() else {
+        // `max_by_key` would take the last of equals, and the first is wanted.
+        let nearest = unsuitable.iter().rev().max_by_key(|(_, own)| own.nearness);
+        return Err(match nearest {
+            Some((table, shortfall)) => table.fault(table.heading_line, &shortfall.message),
+            None => Place::named(file).error(format!(
+                "this has only {most_in_a_sheet} tables; lower {}.table",
+                layout.key
+            )),
+        });
+    };
+    if count > 1 && layout.table.is_none() && layout.sheet.is_none() {
+        warnings.push(format!(
+            "{}: of the file's {count} tables, only that on line {} is read for {}",
+            table.origin.name,
+            table.first_line(),
+            layout.key
+        ));
+    }
+    Ok((table, columns))
+}
+
+/// Whether a table has the columns that the job names by position, or chooses rows by.
+fn has_all(table: &Table, columns: &Columns, layout: &Layout) -> bool {
+    let widest = table.lines.iter().map(|row| row.cells.len()).max();
+    let width = table.headings.len().max(widest.unwrap_or(0));
+    let mut filters = layout.filters.iter();
+    columns
+        .by_role
+        .values()
+        .flatten()
+        .all(|&column| column < width)
+        && filters.all(|(heading, _)| !columns::headed(table, heading).is_empty())
+}
+
+/// The tables that have a column headed as years. A sheet with none may have others.
+fn tables<'a>(file: &str, sheets: &'a [Sheet], layout: &Layout) -> Result<Vec<Table<'a>>> {
+    let is_year = |heading: &str| match layout.columns.get(&Role::Year).map(Vec::as_slice) {
+        Some([Choice::Heading(name)]) => is_same(heading, name),
+        _ => Role::Year.suited_by(heading).is_some(),
+    };
+    let mut all = Vec::new();
+    for sheet in sheets {
+        let by_year = table::find(file, sheet, Anchor::Year(&is_year))?;
+        if !by_year.is_empty() {
+            all.extend(by_year);
+        } else if layout.is_by_position() {
+            all.push(table::without_headings(file, sheet)?);
+        }
+    }
+    if all.is_empty() {
+        for sheet in sheets {
+            all.extend(table::find(file, sheet, Anchor::Words)?);
+        }
+    }
+    Ok(all)
+}
+
+fn no_table(file: &str, sheets: &[Sheet], layout: &Layout) -> Error {
+    let lines = || sheets.iter().flat_map(|sheet| &sheet.lines);
+    let is_dated = |line: &&Line| {
+        let mut cells = line
+            .separators()
+            .flat_map(|separator| line.cells(separator));
+        cells.any(|cell| Dated::of(&cell).is_some())
+    };
+    let mut said = lines().filter(|line| !line.is_idle());
+    let nearest = said.clone().take(1000).find(is_dated).or(said.next());
+    let place = Place {
+        line: nearest.map(Line::quoted),
+        ..Place::named(file)
+    };
+    place.error(format!(
+        "no line has headings, one of them \"year\", with a row of numbers below it for each year; \
+         add such a line, or {}",
+        layout.how_to_name_columns()
+    ))
+}
+
+/// The error for two or more tables that would do.
+fn several(tables: &[&Table], layout: &Layout) -> Error {
+    const MOST_LISTED: usize = 10;
+    let is_one_sheet = tables.iter().all(|table| table.sheet == tables[0].sheet);
+    let choice = |table: &Table| match table.sheet {
+        Some(sheet) if !is_one_sheet => ("sheet", quoted(sheet)),
+        _ => ("table", table.number.to_string()),
+    };
+    let mut listed = Vec::new();
+    for table in tables.iter().take(MOST_LISTED) {
+        let (part, value) = choice(table);
+        listed.push(format!("{part} = {value} (line {})", table.first_line()));
+    }
+    let (part, value) = choice(tables[0]);
+    let message = format!(
+        "a second table that would do starts here; choose {}. For the first, {}",
+        listed.join(" or "),
+        layout.advice(part, &value)
+    );
+    tables[1].fault(tables[1].heading_line, message)
 }

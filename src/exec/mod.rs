@@ -32,5 +32,5 @@ mod unit;
 mod worker;
 
 pub(crate) use panics::{caught, panic_would_be_caught};
-pub(crate) use stop::StopFlag;
+pub(crate) use stop::{StopFlag, unless_stopped};
 pub(crate) use unit::{Computer, ComputerFactory, UnitData, UnitStore};

@@ -4,8 +4,9 @@
 //! at it between steps, so that they stop only where nothing is half done.
 
 use crate::error::{Error, Result};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
 
 /// Whether this rank has been asked to stop. Clones share one flag, which is never lowered.
 #[derive(Clone)]
@@ -33,5 +34,26 @@ impl StopFlag {
             return Err(Error::Interrupted("stopped by a signal".into()));
         }
         Ok(())
+    }
+}
+
+/// Does `work` on another thread, and gives up on it as soon as a stop is asked for. It is for work
+/// that has nothing to save and cannot look at the flag, such as reading a file that never ends.
+pub(crate) fn unless_stopped<T: Send + 'static>(
+    stop: &StopFlag,
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
+    const STACK_BYTES: usize = 8 << 20;
+    const PATIENCE: Duration = Duration::from_millis(20);
+    let (sender, receiver) = mpsc::channel();
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+    let started = thread.spawn(move || sender.send(work()).ok());
+    started.map_err(|why| Error::Failed(format!("cannot start a thread: {why}")))?;
+    loop {
+        match receiver.recv_timeout(PATIENCE) {
+            Ok(result) => return result,
+            Err(mpsc::RecvTimeoutError::Timeout) => stop.check()?,
+            Err(why) => return Err(Error::Failed(format!("a thread has died: {why}"))),
+        }
     }
 }

@@ -107,7 +107,13 @@ fn named_section<'a, 'b>(
     text: &'b str,
     place: &Place,
 ) -> Result<(&'a mut Settings, &'b str)> {
-    let after_name = |section: &Settings| text.strip_prefix(name_of(section)?)?.strip_prefix('.');
+    let after_name = |section: &Settings| {
+        let name = name_of(section)?;
+        let (start, rest) = text.split_at_checked(name.len())?;
+        // The name of a rule may be in any case.
+        let is_rule = section.name().is_none() && start.eq_ignore_ascii_case(name);
+        rest.strip_prefix('.').filter(|_| start == name || is_rule)
+    };
     let best = sections
         .iter()
         .enumerate()

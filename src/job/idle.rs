@@ -44,7 +44,9 @@ pub(super) fn overruled(base: &Settings, trials: &[Trial]) -> Result<Vec<String>
         }
         let keeps_own = |trial: &&Trial| {
             let kept = trial.written.get(key);
+            let as_file = trial.written.get(&format!("{key}.file"));
             !kept.is_some_and(|kept| Arc::ptr_eq(kept, &entry))
+                && as_file.is_none_or(|file| file.value != entry.value)
         };
         let overriding = trials.iter().filter(keeps_own);
         let names: Vec<&str> = overriding.map(|trial| trial.name.as_str()).collect();

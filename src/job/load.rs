@@ -12,6 +12,7 @@ use super::settings::{Entry, Settings, refuse_twin_names};
 use super::sla::{JobSla, read_slas};
 use super::trial::Trial;
 use super::{effect, grid, idle};
+use crate::data::account::Account;
 use crate::error::{Place, Result, select};
 use crate::management::sla::Rule;
 use std::collections::BTreeSet;
@@ -34,6 +35,8 @@ pub(crate) struct Job {
     pub folder: PathBuf,
     /// What the user should know of how it was read, each thing once.
     pub warnings: Vec<String>,
+    /// How each of its data files was read.
+    pub data_files: Vec<Account>,
 }
 
 impl Job {
@@ -99,6 +102,7 @@ impl Job {
             slas,
             folder: std::path::absolute(folder).unwrap_or(folder.into()),
             warnings,
+            data_files: reader.shelf.accounts(),
         })
     }
 

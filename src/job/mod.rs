@@ -11,10 +11,9 @@
 //! out again as the *resolved* job, which other ranks and the archive get. `load` runs these steps.
 
 pub(crate) mod bundled;
-mod catch_record;
-mod catches;
 mod context;
 mod curves;
+mod data_layout;
 mod data_tables;
 mod distribution;
 pub(crate) mod document;
@@ -32,9 +31,9 @@ mod resolve;
 mod resolved;
 pub(crate) mod scenario;
 mod settings;
+mod shelf;
 pub(crate) mod sla;
 mod sources;
-mod surveys;
 mod template;
 mod trial;
 mod values;

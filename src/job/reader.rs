@@ -8,6 +8,7 @@ use super::distribution::{Distribution, as_number};
 use super::limits::MOST_YEARS;
 use super::resolved::Record;
 use super::settings::{Entry, Settings};
+use super::shelf::Shelf;
 use super::template::{Parameter, Template};
 use super::values::Value;
 use crate::error::{Error, Result, unknown};
@@ -37,6 +38,8 @@ pub(crate) struct Reader<'a> {
     pub unmet: BTreeMap<String, String>,
     /// What the user should know of how the data were read.
     pub warnings: Vec<String>,
+    /// The data files that the job has read.
+    pub(super) shelf: Shelf,
 }
 
 impl<'a> Reader<'a> {
@@ -52,6 +55,7 @@ impl<'a> Reader<'a> {
             used: Vec::new(),
             unmet: BTreeMap::new(),
             warnings: Vec::new(),
+            shelf: Shelf::default(),
         }
     }
 
@@ -154,10 +158,19 @@ impl<'a> Reader<'a> {
         texts.ok_or_else(|| self.misshapen(key, value, "a list of texts in quotes"))
     }
 
-    /// Refuses a text that is none of the choices.
-    pub(crate) fn check_choice(&self, key: &str, text: &str, choices: &[&str]) -> Result<()> {
-        if choices.contains(&text) {
-            return Ok(());
+    /// The choice that a text is, in upper or lower case.
+    pub(crate) fn check_choice<'c>(
+        &self,
+        key: &str,
+        text: &str,
+        choices: &[&'c str],
+    ) -> Result<&'c str> {
+        let exact = choices.iter().find(|choice| **choice == text);
+        let in_any_case = choices
+            .iter()
+            .find(|choice| choice.eq_ignore_ascii_case(text));
+        if let Some(choice) = exact.or(in_any_case) {
+            return Ok(choice);
         }
         let message = unknown("value", text, choices.iter().copied());
         Err(self.error(key, format!("has the {message}")))

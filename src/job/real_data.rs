@@ -1,7 +1,6 @@
 //! The part of a job that bears on a real strike limit: its data, its blocks and its need. It can
 //! be read without a stock, so a file for `strikelimit limit` need not be a whole job.
 
-use super::catch_record::CatchRecord;
 use super::document::Document;
 use super::keys::{KEYS, Key};
 use super::reader::Reader;
@@ -10,6 +9,8 @@ use super::scenario;
 use super::settings::Settings;
 use super::template::Template;
 use super::values::Value;
+use crate::data::account::Account;
+use crate::data::catch_record::CatchRecord;
 use crate::error::Result;
 use crate::management::sla::Survey;
 use crate::math::series::Series;
@@ -44,6 +45,8 @@ pub(crate) struct RealData {
     pub overridden: Vec<&'static str>,
     /// What the user should know of how the data were read.
     pub warnings: Vec<String>,
+    /// How each of its data files was read.
+    pub data_files: Vec<Account>,
     plan: Template,
 }
 
@@ -60,6 +63,15 @@ fn read_keys<'a>(base: &'a Settings, folder: &'a Path, names: &[&str]) -> Result
     let keys: Vec<&Key> = KEYS.iter().filter(is_wanted).collect();
     resolve(&mut reader, &keys, &[])?;
     Ok(reader)
+}
+
+/// A warning for each key of the data that nothing has read, such as a sheet without a file.
+fn unused_keys(data: &Reader) -> Vec<String> {
+    let of_data = DATA.iter().flat_map(|key| data.settings.within(key));
+    let unused = of_data.filter(|entry| !data.has_used(&entry.key));
+    let reason = "has no effect, as it applies only to another way of writing this value";
+    let warning = |key: &String| format!("{key} {reason}");
+    unused.map(|entry| warning(&entry.key)).collect()
 }
 
 impl RealData {
@@ -80,7 +92,8 @@ impl RealData {
             block_years: plan.values.count("management.block_years"),
             whole_limits: plan.values.is_on("management.whole_limits"),
             overridden: PLAN.into_iter().filter(is_overridden).collect(),
-            warnings: data.warnings,
+            warnings: [data.warnings.clone(), unused_keys(&data)].concat(),
+            data_files: data.shelf.accounts(),
             plan,
         })
     }

@@ -7,7 +7,7 @@
 use super::keys::{Absent, Facts, Form, Key};
 use super::reader::Reader;
 use super::values::Value;
-use super::{catches, curves, surveys};
+use super::{curves, data_tables};
 use crate::error::Result;
 use std::collections::BTreeMap;
 
@@ -107,8 +107,7 @@ fn read_written(reader: &mut Reader, name: &str, form: &Form) -> Result<bool> {
     match *form {
         Form::Schedule { range, min_age } => curves::read_schedule(reader, name, range, min_age)?,
         Form::Series(range) => curves::read_series(reader, name, range)?,
-        Form::Catches => catches::read(reader, name)?,
-        Form::Surveys => surveys::read(reader, name)?,
+        Form::Data(subject) => data_tables::read(reader, name, subject)?,
         // Its own keys are not job keys, so whoever uses it reads it.
         Form::Table => {}
         _ => match reader.take(name) {
@@ -121,7 +120,7 @@ fn read_written(reader: &mut Reader, name: &str, form: &Form) -> Result<bool> {
 
 /// Checks and keeps a value that is written in one piece.
 fn keep(reader: &mut Reader, name: &str, form: &Form, value: &toml::Value) -> Result<()> {
-    let texts = match form {
+    let mut texts = match form {
         Form::Number(range) | Form::Series(range) => {
             return reader.keep_number(name, value, *range);
         }
@@ -132,19 +131,22 @@ fn keep(reader: &mut Reader, name: &str, form: &Form, value: &toml::Value) -> Re
         Form::Flag => return reader.keep_flag(name, value),
         Form::Text | Form::Choice(_) => vec![reader.check_text(name, value)?],
         Form::Texts | Form::Choices(_) => reader.check_texts(name, value)?,
-        Form::Catches | Form::Surveys | Form::Table => unreachable!("{name} has no default"),
+        Form::Data(_) | Form::Table => unreachable!("{name} has no default"),
     };
     if let Form::Choice(choices) | Form::Choices(choices) = form {
-        for (index, text) in texts.iter().enumerate() {
-            reader.check_choice(name, text, choices)?;
-            if texts[..index].contains(text) {
+        let mut chosen: Vec<String> = Vec::new();
+        for text in &texts {
+            let choice = reader.check_choice(name, text, choices)?;
+            if chosen.iter().any(|earlier| earlier == choice) {
                 return Err(reader.error(name, format!("names {text} twice; remove one")));
             }
+            chosen.push(choice.into());
         }
+        texts = chosen;
     }
-    let written = match form {
+    let written: toml::Value = match form {
         Form::Texts | Form::Choices(_) => texts.clone().into(),
-        _ => value.clone(),
+        _ => texts[0].clone().into(),
     };
     reader.keep(name, Value::Texts(texts), written);
     Ok(())

@@ -58,6 +58,24 @@ struct Layered {
     layer: u32,
 }
 
+impl Layered {
+    /// `catches = "a.csv"` is short for `catches.file = "a.csv"`. This gives the long form, so that
+    /// a later layer can add how the file is read.
+    fn into_name_of_file(self) -> Option<(String, Self)> {
+        let Entry { key, value, place } = &*self.entry;
+        if !value.is_str() || !(key.ends_with("catches") || key.ends_with("surveys")) {
+            return None;
+        }
+        let key = format!("{key}.file");
+        let entry = Arc::new(Entry {
+            key: key.clone(),
+            value: value.clone(),
+            place: place.clone(),
+        });
+        Some((key, Self { entry, ..self }))
+    }
+}
+
 /// The entries of the base case, a trial, the grid or an SLA.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Settings {
@@ -88,7 +106,9 @@ impl Settings {
                 self.by_key.remove(&old);
             }
             for (dot, _) in key.match_indices('.') {
-                self.by_key.remove(&key[..dot]);
+                let outer = self.by_key.remove(&key[..dot]);
+                self.by_key
+                    .extend(outer.and_then(Layered::into_name_of_file));
             }
             self.by_key.insert(key, Layered { entry, layer });
         }

@@ -50,6 +50,7 @@ impl Trial {
 
         let mut reader = Reader::new(&written, job.folder);
         reader.allows_distributions = true;
+        reader.shelf = job.shelf.clone();
         reader.template.values = job.template.values.clone();
         reader.record = labels.record;
         if is_one_of_several {

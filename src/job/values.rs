@@ -3,8 +3,8 @@
 //! A schedule or a series is held as its parts, under keys such as `stock.maturity.age50`, so every
 //! number has an address and any of them can be a parameter of a template.
 
-use super::catch_record::CatchRecord;
 use super::kind::Kind;
+use crate::data::catch_record::CatchRecord;
 use crate::management::sla::Survey;
 use crate::population::catalogue::MODELS;
 use crate::population::declaration::Declaration;

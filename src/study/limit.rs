@@ -1,6 +1,7 @@
 //! The strike limit that an SLA sets for a real history. It is the first block of a trial that has
 //! the same data, and goes through the same [`Quota::set`].
 
+use crate::data::account::Account;
 use crate::error::{Error, Result};
 use crate::job::real_data::RealData;
 use crate::management::need::{self, BlockNeed};
@@ -38,6 +39,8 @@ pub(crate) struct Block {
     pub surveys: Vec<Survey>,
     /// What was left out or is lacking.
     pub warnings: Vec<String>,
+    /// How each data file was read.
+    pub data_files: Vec<Account>,
     previous_limit: Option<f64>,
 }
 
@@ -111,6 +114,7 @@ impl Block {
             catches,
             surveys,
             warnings,
+            data_files: data.data_files,
             previous_limit: question.previous_limit,
         })
     }

@@ -1,6 +1,6 @@
 //! The types of value that a key can have, with their ranges and the parts that they are made of.
 
-use crate::data::columns::{CATCH_ROLES, Role, SURVEY_ROLES};
+use crate::data::roles::Subject;
 use crate::math::range::Range;
 use std::ops::RangeInclusive;
 
@@ -34,10 +34,8 @@ pub(crate) enum Form {
     },
     /// Values by year.
     Series(Range),
-    /// A table of catches, in a file or in the job.
-    Catches,
-    /// A table of surveys, in a file or in the job.
-    Surveys,
+    /// A table of catches or surveys, in a file or in the job.
+    Data(Subject),
     /// A table whose keys are not job keys.
     Table,
 }
@@ -51,7 +49,9 @@ impl Form {
     pub(crate) const LINE: [&str; 2] = ["start", "end"];
     /// The parts of a series that joins given points.
     pub(crate) const POINTS: [&str; 2] = ["years", "values"];
-    const FILE: [&str; 4] = ["file", "sheet", "table", "decimal"];
+    const FILE: [&str; 7] = [
+        "file", "sheet", "table", "decimal", "where", "years", "season",
+    ];
 
     /// The keys that may stand inside one of this form, such as `female.age50`.
     pub(crate) fn parts(&self) -> Vec<String> {
@@ -68,17 +68,27 @@ impl Form {
                 parts.extend(Self::LINE.map(String::from));
                 parts.extend(Self::POINTS.map(String::from));
             }
-            Self::Catches => parts = Self::table_parts(CATCH_ROLES),
-            Self::Surveys => parts = Self::table_parts(SURVEY_ROLES),
+            Self::Data(subject) => parts = Self::table_parts(*subject),
             _ => {}
         }
         parts
     }
 
-    fn table_parts(roles: &[Role]) -> Vec<String> {
+    /// Whether `part` may stand inside a key of this form. Any heading may stand in a `where`.
+    pub(crate) fn has_part(&self, part: &str) -> bool {
+        let is_filter = matches!(self, Self::Data(_)) && part.starts_with("where.");
+        is_filter || self.parts().iter().any(|own| own == part)
+    }
+
+    fn table_parts(subject: Subject) -> Vec<String> {
         let mut parts = Self::FILE.map(String::from).to_vec();
-        parts.extend(roles.iter().map(|role| role.key.to_string()));
-        parts.extend(roles.iter().map(|role| format!("columns.{}", role.key)));
+        parts.push(String::from(match subject {
+            Subject::Catches => "sum_over",
+            Subject::Surveys => "confidence",
+        }));
+        parts.extend(subject.roles_in_job().map(|role| role.key().to_string()));
+        let roles = subject.roles().iter();
+        parts.extend(roles.map(|role| format!("columns.{}", role.key())));
         parts
     }
 }

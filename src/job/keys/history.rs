@@ -6,6 +6,7 @@ use super::conditions::{
 use super::entry::{Absent, Key};
 use super::facts::Facts;
 use super::form::Form;
+use crate::data::roles::Subject;
 use crate::job::kind::Kind;
 use crate::job::limits::MOST_YEARS;
 use crate::job::scenario::history::{USUAL_BURN_IN_YEARS, start_patterns};
@@ -36,12 +37,12 @@ pub(super) fn data_and_years() -> Vec<Key> {
             .only(trial_sets())
             .one_of(PAST)
             .required(0.5),
-        Key::new("history.catches", Form::Catches)
+        Key::new("history.catches", Form::Data(Subject::Catches))
             .help("The real catches.")
             .only(kinds_with_history())
             .one_of(PAST)
             .required("\"catches.csv\""),
-        Key::new("history.surveys", Form::Surveys)
+        Key::new("history.surveys", Form::Data(Subject::Surveys))
             .help("Real estimates of abundance, which SLAs are given and assessments fit.")
             .only(kinds_with_history()),
         Key::new("history.year", any_year)

@@ -61,7 +61,7 @@ fn values(form: &Form) -> String {
             None => format!("list by age, {}", interval(*range)),
         },
         Form::Series(range) => format!("series, {}", interval(*range)),
-        Form::Catches | Form::Surveys => "[data](data-files.md)".into(),
+        Form::Data(_) => "[data](data-files.md)".into(),
         Form::Table => "table".into(),
     }
 }

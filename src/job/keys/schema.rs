@@ -142,6 +142,15 @@ fn number(range: Range, may_vary: bool) -> Value {
     }
 }
 
+/// Editors offer the listed names, and the pattern lets them pass in any case.
+fn choice(names: &[&str]) -> Value {
+    let in_any_case = |c: char| format!("[{}{}]", c.to_ascii_lowercase(), c.to_ascii_uppercase());
+    let pattern = |name: &&str| name.chars().map(in_any_case).collect::<String>();
+    let patterns: Vec<String> = names.iter().map(pattern).collect();
+    let any_case = json!({ "type": "string", "pattern": format!("^({})$", patterns.join("|")) });
+    json!({ "anyOf": [{ "enum": names }, any_case] })
+}
+
 fn one_or_list(item: &Value) -> Value {
     json!({ "anyOf": [item, { "type": "array", "items": item, "minItems": 1 }] })
 }
@@ -158,8 +167,8 @@ fn of_form(form: &Form, may_vary: bool) -> Value {
         Form::Flag => json!({ "type": "boolean" }),
         Form::Text => text,
         Form::Texts => one_or_list(&text),
-        Form::Choice(choices) => json!({ "enum": choices }),
-        Form::Choices(choices) => one_or_list(&json!({ "enum": choices })),
+        Form::Choice(choices) => choice(choices),
+        Form::Choices(choices) => one_or_list(&choice(choices)),
         Form::Schedule { range, min_age } => schedule(*range, min_age.is_some()),
         Form::Series(range) => {
             let level = number(*range, true);
@@ -171,7 +180,7 @@ fn of_form(form: &Form, may_vary: bool) -> Value {
             ]);
             json!({ "anyOf": [level, parts] })
         }
-        Form::Catches | Form::Surveys => {
+        Form::Data(_) => {
             let mut table = empty_section();
             for part in form.parts() {
                 let name = part.split('.').next().unwrap_or_default();

@@ -43,7 +43,7 @@ pub(crate) fn lookup(name: &str) -> Option<&'static Key> {
     KEYS.iter().find(|key| {
         let rest = name.strip_prefix(&key.name);
         let part = rest.and_then(|rest| rest.strip_prefix('.'));
-        key.name == name || part.is_some_and(|part| key.form.parts().iter().any(|p| p == part))
+        key.name == name || part.is_some_and(|part| key.form.has_part(part))
     })
 }
 

@@ -110,7 +110,7 @@ fn estimates(values: &Values, history: &History) -> Result<Vec<Estimate>, Refusa
             return refuse("is zero, which a lognormal likelihood cannot take; remove it");
         }
         if survey.year < first_year {
-            return refuse("comes before the first catch; start the catches earlier, with zeros");
+            return refuse("comes before history.start; start the catches earlier, with zeros");
         }
         estimates.push(Estimate {
             year: (survey.year - first_year) as usize,

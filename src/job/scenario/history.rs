@@ -2,6 +2,7 @@
 
 use super::curves::{Calendar, series};
 use super::stock::allee;
+use crate::data::catch_record::CatchRecord;
 use crate::fitting::conditioning::{Catches, Depleted, Past, Size, Tolerance};
 use crate::job::kind::Kind;
 use crate::job::values::Values;
@@ -97,7 +98,7 @@ impl<'a> Dates<'a> {
     pub(crate) fn new(values: &'a Values) -> Self {
         let start_year = values.integer("history.year") as i32;
         let past_years = match values.maybe_catches("history.catches") {
-            Some(record) => (start_year - record.first_year) as usize,
+            Some(record) => (start_year - first_year(values, record)) as usize,
             None => values.count("history.catch_years"),
         };
         // An assessment can use an estimate of its last year, but an SLA would not have it yet.
@@ -113,6 +114,16 @@ impl<'a> Dates<'a> {
             surveys: &surveys[..usable],
             first_unused_year,
         }
+    }
+}
+
+/// The year of the first catch, or of an earlier survey that an assessment is to fit. A stock
+/// that starts below K does so at the first catch, so its history cannot begin sooner.
+fn first_year(values: &Values, record: &CatchRecord) -> i32 {
+    let may_begin_sooner = values.has("assessment.additional_cv") && !values.has("history.start");
+    match values.surveys("history.surveys").first() {
+        Some(survey) if may_begin_sooner => survey.year.min(record.first_year),
+        _ => record.first_year,
     }
 }
 
@@ -138,6 +149,7 @@ pub(super) fn build(values: &Values, warnings: &mut Vec<String>) -> Result<Histo
     let reported = series(values, "history.reported", calendar)?;
     let (past, reported_catches) = match values.maybe_catches("history.catches") {
         Some(record) => {
+            let record = record.since(first_year(values, record), "history.catches", warnings);
             let recorded = record.up_to(start_year, "history.catches", warnings);
             let told = ReportedCatches::Recorded(recorded.iter().map(Take::total).collect());
             (with_catches(values, &recorded, &reported)?, told)

@@ -17,6 +17,23 @@ impl CatchRecord {
         self.first_year + self.takes.len() as i32 - 1
     }
 
+    /// The record from an earlier year on, with a warning that it had no catches until its own
+    /// first. `name` is what the warning calls them.
+    pub(crate) fn since(&self, first_year: i32, name: &str, warnings: &mut Vec<String>) -> Self {
+        let own = self.first_year;
+        if first_year < own {
+            warnings.push(format!(
+                "{name}: they begin in {own}, after the first survey, so those from {first_year} \
+                 until then are taken as zero"
+            ));
+        }
+        let none = vec![Take::default(); (own - first_year) as usize];
+        Self {
+            first_year,
+            takes: [&none[..], &self.takes].concat(),
+        }
+    }
+
     /// The catches of the years before `year`, with a warning if the record ends elsewhere. `name`
     /// is what the warning calls them.
     pub(crate) fn up_to(&self, year: i32, name: &str, warnings: &mut Vec<String>) -> Vec<Take> {
