@@ -43,3 +43,6 @@ mod version;
 pub use benchmark::benchmark;
 pub use cli::Program;
 pub use management::sla::{Observations, Sla, Survey};
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub use study::fuzz_targets;

@@ -3,13 +3,9 @@
 
 use crate::exec::journal::tests as journal;
 use crate::job::bundled::BUNDLES;
-use crate::job::document::Document;
-use crate::job::real_data::RealData;
 use crate::management::sla::external::read_reply;
 use crate::math::stream::{Stream, StreamKey};
-use crate::study::{Work, check::check};
-use crate::testing::job;
-use std::path::Path;
+use crate::study::fuzz_targets;
 use std::time::Instant;
 
 const WORDS: &str = "0 1 -1 2 0.5 0.999 1e-9 1e308 nan inf 9223372036854775807 200 10000 [] {} \
@@ -71,64 +67,23 @@ fn fuzz(name: &str, rounds: u64, samples: &[Vec<u8>], read: impl Fn(&[u8]) -> bo
 
 #[test]
 fn jobs() {
-    let jobs = BUNDLES
-        .iter()
-        .map(|bundle| bundle.files[0])
-        .filter(|file| file.0.ends_with(".toml"));
-    fuzz(
-        "jobs",
-        600,
-        &jobs.map(|file| file.1.into()).collect::<Vec<_>>(),
-        |bytes| {
-            let Ok(first) = job(&String::from_utf8_lossy(bytes)) else {
-                return false;
-            };
-            assert_eq!(job(&first.resolved).unwrap().resolved, first.resolved);
-            check(&Work::new(first)).is_ok()
-        },
-    );
+    let main_files = BUNDLES.iter().map(|bundle| bundle.files[0]);
+    let jobs = main_files.filter(|(name, _)| name.ends_with(".toml"));
+    let samples: Vec<Vec<u8>> = jobs.map(|(_, text)| text.into()).collect();
+    fuzz("jobs", 600, &samples, fuzz_targets::job);
 }
 
 #[test]
 fn data_files() {
-    let texts = [
-        "Catches\n\nYear,Male,Female,Total\n1990,\"1,200\",3,1203\n1991,4,,4\nTotal,1204,3,1207\n",
-        "year;estimate;cv %\n1990;13.426;9,4\n1995;NA;\n2000;900;12\n",
-        "\"year\" \"male\" \"female\"\n\"1\" 1990 1 2\n\"2\" 1991 3 4\n\nYear   1+ Est    SE\n\
-         1968  13426.0  90\n1969  -1  -1\n",
-    ];
-    let samples: Vec<Vec<u8>> = texts
-        .map(Vec::from)
-        .into_iter()
-        .chain([std::fs::read("tests/fixtures/made-up.xlsx").unwrap()])
+    let files = std::fs::read_dir("tests/fixtures/tables").unwrap();
+    let mut paths: Vec<_> = files.map(|file| file.unwrap().path()).collect();
+    paths.sort();
+    let samples: Vec<Vec<u8>> = paths
+        .iter()
+        .map(|path| std::fs::read(path).unwrap())
         .collect();
-    let folder = tempfile::tempdir().unwrap();
-    let forms = [
-        "catches = 'data'",
-        "surveys = 'data'",
-        "catches = { file = 'data', table = 1, columns = { year = 1, total = [2, 3] } }",
-    ];
-    let documents =
-        forms.map(|form| Document::parse("job", &format!("[history]\n{form}")).unwrap());
-    fuzz("data files", 3000, &samples, |bytes| {
-        std::fs::write(folder.path().join("data"), bytes).unwrap();
-        let read: Vec<_> = documents
-            .iter()
-            .filter_map(|document| RealData::read(document, Path::new(folder.path())).ok())
-            .collect();
-        assert!(
-            read.iter()
-                .flat_map(|data| &data.catches)
-                .flat_map(|record| &record.takes)
-                .all(|take| take.total() >= 0.0)
-        );
-        assert!(
-            read.iter()
-                .flat_map(|data| &data.surveys)
-                .all(|survey| survey.estimate >= 0.0 && survey.cv > 0.0)
-        );
-        !read.is_empty()
-    });
+    assert!(samples.iter().all(|sample| fuzz_targets::table(sample)));
+    fuzz("data files", 6000, &samples, fuzz_targets::table);
 }
 
 #[test]

@@ -14,6 +14,8 @@ pub(crate) mod check;
 mod corrections;
 pub(crate) mod driver;
 mod estimation;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz_targets;
 #[cfg(test)]
 mod fuzz_tests;
 mod kind;
