@@ -8,6 +8,7 @@ import subprocess
 import time
 from pathlib import Path
 
+import pytest
 import xarray as xr
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -81,6 +82,14 @@ def table(archive, *options):
 
 def reference(name):
     return json.loads((ROOT / f"tests/reference/{name}.json").read_text())
+
+
+def real_data(name):
+    """A folder of real data, whose licences keep them out of the repository."""
+    folder = Path(os.environ.get("STRIKELIMIT_DATA", "/nonexistent")) / name
+    if not folder.is_dir():
+        pytest.skip(f"this needs real data: set STRIKELIMIT_DATA to a folder that holds {name}")
+    return folder
 
 
 def wait_until(condition, seconds=60):

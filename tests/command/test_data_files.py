@@ -105,7 +105,7 @@ def test_columns_named_in_the_job():
         ("catches", CLEAN.replace("1991", "1990"), ["line 3", "two rows"]),
         ("catches", CLEAN.replace("1991,5", "1991,NA"), ["line 3", "write 0"]),
         ("catches", CLEAN.replace("1991,5", "1991,five"), ["line 3", "not a number"]),
-        ("catches", CLEAN.replace("1991", "1991/92"), ["line 3", "not a year"]),
+        ("catches", CLEAN.replace("1991", "1991/95"), ["line 3", "not a year"]),
         ("catches", CLEAN.replace("1992,6,7", "199Z,6,7"), ["line 4", "not a year"]),
         ("catches", CLEAN.replace("1200", "1,200"), ["line 2", "4 values"]),
         ("catches", "year;male;female\n1990;1.200;3\n", ["line 2", "decimal mark or a thousands"]),
@@ -130,7 +130,13 @@ def test_limit_is_pbr_by_hand():
     answer = json.loads(call("limit", "--rule", "pbr", "--set", "recovery_factor=1", *files, "--format", "json").stdout)
     by_hand = 0.02 * 9800 / math.exp(0.842 * math.sqrt(math.log(1.0625)))
     assert answer["year"] == 1993
-    assert answer["limits"][0] == {"sla": "pbr", "strike_limit": 159, "unrounded": pytest.approx(by_hand)}
+    assert answer["limits"][0] == {
+        "sla": "pbr",
+        "strike_limit": 159,
+        "unrounded": pytest.approx(by_hand),
+        "block_total": 795,
+        "yearly": [159] * 5,
+    }
     assert "pbr: 40 a year" in call("limit", write("job.toml", SLAS), *files, "--need", 40).stdout
 
 
