@@ -16,6 +16,13 @@ use hdf5_sys::h5t::{
 };
 use std::ffi::{CStr, c_void};
 
+/// The kind of reference that dimension scales use.
+#[cfg(not(hdf5_since_1_12))]
+const OBJECT_REFERENCE: H5R_type_t = H5R_type_t::H5R_OBJECT;
+/// The same kind, which HDF5 1.12 renamed when it added a second.
+#[cfg(hdf5_since_1_12)]
+const OBJECT_REFERENCE: H5R_type_t = H5R_type_t::H5R_OBJECT1;
+
 /// One dimension of a dataset that lies along an axis.
 pub(crate) struct AxisUse<'a> {
     /// A variable, or the descriptions of the axis's own labels.
@@ -42,7 +49,7 @@ fn reference(dataset: &Dataset) -> Result<hobj_ref_t> {
             (&raw mut reference).cast(),
             dataset.id(),
             c".".as_ptr(),
-            H5R_type_t::H5R_OBJECT,
+            OBJECT_REFERENCE,
             -1,
         )
     })?;
