@@ -1,11 +1,11 @@
 //! An open journal: recovering what an earlier run left, appending results, and reading them back.
 
-use super::lock::open_locked;
+use super::lock::{LockedFile, open_locked};
 use super::record::{HEAD_BYTES, Head};
 use crate::codec::LARGEST_MESSAGE;
 use crate::error::{Error, Result};
 use crate::exec::unit::UnitData;
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, BufRead, BufReader, Read};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
@@ -41,7 +41,7 @@ pub(crate) struct StageShape {
 
 /// A journal that this process has locked. A stage is named by its place among the shapes.
 pub(crate) struct Journal {
-    file: File,
+    file: LockedFile,
     path: PathBuf,
     /// The first line that the file has if it is ours.
     header: String,

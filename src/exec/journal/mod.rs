@@ -10,6 +10,7 @@
 //! The journal is also where results wait for the archive to be written. Memory holds only the
 //! place of each record, so a job may be far larger than memory.
 
+mod claim;
 mod file;
 mod lock;
 mod record;
