@@ -3,8 +3,19 @@
 //! Each copy of the program leads its own process group, which also holds whatever it starts in
 //! turn. The system may give a leader's id to a stranger once the leader has been waited for. So a
 //! group is killed and struck off this list, under one lock, *before* anyone waits for its leader.
+//!
+//! A run that is killed can do none of that. So each group also holds a guard: a shell that reads a
+//! pipe to which nothing is written. The system closes our end when this process ends, however it
+//! ends, and the guard then kills its own group.
 
+use std::io::{self, ErrorKind, PipeReader, PipeWriter};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// What a guard runs. It outlasts the signals that a scheduler sends to a whole job, and gives an
+/// idle copy, whose input has just closed, a second to clean up after itself.
+const GUARD_SCRIPT: &str = "trap '' HUP INT TERM USR1 USR2; read -r _; sleep 1; kill -s KILL 0";
 
 /// The process groups of one external SLA that have not been killed.
 #[derive(Default)]
@@ -15,6 +26,8 @@ struct State {
     leaders: Vec<u32>,
     /// Whether `kill_all` has been called.
     is_closed: bool,
+    /// The pipe that all the guards read, once there is one.
+    lifeline: Option<(PipeReader, PipeWriter)>,
 }
 
 fn kill_group(leader: u32) {
@@ -30,6 +43,29 @@ impl ProcessGroups {
             kill_group(leader);
         } else {
             state.leaders.push(leader);
+        }
+    }
+
+    /// Starts the guard of a group that has been added. It dies with the group, and must then be
+    /// waited for. A system that has no shell gives `None`.
+    pub(crate) fn guard(&self, leader: u32) -> io::Result<Option<Child>> {
+        let lifeline = match &mut self.state().lifeline {
+            Some((reader, _)) => reader.try_clone()?,
+            none => none.insert(io::pipe()?).0.try_clone()?,
+        };
+        let started = Command::new("/bin/sh")
+            .args(["-c", GUARD_SCRIPT, "strikelimit-guard"])
+            .process_group(leader as i32)
+            .stdin(lifeline)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn();
+        match started {
+            Ok(guard) => Ok(Some(guard)),
+            Err(why) if why.kind() == ErrorKind::NotFound => Ok(None),
+            // Some systems let nothing join a group whose leader has ended, which is no loss.
+            Err(why) if why.kind() == ErrorKind::PermissionDenied => Ok(None),
+            Err(why) => Err(why),
         }
     }
 

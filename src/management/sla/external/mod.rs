@@ -4,7 +4,9 @@
 //! the protocol for those who write such programs. A request holds all the observations so far, so
 //! any running copy of the program can answer for any replicate, and copies are used again.
 
+mod environment;
 mod groups;
+mod patience;
 mod process;
 mod program;
 mod protocol;

@@ -5,6 +5,7 @@
 //! The thread that computes only ever waits on a channel, with a timeout.
 
 use super::groups::ProcessGroups;
+use super::{environment, patience};
 use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::os::unix::process::CommandExt;
@@ -28,14 +29,42 @@ const TIME_TO_EXIT: Duration = Duration::from_millis(10);
 
 /// A child process that answers one line with one line. Dropping it ends the child.
 pub(crate) struct Process {
-    child: Child,
-    groups: Arc<ProcessGroups>,
+    group: Group,
     requests_made: u64,
     requests: Sender<String>,
     replies: Receiver<Vec<u8>>,
     error_tail: Arc<Mutex<VecDeque<u8>>>,
     /// It finishes when the child closes its error output, which is how we see the child end.
     error_reader: JoinHandle<()>,
+}
+
+/// The child and the guard of its process group. Dropping it kills the group at once.
+struct Group {
+    leader: Child,
+    guard: Option<Child>,
+    list: Arc<ProcessGroups>,
+}
+
+impl Group {
+    /// Kills what is left of the program, and gives its exit status in words. It may be repeated.
+    fn kill(&mut self) -> String {
+        self.list.kill(self.leader.id());
+        if let Some(mut guard) = self.guard.take() {
+            // It may have joined the group after the group was killed.
+            _ = guard.kill();
+            _ = guard.wait();
+        }
+        match self.leader.wait() {
+            Ok(status) => status.to_string(),
+            Err(why) => why.to_string(),
+        }
+    }
+}
+
+impl Drop for Group {
+    fn drop(&mut self) {
+        self.kill();
+    }
 }
 
 fn spawn(command: &[String], folder: &Path) -> io::Result<Child> {
@@ -45,7 +74,9 @@ fn spawn(command: &[String], folder: &Path) -> io::Result<Child> {
     } else {
         (&command[0]).into()
     };
-    Command::new(program)
+    let mut child = Command::new(program);
+    environment::hide_launcher(&mut child);
+    child
         .args(&command[1..])
         .current_dir(folder)
         // Its own group keeps Ctrl-C from it, and lets us end whatever it starts in turn.
@@ -94,22 +125,28 @@ impl Process {
         folder: &Path,
         groups: &Arc<ProcessGroups>,
     ) -> io::Result<Self> {
-        let mut child = spawn(command, folder)?;
+        let mut group = Group {
+            leader: spawn(command, folder)?,
+            guard: None,
+            list: Arc::clone(groups),
+        };
+        let child = &mut group.leader;
         groups.add(child.id());
+        group.guard = groups.guard(child.id())?;
         let input = child.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
         let output = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
         let error_output = child.stderr.take().ok_or(io::ErrorKind::BrokenPipe)?;
 
         let (requests, request_receiver) = channel();
         let (reply_sender, replies) = channel();
-        thread::spawn(move || relay(request_receiver, input, output, reply_sender));
+        thread::Builder::new()
+            .spawn(move || relay(request_receiver, input, output, reply_sender))?;
 
         let error_tail = Arc::new(Mutex::new(VecDeque::new()));
         let tail = Arc::clone(&error_tail);
-        let error_reader = thread::spawn(move || keep_tail(error_output, &tail));
+        let error_reader = thread::Builder::new().spawn(move || keep_tail(error_output, &tail))?;
         Ok(Self {
-            child,
-            groups: Arc::clone(groups),
+            group,
             requests_made: 0,
             requests,
             replies,
@@ -131,7 +168,7 @@ impl Process {
         timeout: Duration,
     ) -> Result<Vec<u8>, String> {
         _ = self.requests.send(request);
-        match self.replies.recv_timeout(timeout) {
+        match patience::receive(&self.replies, timeout, self.group.leader.id()) {
             Ok(reply) => Ok(reply),
             Err(RecvTimeoutError::Timeout) => Err(format!(
                 "no answer in {} s; it must flush its output after each line, \
@@ -140,7 +177,10 @@ impl Process {
             )),
             Err(RecvTimeoutError::Disconnected) => {
                 self.give_time_to_end();
-                Err(format!("it ended without answering ({})", self.kill()))
+                Err(format!(
+                    "it ended without answering ({})",
+                    self.group.kill()
+                ))
             }
         }
     }
@@ -148,7 +188,7 @@ impl Process {
     /// Ends the program, and gives the tail of its error output, ready to append to a message.
     pub(crate) fn end_with_error_output(mut self) -> String {
         self.give_time_to_end();
-        self.kill();
+        self.group.kill();
         let mut tail = self
             .error_tail
             .lock()
@@ -171,15 +211,6 @@ impl Process {
         }
         thread::sleep(TIME_TO_EXIT);
     }
-
-    /// Kills what is left of the program, and gives its exit status in words. It may be repeated.
-    fn kill(&mut self) -> String {
-        self.groups.kill(self.child.id());
-        match self.child.wait() {
-            Ok(status) => status.to_string(),
-            Err(why) => why.to_string(),
-        }
-    }
 }
 
 impl Drop for Process {
@@ -188,9 +219,8 @@ impl Drop for Process {
         // Dropping the real sender ends `relay`, which holds the input.
         let (unconnected, _) = channel();
         self.requests = unconnected;
-        if self.groups.contains(self.child.id()) {
+        if self.group.list.contains(self.group.leader.id()) {
             self.give_time_to_end();
         }
-        self.kill();
     }
 }

@@ -8,6 +8,7 @@ use super::process::Process;
 use super::protocol;
 use crate::management::sla::interface::{Observations, Sla};
 use serde_json::Value;
+use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -101,12 +102,23 @@ impl ExternalProgram {
         if let Some(process) = self.idle().pop() {
             return Ok(process);
         }
-        Process::start(&self.command, &self.folder, &self.groups).map_err(|why| {
-            format!(
-                "cannot start `{}`: {why}; is it installed, and on PATH on every node?",
-                self.name()
-            )
-        })
+        Process::start(&self.command, &self.folder, &self.groups)
+            .map_err(|why| format!("cannot start `{}`: {why}; {}", self.name(), remedy(&why)))
+    }
+}
+
+/// What to do about a copy that could not be started.
+fn remedy(why: &io::Error) -> &'static str {
+    match why.raw_os_error() {
+        Some(libc::EMFILE | libc::ENFILE) => {
+            "each thread keeps three files open for each external SLA, so use fewer --threads \
+             (and more ranks), or have the limit raised that `ulimit -Hn` shows"
+        }
+        Some(libc::EAGAIN | libc::ENOMEM) => {
+            "each thread runs its own copy of each external SLA, so use fewer --threads, \
+             or ask for more memory or more processes (`ulimit -u`)"
+        }
+        _ => "is it installed, and on PATH on every node?",
     }
 }
 
