@@ -101,6 +101,7 @@ impl Program {
     pub fn main(self) -> ExitCode {
         let cli = Cli::parse();
         process::turn_off_hdf5_locks();
+        process::allow_more_open_files();
         console::start_logging(cli.quiet);
         process::exit_on_panic();
         match self.dispatch(cli.command) {

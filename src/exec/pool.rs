@@ -82,6 +82,7 @@ impl Pool {
         } else {
             None
         };
+        stop.begin_heeding();
         let ranks = link.as_ref().map_or(1, Link::ranks);
         launcher::check_all_joined(ranks)?;
         let thread_count = threads.unwrap_or_else(|| launcher::default_threads(ranks));

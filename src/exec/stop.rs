@@ -10,22 +10,38 @@ use std::time::Duration;
 
 /// Whether this rank has been asked to stop. Clones share one flag, which is never lowered.
 #[derive(Clone)]
-pub(crate) struct StopFlag(Arc<AtomicBool>);
+pub(crate) struct StopFlag {
+    raised: Arc<AtomicBool>,
+    heeded: Arc<AtomicBool>,
+}
 
 impl StopFlag {
     /// Wraps a flag that others, such as signal handlers, may set.
     pub(crate) fn new(flag: Arc<AtomicBool>) -> Self {
-        Self(flag)
+        Self {
+            raised: flag,
+            heeded: Arc::default(),
+        }
+    }
+
+    /// Says that the flag will be looked at from now on. Nobody can do so while MPI starts.
+    pub(crate) fn begin_heeding(&self) {
+        self.heeded.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`Self::begin_heeding`] has been called.
+    pub(crate) fn is_heeded(&self) -> bool {
+        self.heeded.load(Ordering::Relaxed)
     }
 
     /// Asks for a stop, just as a signal would.
     pub(crate) fn raise(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.raised.store(true, Ordering::Relaxed);
     }
 
     /// Whether a stop has been asked for.
     pub(crate) fn is_raised(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.raised.load(Ordering::Relaxed)
     }
 
     /// Fails with [`Error::Interrupted`] if a stop has been asked for.
