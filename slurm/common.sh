@@ -6,6 +6,14 @@ fail() {
   exit 2
 }
 
+refuse_array() {
+  fail "the tasks of a job array would all write one output; ask for more --ntasks, or submit once for each output"
+}
+
+refuse_heterogeneous() {
+  fail "only the first part of a heterogeneous job would be used; ask for one part, whose nodes may differ in size"
+}
+
 # Reads the site's settings over the defaults beside the scripts, which are in folder $1.
 load_site() {
   # shellcheck source=slurm/site.conf

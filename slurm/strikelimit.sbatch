@@ -22,15 +22,39 @@ trap warn USR1 TERM
 
 # shellcheck source=slurm/common.sh
 source "$scripts/common.sh"
+# submit refuses these too, but sbatch has more ways to ask for them than it can see.
+[[ -z ${SLURM_ARRAY_TASK_ID:-} ]] || refuse_array
+((${SLURM_HET_SIZE:-1} == 1)) || refuse_heterogeneous
 load_site "$scripts"
+# After sbatch --export=NONE, srun would keep from the ranks what the modules have just set.
+export SLURM_EXPORT_ENV=ALL SRUN_EXPORT_ENV=ALL
+
+# Adds up one of Slurm's lists of counts by node, such as 64(x3),32.
+total() {
+  local parts part sum=0
+  IFS=, read -ra parts <<<"$1"
+  for part in "${parts[@]}"; do
+    [[ $part =~ ^([0-9]+)(\(x([0-9]+)\))?$ ]] || continue
+    sum=$((sum + BASH_REMATCH[1] * ${BASH_REMATCH[3]:-1}))
+  done
+  echo "$sum"
+}
+
 threads=${SLURM_CPUS_PER_TASK:-1}
+# Without --ntasks, Slurm gives only the number of tasks that fit on each node.
+ranks=${SLURM_NTASKS:-$(total "${SLURM_TASKS_PER_NODE:-1}")}
+cpus=$(total "${SLURM_JOB_CPUS_PER_NODE:-0}")
+if ((ranks * threads < cpus)); then
+  echo "warning: this run uses $((ranks * threads)) of the job's $cpus CPUs;" \
+    "to use them all, raise --ntasks or --cpus-per-task" >&2
+fi
 case ${LAUNCHER[0]} in
   # From Slurm 22.05 srun does not inherit the CPUs per task. One dead rank must end them all.
-  *srun) LAUNCHER+=(--cpus-per-task="$threads" --kill-on-bad-exit=1) ;;
+  *srun) LAUNCHER+=(--ntasks="$ranks" --cpus-per-task="$threads" --kill-on-bad-exit=1) ;;
   *)
     # Open MPI (4, then 5) would otherwise pin all of a rank's threads to one core.
     export OMPI_MCA_hwloc_base_binding_policy=none PRTE_MCA_hwloc_default_binding_policy=none
-    LAUNCHER+=(-n "${SLURM_NTASKS:-${SLURM_JOB_NUM_NODES:-1}}")
+    LAUNCHER+=(-n "$ranks")
     ;;
 esac
 
