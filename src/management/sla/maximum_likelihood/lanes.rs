@@ -16,20 +16,20 @@
 //! needs no further pass, as the derivatives tell where it leads.
 //!
 //! Passes go on until all lanes have settled. That takes few, because each block starts from the
-//! fits of the block before. The catches are then found by Newton's method too, with a projection
-//! that carries the derivative of x in the catch.
+//! fits of the block before. Most lanes settle together, so it does not pay to leave out those that
+//! settle early. The catches are then found by Newton's method too, with a projection that carries
+//! the derivative of x in the catch.
 
 use super::limit::{Outcome, WeightedSurvey, log_k_bracket};
 use super::tuning::{MSYR_VALUES, PROJECTED_YEARS, Tuning};
 use crate::math::cpu::{Bits, Kernel};
-use crate::math::vector::{exp2, log2};
+use crate::math::vector::{Powers, exp2, log2};
 use std::array::from_fn;
 use std::f64::consts::{LN_2, LOG2_E};
 
-/// Lanes are skipped in groups of one vector, once all in the group have settled.
-const GROUP: usize = 8;
-const LANES: usize = MSYR_VALUES.next_multiple_of(GROUP);
-/// A number for each value of MSYR. The lanes that fill the last group repeat the highest value.
+/// The values of MSYR, rounded up to whole AVX2 vectors of four.
+const LANES: usize = MSYR_VALUES.next_multiple_of(4);
+/// A number for each value of MSYR. The lanes that are left over repeat the highest value.
 pub(super) type Lanes = [f64; LANES];
 
 /// A stock at or below this depletion has died out.
@@ -61,10 +61,9 @@ pub(super) struct Fits<'a> {
     pub log_k: &'a mut Option<Lanes>,
 }
 
-/// One run through the history.
+/// One run through the history. It is aligned so that vectors seldom lie across cache lines.
+#[repr(align(64))]
 struct Pass {
-    /// Whether each group has a lane that has not settled. The others' results mean nothing.
-    busy: [bool; LANES / GROUP],
     depletion: Lanes,
     /// The first and second derivatives of the depletion in ln K.
     slope: Lanes,
@@ -88,34 +87,30 @@ fn above(value: f64, floor: f64) -> f64 {
 
 /// x^(z - 1), and next to nothing for an empty sea.
 #[inline(always)]
-fn crowding(depletion: f64, z: f64) -> f64 {
-    exp2((z - 1.0) * log2(above(depletion, EMPTY)))
+fn crowding<'a>(depletion: &Lanes, z: f64, powers: &'a mut Powers<LANES>) -> &'a Lanes {
+    powers.of(depletion, EMPTY, z - 1.0)
 }
 
 impl Pass {
     /// Takes the stock through one year for each catch. `per_animal` is 1 / K.
     #[inline(always)]
     fn advance(&mut self, catches: &[f64], rates: &Lanes, per_animal: &Lanes, z: f64) {
+        let mut powers = Powers::new();
         for catch in catches {
-            for group in 0..LANES / GROUP {
-                if !self.busy[group] {
-                    continue;
-                }
-                for lane in 0..GROUP {
-                    let i = group * GROUP + lane;
-                    let (x, rate) = (self.depletion[i], rates[i]);
-                    let taken = catch * per_animal[i];
-                    let pressure = rate * crowding(x, z);
-                    // Before the catch x' = gain x. Its derivative in x is `carried`, and `curved`
-                    // is its second derivative times the slope.
-                    let gain = (-pressure).mul_add(x, 1.0 + rate);
-                    let carried = (-z * pressure).mul_add(x, gain);
-                    let curved = (-z * (z + 1.0) * pressure) * self.slope[i];
-                    self.second_slope[i] = curved
-                        .mul_add(self.slope[i], carried.mul_add(self.second_slope[i], -taken));
-                    self.slope[i] = carried.mul_add(self.slope[i], taken);
-                    self.depletion[i] = above(x.mul_add(gain, -taken), EMPTY);
-                }
+            let crowding = crowding(&self.depletion, z, &mut powers);
+            for i in 0..LANES {
+                let (x, rate) = (self.depletion[i], rates[i]);
+                let taken = catch * per_animal[i];
+                let pressure = rate * crowding[i];
+                // Before the catch x' = gain x. Its derivative in x is `carried`, and `curved`
+                // is its second derivative times the slope.
+                let gain = (-pressure).mul_add(x, 1.0 + rate);
+                let carried = (-z * pressure).mul_add(x, gain);
+                let curved = (-z * (z + 1.0) * pressure) * self.slope[i];
+                self.second_slope[i] =
+                    curved.mul_add(self.slope[i], carried.mul_add(self.second_slope[i], -taken));
+                self.slope[i] = carried.mul_add(self.slope[i], taken);
+                self.depletion[i] = above(x.mul_add(gain, -taken), EMPTY);
             }
         }
     }
@@ -175,14 +170,13 @@ impl Fitted {
 impl Fits<'_> {
     /// Runs from K through all the catches, and meets each survey on the way.
     #[inline(always)]
-    fn pass(&self, rates: &Lanes, log_k: &Lanes, settled: &[bool; LANES]) -> Pass {
+    fn pass(&self, rates: &Lanes, log_k: &Lanes) -> Pass {
         let zero = [0.0; LANES];
         let mut per_animal = zero;
         for i in 0..LANES {
             per_animal[i] = exp2(-log_k[i] * LOG2_E);
         }
         let mut pass = Pass {
-            busy: from_fn(|group| settled[group * GROUP..][..GROUP].contains(&false)),
             depletion: [1.0; LANES],
             slope: zero,
             second_slope: zero,
@@ -224,7 +218,7 @@ impl Fits<'_> {
         };
         let mut settled = [false; LANES];
         for round in 0..MOST_PASSES {
-            let pass = self.pass(rates, &log_k, &settled);
+            let pass = self.pass(rates, &log_k);
             for i in 0..LANES {
                 if settled[i] {
                     continue;
@@ -276,10 +270,12 @@ impl Fits<'_> {
     fn catch_to_reach(&self, rates: &Lanes, start: &Lanes, target: &Lanes) -> Lanes {
         let (z, years) = (self.tuning.z, PROJECTED_YEARS as f64);
         // The first guess is the surplus halfway to the target, plus an even share of the gap.
+        let midway: Lanes = from_fn(|i| (start[i] + target[i]) / 2.0);
+        let mut powers = Powers::new();
+        let crowding_midway = crowding(&midway, z, &mut powers);
         let mut catch = [0.0; LANES];
         for i in 0..LANES {
-            let midway = (start[i] + target[i]) / 2.0;
-            let surplus = rates[i] * midway * (1.0 - midway * crowding(midway, z));
+            let surplus = rates[i] * midway[i] * (1.0 - midway[i] * crowding_midway[i]);
             catch[i] = above(surplus + (start[i] - target[i]) / years, 0.0);
         }
         for _ in 0..MOST_PROJECTIONS {
@@ -287,8 +283,9 @@ impl Fits<'_> {
             // This is how much x falls for each unit of catch.
             let mut loss = [0.0f64; LANES];
             for _ in 0..PROJECTED_YEARS {
+                let crowding = crowding(&x, z, &mut powers);
                 for i in 0..LANES {
-                    let pressure = rates[i] * crowding(x[i], z);
+                    let pressure = rates[i] * crowding[i];
                     let gain = (-pressure).mul_add(x[i], 1.0 + rates[i]);
                     loss[i] = (-z * pressure).mul_add(x[i], gain).mul_add(loss[i], 1.0);
                     x[i] = x[i].mul_add(gain, -catch[i]);
