@@ -33,8 +33,6 @@ const RARE: f64 = 0.06;
 const LONG_RUN: usize = 192;
 /// 2^64, which turns a probability into its first 64 binary digits.
 const TWO_TO_THE_64: f64 = 18_446_744_073_709_551_616.0;
-/// A gap is cut to this, which is beyond any plane, so that adding it cannot overflow.
-const LONGEST_GAP: f64 = 1e15;
 
 /// Sets each bit of `plane` within `range` with the given probability; set bits stay set.
 /// The plane must have a spare word after the range.
@@ -76,8 +74,9 @@ fn jump(plane: &mut [u64], range: Range<usize>, chance: f64, stream: &mut Stream
     let exponential = Exponential::get();
     let mut position = range.start;
     loop {
-        let gap = (exponential.sample(stream) * mean_gap).min(LONGEST_GAP);
-        position += gap as i64 as usize;
+        // The cast cuts a gap to 2^32 places, which is beyond any plane, and needs no branch.
+        let gap = (exponential.sample(stream) * mean_gap) as u32;
+        position += gap as usize;
         if position >= range.end {
             return;
         }
@@ -101,7 +100,7 @@ fn decide(bits: impl Bits, lanes: u64, mut threshold: u64, stream: &mut Stream) 
     }
     // The rest get a byte each, eight lanes at a time, and a tie gets a whole word.
     loop {
-        let (below, mut tied) = compare_bytes(stream.word(), threshold >> 56);
+        let (below, mut tied) = bits.compare_bytes(stream.word(), (threshold >> 56) as u8);
         // Depositing hands the eight verdicts to the lowest eight undecided lanes.
         successes |= bits.deposit(below, undecided);
         tied = bits.deposit(tied, undecided);
@@ -115,24 +114,6 @@ fn decide(bits: impl Bits, lanes: u64, mut threshold: u64, stream: &mut Stream) 
             return successes;
         }
     }
-}
-
-/// Which of a word's eight bytes are below `byte`, and which equal it, as two 8-bit masks.
-#[inline(always)]
-fn compare_bytes(word: u64, byte: u64) -> (u64, u64) {
-    const ONES: u64 = 0x0101_0101_0101_0101;
-    const TOPS: u64 = ONES << 7;
-    let limit = byte * ONES;
-    let differ = word ^ limit;
-    // Setting each byte's top bit keeps borrows within the byte. The bit survives the subtraction
-    // where the low seven bits are at least the limit's.
-    let low_bits_reach_limit = (word | TOPS) - (limit & !TOPS);
-    // From here on, only the top bit of each byte has a meaning.
-    let below = (!word & limit) | (!differ & !low_bits_reach_limit);
-    let equal = !(((differ & !TOPS) + !TOPS) | differ);
-    // The multiplication moves the eight top bits into the highest byte.
-    let gather = |flags: u64| (flags & TOPS).wrapping_mul(0x0002_0408_1020_4081) >> 56;
-    (gather(below), gather(equal))
 }
 
 #[cfg(test)]

@@ -115,6 +115,8 @@ pub(crate) fn unit_lognormal(cv: f64, normal: f64) -> f64 {
 pub(crate) struct Exponential {
     /// The width of each layer, from the bottom up, and then zero.
     edges: [f64; LAYERS + 1],
+    /// The density at each of those edges.
+    heights: [f64; LAYERS + 1],
 }
 
 impl Exponential {
@@ -132,7 +134,8 @@ impl Exponential {
             for i in 2..LAYERS {
                 edges[i] = -log(layer_area / edges[i - 1] + exp(-edges[i - 1]));
             }
-            Exponential { edges }
+            let heights = edges.map(|edge| exp(-edge));
+            Exponential { edges, heights }
         });
         &TABLE
     }
@@ -156,7 +159,7 @@ impl Exponential {
             // The exponential has no memory, so its tail is a shifted copy of itself.
             return Self::TAIL + self.sample(stream);
         }
-        let (bottom, top) = (exp(-self.edges[layer]), exp(-self.edges[layer + 1]));
+        let (bottom, top) = (self.heights[layer], self.heights[layer + 1]);
         let height = bottom + stream.uniform() * (top - bottom);
         if height < exp(-x) {
             x

@@ -16,12 +16,14 @@ pub(crate) trait Kernel {
     fn run<B: Bits>(self, bits: B) -> Self::Output;
 }
 
-/// Bit moves that x86 does in one instruction.
+/// Bit moves that x86 does in one instruction, or a few.
 pub(crate) trait Bits: Copy {
     /// Packs the bits of `word` that `mask` selects into the low end.
     fn extract(self, word: u64, mask: u64) -> u64;
     /// Spreads the low bits of `word` over the places that `mask` selects.
     fn deposit(self, word: u64, mask: u64) -> u64;
+    /// Which of a word's eight bytes are below `byte`, and which equal it, as two 8-bit masks.
+    fn compare_bytes(self, word: u64, byte: u8) -> (u64, u64);
 }
 
 /// An instruction set that this CPU is known to have.
@@ -70,6 +72,11 @@ impl Cpu {
         }
     }
 
+    /// Whether code that is written for AVX2 may run.
+    pub(crate) fn has_avx2(self) -> bool {
+        self.0 != Level::Portable
+    }
+
     /// Runs the version of `kernel` that was compiled for this instruction set.
     #[inline]
     pub(crate) fn run<K: Kernel>(self, kernel: K) -> K::Output {
@@ -114,13 +121,33 @@ impl Bits for Portable {
         }
         spread
     }
+
+    #[inline(always)]
+    fn compare_bytes(self, word: u64, byte: u8) -> (u64, u64) {
+        const ONES: u64 = 0x0101_0101_0101_0101;
+        const TOPS: u64 = ONES << 7;
+        let limit = u64::from(byte) * ONES;
+        let differ = word ^ limit;
+        // Setting each byte's top bit keeps borrows within the byte. The bit survives the subtraction
+        // where the low seven bits are at least the limit's.
+        let low_bits_reach_limit = (word | TOPS) - (limit & !TOPS);
+        // From here on, only the top bit of each byte has a meaning.
+        let below = (!word & limit) | (!differ & !low_bits_reach_limit);
+        let equal = !(((differ & !TOPS) + !TOPS) | differ);
+        // The multiplication moves the eight top bits into the highest byte.
+        let gather = |flags: u64| (flags & TOPS).wrapping_mul(0x0002_0408_1020_4081) >> 56;
+        (gather(below), gather(equal))
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
     use super::{Bits, Kernel, Level};
     use std::arch::is_x86_feature_detected as has;
-    use std::arch::x86_64::{_pdep_u64, _pext_u64};
+    use std::arch::x86_64::{
+        _mm_cmpeq_epi8, _mm_cvtsi64_si128, _mm_max_epu8, _mm_movemask_epi8, _mm_set1_epi8,
+        _pdep_u64, _pext_u64,
+    };
 
     /// The levels beyond the portable one that this CPU has, narrowest first.
     pub(crate) fn levels() -> &'static [Level] {
@@ -160,6 +187,50 @@ mod x86 {
         fn deposit(self, word: u64, mask: u64) -> u64 {
             // SAFETY: a `Bmi2` is made only in the two functions above, which need BMI2.
             unsafe { _pdep_u64(word, mask) }
+        }
+
+        #[inline(always)]
+        fn compare_bytes(self, word: u64, byte: u8) -> (u64, u64) {
+            // SAFETY: these need only SSE2, which every x86-64 CPU has.
+            let (reach, equal) = unsafe {
+                let (bytes, limit) = (_mm_cvtsi64_si128(word as i64), _mm_set1_epi8(byte as i8));
+                let reach = _mm_cmpeq_epi8(_mm_max_epu8(bytes, limit), bytes);
+                let equal = _mm_cmpeq_epi8(bytes, limit);
+                (_mm_movemask_epi8(reach), _mm_movemask_epi8(equal))
+            };
+            (u64::from(!reach as u8), u64::from(equal as u8))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct CompareBytes([u8; 8], u8);
+
+    impl Kernel for CompareBytes {
+        type Output = (u64, u64);
+
+        fn run<B: Bits>(self, bits: B) -> (u64, u64) {
+            bits.compare_bytes(u64::from_le_bytes(self.0), self.1)
+        }
+    }
+
+    #[test]
+    fn every_pair_of_bytes_is_compared_rightly_in_every_place() {
+        for first in 0..=u8::MAX {
+            let bytes = [0, 1, 127, 128, 129, 255, 37, 200].map(|step| first.wrapping_add(step));
+            for limit in 0..=u8::MAX {
+                let (mut below, mut equal) = (0, 0);
+                for (place, byte) in bytes.into_iter().enumerate() {
+                    below |= u64::from(byte < limit) << place;
+                    equal |= u64::from(byte == limit) << place;
+                }
+                for cpu in Cpu::available() {
+                    assert_eq!(cpu.run(CompareBytes(bytes, limit)), (below, equal));
+                }
+            }
         }
     }
 }

@@ -10,6 +10,7 @@
 pub(crate) mod bernoulli;
 pub(crate) mod binomial;
 pub(crate) mod binomial_batch;
+mod chacha;
 pub(crate) mod continuous;
 pub(crate) mod cpu;
 pub(crate) mod elementary;

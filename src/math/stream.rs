@@ -5,12 +5,9 @@
 //! another, so SLAs that are compared on a replicate meet the same years and survey errors. The
 //! samplers in this folder turn a stream's words into variates.
 
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use super::chacha::{BUFFER_BYTES, ChaCha8};
+use super::cpu::Cpu;
 use sha2::{Digest, Sha256};
-
-/// How much is generated at a time. Seeded results depend on it, through [`Stream::words`].
-const BUFFER_BYTES: usize = 1024;
 
 /// Stands for the trial in streams that all share. No name can hold a line break.
 const ALL_TRIALS: &str = "all\ntrials";
@@ -61,7 +58,7 @@ impl<'a> StreamKey<'a> {
             hash.update((text.len() as u64).to_le_bytes());
             hash.update(text);
         }
-        let generator = ChaCha8Rng::from_seed(hash.finalize().into());
+        let generator = ChaCha8::new(hash.finalize().into(), Cpu::chosen());
         Stream {
             generator,
             buffer: [0; BUFFER_BYTES],
@@ -73,7 +70,7 @@ impl<'a> StreamKey<'a> {
 /// A sequence of random 64-bit words. A clone goes on to give the same words as its original.
 #[derive(Clone)]
 pub(crate) struct Stream {
-    generator: ChaCha8Rng,
+    generator: ChaCha8,
     buffer: [u8; BUFFER_BYTES],
     /// How many bytes of the buffer have been handed out.
     used: usize,
@@ -98,7 +95,7 @@ impl Stream {
 
     #[inline(never)]
     fn refill(&mut self) {
-        self.generator.fill_bytes(&mut self.buffer);
+        self.generator.fill(&mut self.buffer);
     }
 
     /// 64 random bits.

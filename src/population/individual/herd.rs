@@ -140,13 +140,16 @@ impl Herd {
         }
 
         // The survivors of those who were at least `age` are now at least `age + 1`.
-        let top_age = self.at_least.len() - 2;
+        // Plain slices let the compiler keep their addresses in registers, and check bounds once.
+        let at_least = &mut self.at_least[..];
+        let survivors_before = &self.survivors_before[..dead.len()];
+        let top_age = at_least.len() - 2;
         for age in (1..top_age).rev() {
-            let end = self.at_least[age];
+            let end = at_least[age];
             let in_its_word = (!dead[end / WORD] & plane::bits_before(end)).count_ones() as usize;
-            self.at_least[age + 1] = self.survivors_before[end / WORD] + in_its_word;
+            at_least[age + 1] = survivors_before[end / WORD] + in_its_word;
         }
-        self.at_least[1] = survivors;
+        at_least[1] = survivors;
     }
 }
 
