@@ -30,22 +30,19 @@ impl Breeders<'_> {
             // A calf dies with its mother, so a rate on the 1+ already falls on all ages.
             Pattern::AllAges => Component::OnePlus,
         };
-        let steady_at = |birth_rate: f64| {
-            let rates = Rates {
-                life,
-                survival: &life.survival,
-                recruiting: &recruiting,
-                maturing: &maturing,
-                harvest_rate,
-                harvested,
-                weaning: birth_rate * CalfFate::of(&life.survival).survival,
-            };
-            rates.steady()
+        let rates_at = |birth_rate: f64| Rates {
+            life,
+            survival: &life.survival,
+            recruiting: &recruiting,
+            maturing: &maturing,
+            harvest_rate,
+            harvested,
+            weaning: birth_rate * CalfFate::of(&life.survival).survival,
         };
-        let birth_rate = roots::bracketed(|rate| steady_at(rate).weaned - 1.0, 0.0, 1.0)?;
+        let birth_rate = roots::bracketed(|rate| rates_at(rate).steady_calves() - 1.0, 0.0, 1.0)?;
         Some(Balance {
             birth_rate,
-            numbers: steady_at(birth_rate).numbers,
+            numbers: rates_at(birth_rate).steady(),
         })
     }
 

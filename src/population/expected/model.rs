@@ -4,6 +4,7 @@
 use super::breeders::Breeders;
 use super::numbers::Numbers;
 use super::rates::Rates;
+use crate::math::cpu::{Bits, Cpu, Kernel};
 use crate::math::stream::Stream;
 use crate::population::census::{Census, Component};
 use crate::population::engine::Engine;
@@ -43,6 +44,22 @@ pub(crate) struct State {
     census: Census,
     #[serde(skip)]
     scratch: SurvivalScratch,
+}
+
+/// Moves a stock on by a year, and gives its new census.
+struct OneYear<'a> {
+    rates: Rates<'a>,
+    numbers: &'a mut Numbers,
+}
+
+impl Kernel for OneYear<'_> {
+    type Output = Census;
+
+    #[inline(always)]
+    fn run<B: Bits>(self, _: B) -> Census {
+        self.rates.advance(self.numbers);
+        self.numbers.census(self.rates.life)
+    }
 }
 
 impl Expected {
@@ -109,9 +126,9 @@ impl OperatingModel for Expected {
             harvested,
             weaning: birth_chance * CalfFate::of(survival).survival,
         };
-        rates.advance(&mut state.numbers);
         let killed = harvest_rate * state.census.of(harvested);
-        state.census = state.numbers.census(&vitals.life);
+        let numbers = &mut state.numbers;
+        state.census = Cpu::chosen().run(OneYear { rates, numbers });
         killed
     }
 }

@@ -31,6 +31,7 @@ pub(super) fn add(total: &mut Cohort, more: &Cohort) {
     }
 }
 
+#[inline(always)]
 fn sum(cohorts: &[Cohort]) -> Cohort {
     let mut total = EMPTY;
     for cohort in cohorts {
@@ -48,6 +49,7 @@ pub(super) struct Numbers {
 
 impl Numbers {
     /// The sums by component.
+    #[inline(always)]
     pub(super) fn census(&self, life: &LifeHistory) -> Census {
         let females = &self.by_sex[FEMALE];
         let retirement = life.last_calving_age.map_or(females.len(), |age| age + 1);

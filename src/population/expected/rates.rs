@@ -34,33 +34,31 @@ struct Aged {
     calves: f64,
 }
 
-/// The stock that one weaned calf a year keeps up.
-pub(super) struct Steady {
-    /// Its numbers.
-    pub numbers: Numbers,
-    /// The calves that it weans each year, which is 1 if it just replaces itself.
-    pub weaned: f64,
-}
-
 impl Rates<'_> {
     /// Moves a stock on by one year.
     #[inline(always)]
     pub(super) fn advance(&self, stock: &mut Numbers) {
+        match self.life.calving_interval {
+            // A constant lets the compiler unroll the commonest cycle.
+            2 => self.advance_with(stock, 2),
+            interval => self.advance_with(stock, interval),
+        }
+    }
+
+    /// `interval` is the life history's calving interval, here and below.
+    #[inline(always)]
+    fn advance_with(&self, stock: &mut Numbers, interval: usize) {
         let adult = self.life.adult_age();
         let mut weaned = 0.0;
         for (sex, cohorts) in stock.by_sex.iter_mut().enumerate() {
             let top = cohorts.len() - 1;
-            let staying = self.age(&cohorts[top], sex, top);
+            let staying = self.age(&cohorts[top], sex, top, interval);
             weaned += staying.calves;
             if top > adult {
-                weaned += match self.life.calving_interval {
-                    // A constant lets the compiler unroll the commonest cycle.
-                    2 => self.age_breeders(&mut cohorts[adult..], 2),
-                    interval => self.age_breeders(&mut cohorts[adult..], interval),
-                };
+                weaned += self.age_breeders(&mut cohorts[adult..], interval);
             }
             for age in (1..adult).rev() {
-                let aged = self.age(&cohorts[age], sex, age);
+                let aged = self.age(&cohorts[age], sex, age, interval);
                 cohorts[age + 1] = aged.cohort;
                 weaned += aged.calves;
             }
@@ -99,9 +97,8 @@ impl Rates<'_> {
 
     /// Takes any cohort through the year.
     #[inline(always)]
-    fn age(&self, cohort: &Cohort, sex: usize, age: usize) -> Aged {
+    fn age(&self, cohort: &Cohort, sex: usize, age: usize, interval: usize) -> Aged {
         let can_calve = self.life.calves_at(age);
-        let interval = self.life.calving_interval;
         let age = age.min(self.life.adult_age());
         let natural = self.survival[age][sex];
         let maturing = if sex == FEMALE {
@@ -120,18 +117,14 @@ impl Rates<'_> {
             } else {
                 0.0
             };
-            let rested = if interval == 1 {
-                weaned
-            } else {
-                now[interval - 1] * survival
-            };
-            next[row] = from_fn(|stage| match stage {
-                READY => now[READY] * survival - weaned + rested + immature * maturing,
-                IMMATURE => immature - immature * maturing,
-                _ if stage >= interval => 0.0,
-                1 => weaned,
-                _ => now[stage - 1] * survival,
-            });
+            // Each stage passes its survivors to the next, and the last passes them to READY.
+            let mut moving_on = weaned;
+            for stage in 1..interval {
+                next[row][stage] = moving_on;
+                moving_on = now[stage] * survival;
+            }
+            next[row][READY] = now[READY] * survival - weaned + moving_on + immature * maturing;
+            next[row][IMMATURE] = immature - immature * maturing;
             calves += weaned;
         }
         let recruiting = self.recruiting[age + 1][sex];
@@ -162,7 +155,6 @@ impl Rates<'_> {
                 let (younger, older) = cohorts.split_at_mut(age);
                 let (now, next) = (&younger[age - 1][row], &mut older[0][row]);
                 let weaned = now[READY] * survival * self.weaning;
-                // Each stage passes its survivors to the next, and the last passes them to READY.
                 let mut moving_on = weaned;
                 for stage in 1..interval {
                     next[stage] = moving_on;
@@ -177,6 +169,7 @@ impl Rates<'_> {
     }
 
     /// The cohort of one sex that comes of this many weaned calves of both.
+    #[inline(always)]
     fn yearlings(&self, weaned: f64, sex: usize) -> Cohort {
         let female_share = CalfFate::of(self.survival).female_share;
         let (number, mature) = if sex == FEMALE {
@@ -193,25 +186,45 @@ impl Rates<'_> {
         cohort
     }
 
-    /// The steady stock if every year had these rates.
-    pub(super) fn steady(&self) -> Steady {
-        let mut weaned = 0.0;
+    /// The stock that one weaned calf a year keeps up, if every year has these rates.
+    pub(super) fn steady(&self) -> Numbers {
+        let interval = self.life.calving_interval;
         let by_sex = [FEMALE, MALE].map(|sex| {
             let top = self.life.top_age(sex);
             let mut cohorts = vec![EMPTY, self.yearlings(1.0, sex)];
             for age in 1..top {
-                let aged = self.age(&cohorts[age], sex, age);
-                cohorts.push(aged.cohort);
-                weaned += aged.calves;
+                cohorts.push(self.age(&cohorts[age], sex, age, interval).cohort);
             }
             cohorts[top] = self.accumulate(&cohorts[top], sex, top);
-            weaned += self.age(&cohorts[top], sex, top).calves;
             cohorts
         });
-        Steady {
-            numbers: Numbers { by_sex },
-            weaned,
+        Numbers { by_sex }
+    }
+
+    /// The calves that the [`steady`](Self::steady) stock weans each year, which is 1 if it just
+    /// replaces itself. Searches ask for this many times, so it follows only the females who calve.
+    pub(super) fn steady_calves(&self) -> f64 {
+        match self.life.calving_interval {
+            2 => self.steady_calves_with(2),
+            interval => self.steady_calves_with(interval),
         }
+    }
+
+    #[inline(always)]
+    fn steady_calves_with(&self, interval: usize) -> f64 {
+        let top = self.life.top_age(FEMALE);
+        let mut cohort = self.yearlings(1.0, FEMALE);
+        let mut calves = 0.0;
+        for age in 1..top {
+            let aged = self.age(&cohort, FEMALE, age, interval);
+            cohort = aged.cohort;
+            calves += aged.calves;
+        }
+        if self.life.calves_at(top) {
+            let oldest = self.accumulate(&cohort, FEMALE, top);
+            calves += self.age(&oldest, FEMALE, top, interval).calves;
+        }
+        calves
     }
 
     /// The top age class that a yearly `inflow` keeps up: the solution of x = inflow + age(x).
@@ -222,7 +235,7 @@ impl Rates<'_> {
             let column = |stage: usize| {
                 let mut one = EMPTY;
                 one[row][stage] = 1.0;
-                self.age(&one, sex, top).cohort[row]
+                self.age(&one, sex, top, self.life.calving_interval).cohort[row]
             };
             // Most rows have no breeders, and then there is nothing to solve.
             let mut numbers = inflow[row];
