@@ -68,7 +68,9 @@ pub(crate) fn scatter(
 }
 
 /// Gaps between successes are geometric: an exponential variate, scaled and rounded down.
-#[inline(always)]
+///
+/// It is not inlined, as in a function of its own the loop's values all fit in registers.
+#[inline(never)]
 fn jump(plane: &mut [u64], range: Range<usize>, chance: f64, stream: &mut Stream) {
     let mean_gap = -1.0 / libm::log1p(-chance);
     let exponential = Exponential::get();
@@ -94,8 +96,9 @@ fn decide(bits: impl Bits, lanes: u64, mut threshold: u64, stream: &mut Stream) 
     for digits in stream.words::<4>() {
         // The threshold's leading digit is copied to every lane.
         let threshold_digit = ((threshold as i64) >> 63) as u64;
-        successes |= undecided & threshold_digit & !digits;
-        undecided &= !(digits ^ threshold_digit);
+        let settled = undecided & (digits ^ threshold_digit);
+        successes |= settled & threshold_digit;
+        undecided ^= settled;
         threshold <<= 1;
     }
     // The rest get a byte each, eight lanes at a time, and a tie gets a whole word.

@@ -135,8 +135,13 @@ impl Herd {
             survivors += word.count_zeros() as usize;
             *so_far = survivors;
         }
-        for plane in &mut self.planes {
-            plane::compact(bits, plane, dead, &self.survivors_before);
+        // Females who calve every other year, the commonest cycle, have three planes.
+        let (triples, others) = self.planes.as_chunks_mut::<3>();
+        for triple in triples {
+            plane::compact(bits, triple, dead);
+        }
+        for plane in others {
+            plane::compact(bits, std::array::from_mut(plane), dead);
         }
 
         // The survivors of those who were at least `age` are now at least `age + 1`.

@@ -3,6 +3,7 @@
 
 use crate::math::cpu::Bits;
 use crate::math::stream::Stream;
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 /// The places in one word.
@@ -92,33 +93,32 @@ pub(super) fn exclude(plane: &mut [u64], other: &[u64]) {
     }
 }
 
-/// Drops the bits of the dead and closes the gaps, which leaves clear bits at the end.
-/// `survivors_before[i]` counts the survivors in the words before word `i`, and so is the place to
-/// which the first survivor of that word moves.
+/// Drops the bits of the dead from each plane and closes the gaps, which leaves clear bits at the
+/// end. Planes that are compacted together share the work of finding where the survivors go.
 #[inline(always)]
-pub(super) fn compact(
-    bits: impl Bits,
-    plane: &mut [u64],
-    dead: &[u64],
-    survivors_before: &[usize],
-) {
+pub(super) fn compact<const N: usize>(bits: impl Bits, planes: &mut [Vec<u64>; N], dead: &[u64]) {
     // With the lengths known, the compiler drops most bounds checks from the loop.
-    let plane = &mut plane[..dead.len()];
-    let survivors_before = &survivors_before[..dead.len() + 1];
-    // The word being filled stays in a register; it is never ahead of the one being read.
-    let mut filling = 0;
-    for (index, dead) in dead.iter().enumerate() {
-        let survivors = bits.extract(std::mem::take(&mut plane[index]), !dead);
-        let target = survivors_before[index] / WORD;
-        let offset = survivors_before[index] % WORD;
-        filling |= survivors << offset;
-        plane[target] = filling;
-        // What did not fit begins the next word. One shift by 64 would overflow, so there are two.
-        let overflow = survivors >> 1 >> (WORD - 1 - offset);
-        let is_full = survivors_before[index + 1] / WORD > target;
-        filling = if is_full { overflow } else { filling };
+    let mut planes = planes.each_mut().map(|plane| &mut plane[..dead.len()]);
+    // The words being filled stay in registers; they are never ahead of those being read.
+    let mut filling = [0; N];
+    let (mut target, mut offset) = (0, 0);
+    for (index, &dead) in dead.iter().enumerate() {
+        let end = offset + dead.count_zeros() as usize;
+        let is_full = end >= WORD;
+        for (plane, filling) in planes.iter_mut().zip(&mut filling) {
+            let survivors = bits.extract(plane[index], !dead);
+            let filled = *filling | survivors << offset;
+            plane[target] = filled;
+            // What did not fit begins the next word. One shift by 64 would overflow, so use two.
+            let overflow = survivors >> 1 >> (WORD - 1 - offset);
+            *filling = select_unpredictable(is_full, overflow, filled);
+        }
+        (target, offset) = (target + end / WORD, end % WORD);
     }
-    plane[survivors_before[dead.len()] / WORD] = filling;
+    for (plane, filling) in planes.into_iter().zip(filling) {
+        plane[target] = filling;
+        plane[target + 1..].fill(0);
+    }
 }
 
 /// Makes `chosen` a plane of `available` places, of which `wanted` are set, chosen uniformly.
