@@ -128,8 +128,8 @@ impl Bits for Portable {
         const TOPS: u64 = ONES << 7;
         let limit = u64::from(byte) * ONES;
         let differ = word ^ limit;
-        // Setting each byte's top bit keeps borrows within the byte. The bit survives the subtraction
-        // where the low seven bits are at least the limit's.
+        // Setting each byte's top bit keeps borrows within the byte. The bit survives the
+        // subtraction where the low seven bits are at least the limit's.
         let low_bits_reach_limit = (word | TOPS) - (limit & !TOPS);
         // From here on, only the top bit of each byte has a meaning.
         let below = (!word & limit) | (!differ & !low_bits_reach_limit);
