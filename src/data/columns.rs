@@ -5,7 +5,7 @@
 
 use super::layout::{Choice, Layout, is_same, quoted};
 use super::roles::{self, Role, Subject, Sureness};
-use super::table::Table;
+use super::table::{SplitLine, Table};
 use super::years::Dated;
 use std::collections::BTreeMap;
 
@@ -267,22 +267,23 @@ impl Casting<'_> {
 
     /// Whether some estimate has neither a CV nor an SE, so that limits would be of use.
     fn lacks_errors(&self) -> bool {
-        let is_given = |row: &super::table::SplitLine, role| {
-            let cell = self
-                .columns
+        let own = |role| {
+            let is_named = self.layout.columns.contains_key(&role);
+            self.columns
                 .of(role)
-                .and_then(|column| row.cells.get(column));
+                .filter(|&c| is_named || self.other_owner(c).is_none())
+        };
+        let (estimate, cv, se) = (
+            self.columns.of(Role::Estimate),
+            own(Role::Cv),
+            own(Role::Se),
+        );
+        let is_given = |row: &SplitLine, column: Option<usize>| {
+            let cell = column.and_then(|column| row.cells.get(column));
             cell.is_some_and(|cell| !cell.is_void() && !cell.text.starts_with('-'))
         };
-        let is_unmet = |row| !is_given(row, Role::Cv) && !is_given(row, Role::Se);
-        let has_column = self
-            .columns
-            .of(Role::Cv)
-            .or(self.columns.of(Role::Se))
-            .is_some();
-        let mut rows = self.table.lines.iter();
-        self.layout.cv.is_none()
-            && (!has_column || rows.any(|row| is_given(row, Role::Estimate) && is_unmet(row)))
+        let is_unmet = |row| is_given(row, estimate) && !is_given(row, cv) && !is_given(row, se);
+        self.layout.cv.is_none() && (cv.or(se).is_none() || self.table.lines.iter().any(is_unmet))
     }
 
     /// Leaves out the errors of another estimate, such as that of calves. If there are no others,

@@ -377,9 +377,6 @@ fn try_tables(subject: Subject, write: fn(&mut Draft) -> Vec<[f64; 3]>) {
             Err(refusal) => {
                 let cause = refusal.to_string();
                 assert!(cause.starts_with("file") && cause.contains("; "), "{cause}");
-                if !draft.is_ambiguous {
-                    println!("{index}: {cause}");
-                }
             }
         }
     }

@@ -176,7 +176,12 @@ impl<'a> Table<'a> {
                 !above.lines.is_empty() && above.is_row(&cells) && above.fits(&cells)
             });
         let is_doubtful = doubts.lacks_years || doubts.has_other_width;
-        (!(interrupts && is_doubtful)).then_some(table)
+        // So may a line of totals, as in "All years".
+        let has_numbers = table
+            .headings
+            .iter()
+            .any(|text| Cell::of_text(text).is_numeric());
+        (!(is_doubtful && (interrupts || has_numbers))).then_some(table)
     }
 
     /// `None` if the lines below show that this is prose, and no table.

@@ -111,6 +111,8 @@ pub(super) fn mistyped(years: &[i32]) -> Vec<(usize, i32)> {
     for (place, &year) in years.iter().enumerate() {
         let neighbours = [place.wrapping_sub(1), place + 1].map(|other| years.get(other));
         let neighbours: Vec<i32> = neighbours.into_iter().flatten().copied().collect();
+        // A record may well begin or end with a year that stands apart.
+        let far = if neighbours.len() == 1 { 3 * far } else { far };
         let is_far = |other: &i32| (other - year).abs() >= far;
         let is_in_order = matches!(neighbours[..], [a, b] if (a - year) * (b - year) < 0);
         if !neighbours.iter().all(is_far) || is_in_order {
