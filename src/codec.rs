@@ -4,7 +4,7 @@
 //! it. bincode 2 is no longer maintained, which is why no other file names it.
 
 use crate::error::{Error, Result};
-use serde::{Serialize, de::DeserializeOwned};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 /// Bounds what damaged bytes can make the decoder allocate.
 pub(crate) const LARGEST_MESSAGE: usize = 1 << 30;
@@ -20,10 +20,16 @@ pub(crate) fn encode(value: &impl Serialize) -> Vec<u8> {
 
 /// Fails if the bytes are not an encoded `T`.
 pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
-    match bincode::serde::decode_from_slice(bytes, config()) {
-        Ok((value, _length)) => Ok(value),
-        Err(why) => Err(Error::Failed(format!(
-            "a message or journal record is damaged: {why}"
-        ))),
-    }
+    let decoded = bincode::serde::decode_from_slice(bytes, config());
+    decoded.map(|(value, _length)| value).map_err(damaged)
+}
+
+/// As [`decode`], for a value that borrows its long parts from `bytes` and so need not copy them.
+pub(crate) fn decode_in_place<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T> {
+    let decoded = bincode::serde::borrow_decode_from_slice(bytes, config());
+    decoded.map(|(value, _length)| value).map_err(damaged)
+}
+
+fn damaged(why: bincode::error::DecodeError) -> Error {
+    Error::Failed(format!("a message or journal record is damaged: {why}"))
 }

@@ -1,15 +1,10 @@
 //! Carries messages between ranks. It is the only code that touches MPI.
 //!
-//! Neither sending nor polling waits for the other side, so two ranks that send to each other at
-//! once cannot deadlock. A build without the `mpi` feature has a stand-in with the same methods,
-//! which spares the rest of `exec` any conditional compilation.
-
-use std::time::Duration;
+//! Neither sending nor receiving waits for the other side, so a slow rank holds no other up. A
+//! build without the `mpi` feature has a stand-in with the same methods, which spares the rest of
+//! `exec` any conditional compilation.
 
 pub(crate) use transport::Link;
-
-/// The longest that a rank sleeps between two polls, and so about how late it may see a message.
-pub(crate) const LONGEST_MPI_WAIT: Duration = Duration::from_millis(2);
 
 #[cfg(feature = "mpi")]
 mod transport {
@@ -19,21 +14,37 @@ mod transport {
     use mpi::environment::Universe;
     use mpi::request::{Request, StaticScope};
     use mpi::topology::SimpleCommunicator;
-    use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
+    use mpi::traits::{Communicator, Destination, Equivalence, Root, Source};
+    use std::collections::{BTreeSet, VecDeque};
     use std::time::Duration;
 
     /// A rank that is never at leisure still frees its finished sends, once it holds this many for
     /// each rank and [`EXTRA_PENDING_SENDS`] more.
     const PENDING_SENDS_PER_RANK: usize = 4;
     const EXTRA_PENDING_SENDS: usize = 64;
+    /// More messages than this wait with their senders, which bounds the memory of rank 0.
+    const MOST_RECEIVES: usize = 32;
     /// The pause between looks at the last sends, before MPI is finalised.
     const CLOSING_PAUSE: Duration = Duration::from_micros(200);
 
-    /// A send that MPI may not have finished.
-    struct PendingSend {
+    /// A send or a receive that MPI may not have finished.
+    struct Transfer {
+        /// The other rank.
+        rank: usize,
         request: Request<'static, [u8], StaticScope>,
-        /// The leaked box that the request reads.
+        /// The leaked box that the request reads or fills.
         buffer: *mut [u8],
+    }
+
+    impl Transfer {
+        /// The bytes if MPI has finished with them, and else the transfer again.
+        fn finish(self) -> Result<Box<[u8]>, Self> {
+            match self.request.test() {
+                // SAFETY: the box was leaked for this request, which has just been consumed.
+                Ok(_) => Ok(unsafe { Box::from_raw(self.buffer) }),
+                Err(request) => Err(Self { request, ..self }),
+            }
+        }
     }
 
     /// This rank's connection to the others. Dropping it finalises MPI, which waits for them all.
@@ -41,7 +52,9 @@ mod transport {
     /// Only the thread that made it may use it, which its raw pointers enforce.
     pub(crate) struct Link {
         world: SimpleCommunicator,
-        pending: Vec<PendingSend>,
+        sends: Vec<Transfer>,
+        /// In the order in which they began.
+        receives: VecDeque<Transfer>,
         _finalises_when_dropped: Universe,
     }
 
@@ -61,7 +74,8 @@ mod transport {
             }
             Ok(Some(Self {
                 world: universe.world(),
-                pending: Vec::new(),
+                sends: Vec::new(),
+                receives: VecDeque::new(),
                 _finalises_when_dropped: universe,
             }))
         }
@@ -79,45 +93,90 @@ mod transport {
         /// Begins to send a message. Later polls see it through.
         pub(crate) fn send(&mut self, rank: usize, message: &Message) {
             let buffer = Box::into_raw(codec::encode(message).into_boxed_slice());
-            // SAFETY: only `free_finished_sends` frees the buffer, once this request has completed.
+            // SAFETY: only `Transfer::finish` frees the buffer, once this request has completed.
             let bytes: &'static [u8] = unsafe { &*buffer };
             let receiver = self.world.process_at_rank(rank as i32);
             let request = receiver.immediate_send(StaticScope, bytes);
-            self.pending.push(PendingSend { request, buffer });
+            self.sends.push(Transfer {
+                rank,
+                request,
+                buffer,
+            });
+        }
+
+        /// Fills every rank's `bytes` with those of rank 0. All ranks must call it, and it waits.
+        pub(crate) fn broadcast(&mut self, bytes: &mut [u8]) {
+            self.world.process_at_rank(0).broadcast_into(bytes);
+        }
+
+        /// Whether a message has been begun that its receiver has not yet taken.
+        pub(crate) fn is_sending(&self) -> bool {
+            !self.sends.is_empty()
+        }
+
+        /// Whether part of a message has arrived.
+        pub(crate) fn is_receiving(&self) -> bool {
+            !self.receives.is_empty()
         }
 
         fn free_finished_sends(&mut self) {
-            for PendingSend { request, buffer } in std::mem::take(&mut self.pending) {
-                match request.test() {
-                    Err(request) => self.pending.push(PendingSend { request, buffer }),
-                    // SAFETY: `send` leaked this box, and its only borrower has just been consumed.
-                    Ok(_) => drop(unsafe { Box::from_raw(buffer) }),
-                }
+            let sends = std::mem::take(&mut self.sends).into_iter();
+            self.sends = sends.filter_map(|send| send.finish().err()).collect();
+        }
+
+        fn begin_receives(&mut self) {
+            while self.receives.len() < MOST_RECEIVES {
+                // A probe that finds nothing may still be what moves a message into view.
+                let probe = || self.world.any_process().immediate_matched_probe();
+                let Some((message, status)) = probe().or_else(probe) else {
+                    return;
+                };
+                let length = status.count(u8::equivalent_datatype()) as usize;
+                let buffer = Box::into_raw(vec![0; length].into_boxed_slice());
+                // SAFETY: only `Transfer::finish` touches the buffer, once the request completes.
+                let bytes: &'static mut [u8] = unsafe { &mut *buffer };
+                self.receives.push_back(Transfer {
+                    rank: status.source_rank() as usize,
+                    request: message.immediate_matched_receive_into(StaticScope, bytes),
+                    buffer,
+                });
             }
         }
 
-        /// A message from any rank, if one has arrived.
+        /// A message from any rank, if the whole of one has arrived.
         pub(crate) fn poll(&mut self) -> Option<Received> {
-            // A probe that finds nothing may still be what moves a message into view.
-            let probe = || self.world.any_process().immediate_matched_probe();
-            let Some(found) = probe().or_else(probe) else {
-                self.free_finished_sends();
-                return None;
-            };
-            let (bytes, status) = found.matched_receive_vec::<u8>();
-            if self.pending.len() > PENDING_SENDS_PER_RANK * self.ranks() + EXTRA_PENDING_SENDS {
+            self.begin_receives();
+            let received = self.first_whole_message();
+            let most_sends = PENDING_SENDS_PER_RANK * self.ranks() + EXTRA_PENDING_SENDS;
+            if received.is_none() || self.sends.len() > most_sends {
                 self.free_finished_sends();
             }
-            Some(Received {
-                rank: status.source_rank() as usize,
-                message: codec::decode(&bytes),
-            })
+            received
+        }
+
+        fn first_whole_message(&mut self) -> Option<Received> {
+            // A rank's short message must not overtake its long one.
+            let mut slow_ranks = BTreeSet::new();
+            for place in 0..self.receives.len() {
+                let rank = self.receives[place].rank;
+                if !slow_ranks.insert(rank) {
+                    continue;
+                }
+                match self.receives.remove(place)?.finish() {
+                    Err(unfinished) => self.receives.insert(place, unfinished),
+                    Ok(bytes) => {
+                        let message = codec::decode(&bytes);
+                        return Some(Received { rank, message });
+                    }
+                }
+            }
+            None
         }
     }
 
     impl Drop for Link {
         fn drop(&mut self) {
-            while !self.pending.is_empty() {
+            while self.is_sending() {
                 self.free_finished_sends();
                 std::thread::sleep(CLOSING_PAUSE);
             }
@@ -151,6 +210,21 @@ mod transport {
 
         /// Cannot be called.
         pub(crate) fn send(&mut self, _: usize, _: &Message) {
+            match *self {}
+        }
+
+        /// Cannot be called.
+        pub(crate) fn broadcast(&mut self, _: &mut [u8]) {
+            match *self {}
+        }
+
+        /// Cannot be called.
+        pub(crate) fn is_sending(&self) -> bool {
+            match *self {}
+        }
+
+        /// Cannot be called.
+        pub(crate) fn is_receiving(&self) -> bool {
             match *self {}
         }
 

@@ -1,8 +1,7 @@
 //! What rank 0 and the other ranks say to each other. `pool` gives the order in which they say it,
 //! and `link` carries it. The other ranks never talk among themselves.
 
-use super::threads::BatchReport;
-use super::unit::UnitData;
+use super::threads::Report;
 use crate::error::Result;
 use serde::{Deserialize, Serialize};
 
@@ -16,18 +15,18 @@ pub(crate) enum Message {
     Hello {
         /// The sender's [`crate::version::BUILD`], which must be rank 0's.
         build: String,
-        /// How many batches the sender can compute at once.
+        /// How many units the sender can compute at once.
         threads: usize,
     },
-    /// To rank 0: what became of one batch.
-    Report(BatchReport),
+    /// To rank 0: what became of one unit.
+    Report(Report),
     /// To rank 0: a signal has asked the sender to stop.
     Signalled,
-    /// From rank 0: the setup of the stage to which the following batches belong.
-    BeginStage(#[serde(with = "serde_bytes")] Vec<u8>),
-    /// From rank 0: units for one thread to compute, with their inputs.
-    Batch(Vec<UnitData>),
-    /// From rank 0: begin no more units, but still report every batch.
+    /// From rank 0: join a broadcast of this many bytes, which all later units share.
+    Setup(usize),
+    /// From rank 0: a unit for one thread to compute, with its input.
+    Unit(u64, #[serde(with = "serde_bytes")] Vec<u8>),
+    /// From rank 0: begin no more units, but still report every one.
     Halt,
     /// The last message each way.
     Goodbye,

@@ -1,4 +1,4 @@
-//! The scheduler: rank 0 hands batches of units to whichever thread of whichever rank is free.
+//! The scheduler: rank 0 hands units to whichever thread of whichever rank is free.
 //!
 //! # Who does what
 //!
@@ -13,26 +13,27 @@
 //! ```text
 //! rank 0                      each other rank
 //!        <--- Hello -------   its build, and its number of threads
-//!        ---- BeginStage ->   all that it needs to compute the stage      once for each stage
-//!        ---- Batch ------>   some units, with their inputs               many times
-//!        <--- Report ------   their results                               once for each batch
+//!        ---- Setup ------>   what all units share, by a broadcast        once
+//!        ---- Unit ------->   one unit, with its input                    many times
+//!        <--- Report ------   its result                                  once for each unit
 //!        ---- Goodbye ---->
 //!        <--- Goodbye -----
 //! ```
 //!
-//! Rank 0's own threads get the same batches and make the same reports, without MPI.
+//! Rank 0's own threads get the same units and make the same reports, without MPI. In a large run
+//! it has none, and only coordinates.
 //!
-//! # One stage
+//! # One workload
 //!
-//! [`Pool::run`] repeats two steps until every batch has been reported:
+//! [`Pool::run`] repeats these steps until every unit has been reported:
 //!
-//! 1. Hand out batches until no thread has room for more. `dispatch` chooses the rank and the size.
-//! 2. Wait briefly for a report, and pass its results to the caller's [`UnitStore`].
+//! 1. Hand out ready units until no thread has room for more. `dispatch` chooses the ranks.
+//! 2. Pass any report to the caller's [`Workload`], which may make more units ready.
+//! 3. If there was none, let the workload do what could wait, or else sleep briefly.
 //!
-//! No unit is allotted in advance, so a slow node or a dear trial holds nobody up until the end of
-//! the stage. It follows that who computes a unit, and when, differs from run to run. Results do
-//! not, because a unit's result depends only on the stage's setup, its number and its input, and is
-//! stored under its number.
+//! No unit is allotted in advance, so a slow node or a dear trial holds nobody up. It follows that
+//! who computes a unit, and when, differs from run to run. Results do not, because a unit's result
+//! depends only on the setup and its input, and is stored under its number.
 //!
 //! # Stopping early
 //!
@@ -41,12 +42,13 @@
 //! within [`GRACE`], and then returns the error. The rest is computed when the run is resumed.
 
 use super::dispatch::{Assignment, Dispatch};
-use super::link::{LONGEST_MPI_WAIT, Link};
+use super::link::Link;
 use super::message::{Message, Received};
+use super::pace::Pace;
 use super::progress::Progress;
 use super::stop::StopFlag;
-use super::threads::ComputeThreads;
-use super::unit::{ComputerFactory, UnitData, UnitStore};
+use super::threads::{ComputeThreads, Report};
+use super::unit::{ComputerFactory, Independent, Workload};
 use super::{launcher, worker};
 use crate::error::{Error, Result};
 use crate::version;
@@ -54,8 +56,36 @@ use std::time::{Duration, Instant};
 
 /// How long a stopping run waits for units under way. mpirun kills one second after it has asked.
 const GRACE: Duration = Duration::from_millis(400);
-/// Without MPI a report wakes the main thread, so this only bounds how late a signal is noticed.
-const LONGEST_LOCAL_WAIT: Duration = Duration::from_millis(50);
+/// About how late rank 0 may notice a signal, or a message in quiet times.
+pub(crate) const LONGEST_WAIT: Duration = Duration::from_millis(50);
+/// From this many threads on, one is worth giving up so that no rank waits for rank 0.
+const THREADS_IN_LARGE_RUN: usize = 64;
+
+/// Whether rank 0 computes as well as coordinating.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Coordinator {
+    /// It does not, unless it is alone.
+    Dedicated,
+    /// It does.
+    Working,
+    /// In a large run it gives up one thread, which is usually its only one.
+    Auto,
+}
+
+impl Coordinator {
+    /// How many of its `threads` compute, if each of `ranks` has as many.
+    fn threads(self, threads: usize, ranks: usize) -> usize {
+        match self {
+            Self::Dedicated if ranks == 1 => {
+                log::warn!("--coordinator dedicated has no effect, as there is only one rank");
+                threads
+            }
+            Self::Dedicated => 0,
+            Self::Auto if ranks > 1 && ranks * threads >= THREADS_IN_LARGE_RUN => threads - 1,
+            Self::Auto | Self::Working => threads,
+        }
+    }
+}
 
 /// All the threads of all the ranks, as rank 0 commands them. Dropping it dismisses them.
 pub(crate) struct Pool {
@@ -64,6 +94,7 @@ pub(crate) struct Pool {
     link: Option<Link>,
     threads_by_rank: Vec<usize>,
     stop: StopFlag,
+    pace: Pace,
 }
 
 impl Pool {
@@ -74,6 +105,7 @@ impl Pool {
     /// `None`. After an error the caller must end the process, since other ranks may be waiting.
     pub(crate) fn start(
         threads: Option<usize>,
+        coordinator: Coordinator,
         factory: ComputerFactory,
         stop: StopFlag,
     ) -> Result<Option<Self>> {
@@ -85,7 +117,10 @@ impl Pool {
         stop.begin_heeding();
         let ranks = link.as_ref().map_or(1, Link::ranks);
         launcher::check_all_joined(ranks)?;
-        let thread_count = threads.unwrap_or_else(|| launcher::default_threads(ranks));
+        let mut thread_count = threads.unwrap_or_else(|| launcher::default_threads(ranks));
+        if link.as_ref().is_none_or(|link| link.rank() == 0) {
+            thread_count = coordinator.threads(thread_count, ranks);
+        }
         let own_threads = match ComputeThreads::start(thread_count, factory) {
             Ok(own_threads) => own_threads,
             Err(why) => {
@@ -99,7 +134,7 @@ impl Pool {
         };
         match link {
             Some(link) if link.rank() > 0 => {
-                worker::serve(link, own_threads, thread_count, &stop);
+                worker::serve(link, own_threads, &stop);
                 Ok(None)
             }
             link => {
@@ -108,6 +143,7 @@ impl Pool {
                     link,
                     threads_by_rank: vec![thread_count; ranks],
                     stop,
+                    pace: Pace::new(),
                 };
                 pool.await_hellos()?;
                 Ok(Some(pool))
@@ -148,62 +184,81 @@ impl Pool {
         self.threads_by_rank.iter().sum()
     }
 
-    /// The flag that stops this pool, for long work that rank 0 does between stages.
+    /// The flag that stops this pool, for long work that rank 0 does alone.
     pub(crate) fn stop_flag(&self) -> &StopFlag {
         &self.stop
     }
 
-    /// Computes one stage's `units`, beginning them in their order, and records them in `store`.
-    /// Each rank makes its computer from `setup`.
+    /// Gives every rank what all units share, from which each makes its computer.
+    pub(crate) fn share(&mut self, mut setup: Vec<u8>) {
+        self.send_to_all(&Message::Setup(setup.len()));
+        if let Some(link) = &mut self.link {
+            link.broadcast(&mut setup);
+        }
+        if self.own_threads.count() > 0 {
+            self.own_threads.set_up(&setup);
+        }
+    }
+
+    /// The result of each input, in the same order. It fails as [`Self::run`] does.
+    pub(crate) fn map(&mut self, inputs: Vec<Vec<u8>>, label: &str) -> Result<Vec<Vec<u8>>> {
+        let mut progress = Progress::new(label, "part", inputs.len(), false);
+        let mut workload = Independent {
+            slots: inputs,
+            has_begun: false,
+        };
+        self.run(&mut workload, &mut progress)?;
+        Ok(workload.slots)
+    }
+
+    /// Computes all the units of a workload.
     ///
     /// It gives the first error that reaches rank 0, or [`Error::Interrupted`] after a signal.
     /// After either, the pool takes no more work.
     pub(crate) fn run(
         &mut self,
-        setup: &[u8],
-        units: &[u64],
-        store: &mut dyn UnitStore,
+        workload: &mut dyn Workload,
         progress: &mut Progress,
     ) -> Result<()> {
-        self.broadcast(&Message::BeginStage(setup.to_vec()));
-        self.own_threads.begin_stage(setup);
-        let mut dispatch = Dispatch::new(units, &self.threads_by_rank);
+        let mut dispatch = Dispatch::new(&self.threads_by_rank);
         // `and` keeps the first error, which is the likeliest cause of any others.
         let mut outcome = Ok(());
         let mut grace_ends: Option<Instant> = None;
         let mut busy_seconds = 0.0;
+        let mut has_chores = true;
         loop {
             if outcome.is_ok() && !self.stop.is_raised() {
-                outcome = self.hand_out(&mut dispatch, store);
+                outcome = self.hand_out(&mut dispatch, workload);
             }
             let must_stop = outcome.is_err() || self.stop.is_raised();
             if must_stop && grace_ends.is_none() {
                 grace_ends = Some(Instant::now() + GRACE);
                 self.own_threads.halt();
-                self.broadcast(&Message::Halt);
+                self.send_to_all(&Message::Halt);
             }
+            has_chores &= !must_stop;
             let is_out_of_time = grace_ends.is_some_and(|end| Instant::now() > end);
-            if !dispatch.awaits_reports() || is_out_of_time {
+            if !(dispatch.awaits_reports() || has_chores) || is_out_of_time {
                 break;
             }
 
-            let Some(Received { rank, message }) = self.receive() else {
-                progress.tick();
-                continue;
+            let received = if has_chores {
+                self.receive_within(Duration::ZERO)
+            } else {
+                self.receive()
             };
-            match message {
-                Ok(Message::Report(report)) => {
-                    dispatch.note_report(rank, &report);
+            match received.map(|Received { rank, message }| (rank, message)) {
+                Some((rank, Ok(Message::Report(report)))) => {
+                    dispatch.note_report(rank);
                     busy_seconds += report.seconds;
                     // Finished units are kept even after an error, for the run that resumes.
-                    let recorded = store.record(&report.results);
-                    let computed = report.failure.map_or(Ok(()), Err);
-                    outcome = outcome.and(recorded).and(computed);
-                    progress.advance(report.results.len());
+                    outcome = outcome.and(record(report, rank, workload, progress));
+                    has_chores = true;
                 }
-                Ok(Message::Signalled) => self.stop.raise(),
-                Ok(_) => progress.tick(),
-                Err(damaged) => outcome = outcome.and(Err(damaged)),
+                Some((_, Ok(Message::Signalled))) => self.stop.raise(),
+                Some((_, Err(damaged))) => outcome = outcome.and(Err(damaged)),
+                None if has_chores => outcome = workload.tend().map(|more| has_chores = more),
+                _ => progress.tick(),
             }
         }
         progress.finish(busy_seconds, self.threads());
@@ -212,25 +267,21 @@ impl Pool {
         outcome
     }
 
-    /// Sends out batches until `dispatch` has no more to give for now.
-    fn hand_out(&mut self, dispatch: &mut Dispatch, store: &mut dyn UnitStore) -> Result<()> {
-        while let Some(Assignment { rank, units }) = dispatch.next_assignment() {
-            let mut inputs = Vec::with_capacity(units.len());
-            for &unit in units {
-                let bytes = store.input(unit)?;
-                inputs.push(UnitData { unit, bytes });
-            }
+    /// Sends out units until `dispatch` has no more to give for now.
+    fn hand_out(&mut self, dispatch: &mut Dispatch, workload: &mut dyn Workload) -> Result<()> {
+        dispatch.add(workload.take_ready());
+        while let Some(Assignment { rank, unit }) = dispatch.next_assignment() {
+            let input = workload.input(unit)?;
             match &mut self.link {
-                Some(link) if rank > 0 => link.send(rank, &Message::Batch(inputs)),
-                _ => self.own_threads.assign(inputs),
+                Some(link) if rank > 0 => link.send(rank, &Message::Unit(unit, input)),
+                _ => self.own_threads.assign(unit, input),
             }
-            dispatch.note_sent(rank);
         }
         Ok(())
     }
 
     /// Sends a message to every other rank.
-    fn broadcast(&mut self, message: &Message) {
+    fn send_to_all(&mut self, message: &Message) {
         if let Some(link) = &mut self.link {
             for rank in 1..self.threads_by_rank.len() {
                 link.send(rank, message);
@@ -241,26 +292,43 @@ impl Pool {
     /// The next message from one of rank 0's threads or from another rank; `None` after a short
     /// wait for one.
     fn receive(&mut self) -> Option<Received> {
-        let longest_wait = match self.link {
-            Some(_) => LONGEST_MPI_WAIT,
-            None => LONGEST_LOCAL_WAIT,
+        let wait = match &self.link {
+            Some(link) => self.pace.next_wait(link.is_receiving(), LONGEST_WAIT),
+            None => LONGEST_WAIT,
         };
-        if let Some(report) = self.own_threads.wait_for_report(longest_wait) {
+        self.receive_within(wait)
+    }
+
+    fn receive_within(&mut self, wait: Duration) -> Option<Received> {
+        if let Some(report) = self.own_threads.wait_for_report(wait) {
             return Some(Received {
                 rank: 0,
                 message: Ok(Message::Report(report)),
             });
         }
         let received = self.link.as_mut()?.poll()?;
-        self.own_threads.skip_next_wait();
+        self.pace.note_news();
         Some(received)
     }
+}
+
+fn record(
+    report: Report,
+    rank: usize,
+    workload: &mut dyn Workload,
+    progress: &mut Progress,
+) -> Result<()> {
+    if let Some(result) = report.result {
+        progress.advance(workload.record(report.unit, rank, &result?)?);
+    }
+    Ok(())
 }
 
 impl Drop for Pool {
     /// Hears each rank out, so that no message is left unreceived when MPI is finalised.
     fn drop(&mut self) {
-        self.broadcast(&Message::Goodbye);
+        self.send_to_all(&Message::Goodbye);
+        self.pace = Pace::new();
         let mut ranks_left = self.ranks() - 1;
         while ranks_left > 0 {
             if let Some(received) = self.receive()

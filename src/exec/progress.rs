@@ -1,4 +1,4 @@
-//! Shows how far a stage has come, on standard error.
+//! Shows how far some work has come, on standard error.
 //!
 //! A terminal gets a bar. A log file, as under a batch system, gets a line now and then. With
 //! `--quiet` there is neither.
@@ -10,9 +10,11 @@ use std::time::{Duration, Instant};
 const TIME_BETWEEN_LINES: Duration = Duration::from_secs(20);
 const BAR_TEMPLATE: &str = "{prefix} {wide_bar} {human_pos}/{human_len}, {eta} left";
 
-/// The progress of one stage, timed from when it is made.
+/// The progress of one workload, timed from when it is made.
 pub(crate) struct Progress {
     label: String,
+    /// What is counted, in the singular.
+    noun: &'static str,
     total: usize,
     done: usize,
     started: Instant,
@@ -32,11 +34,12 @@ fn terminal_bar(label: &str, total: usize) -> Option<ProgressBar> {
 }
 
 impl Progress {
-    /// Begins a stage of `total` units. With `logs_summary`, its time is logged if it is completed.
-    pub(crate) fn new(label: &str, total: usize, logs_summary: bool) -> Self {
+    /// Begins `total` of `noun`. With `logs_summary`, its time is logged if it is completed.
+    pub(crate) fn new(label: &str, noun: &'static str, total: usize, logs_summary: bool) -> Self {
         let now = Instant::now();
         Self {
             label: label.into(),
+            noun,
             total,
             done: 0,
             started: now,
@@ -46,7 +49,7 @@ impl Progress {
         }
     }
 
-    /// Counts this many more units as done.
+    /// Counts this many more as done.
     pub(crate) fn advance(&mut self, units: usize) {
         self.done += units;
         if let Some(bar) = &self.bar {
@@ -63,7 +66,10 @@ impl Progress {
     }
 
     fn log_line(&self) {
-        let mut line = format!("{}: {} of {} units", self.label, self.done, self.total);
+        let mut line = format!(
+            "{}: {} of {} {}s",
+            self.label, self.done, self.total, self.noun
+        );
         if self.done > 0 {
             let left_over_done = (self.total - self.done) as f64 / self.done as f64;
             let time_left = self.started.elapsed().mul_f64(left_over_done);
@@ -72,19 +78,20 @@ impl Progress {
         log::info!("{line}");
     }
 
-    /// Ends the stage. `busy_seconds` is the time that all `threads` together spent on units.
+    /// Ends the display. `busy_seconds` is the time that all `threads` together spent on units.
     pub(crate) fn finish(&mut self, busy_seconds: f64, threads: usize) {
         if let Some(bar) = self.bar.take() {
             bar.finish_and_clear();
         }
-        if self.logs_summary && self.done == self.total {
+        if self.logs_summary && self.total > 0 && self.done == self.total {
             let seconds = self.started.elapsed().as_secs_f64();
             let percent_busy = 100.0 * busy_seconds / (seconds * threads as f64);
-            let units = if self.total == 1 { "unit" } else { "units" };
+            let plural = if self.total == 1 { "" } else { "s" };
             log::info!(
-                "{}: {} {units} in {seconds:.2} s, threads {percent_busy:.0}% busy",
+                "{}: {} {}{plural} in {seconds:.2} s, threads {percent_busy:.0}% busy",
                 self.label,
-                self.total
+                self.total,
+                self.noun
             );
         }
     }

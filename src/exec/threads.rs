@@ -1,97 +1,79 @@
-//! The threads of one rank, which compute batches of units.
+//! The threads of one rank, which compute units.
 //!
-//! The rank's main thread puts batches on one queue. Whichever thread is free takes the next,
-//! computes its units in order, and puts a report on a second queue for the main thread. These
-//! threads never touch MPI or the journal.
+//! The rank's main thread puts units on one queue. Whichever thread is free takes the next, and
+//! puts a report on a second queue for the main thread. These threads never touch MPI or the
+//! journal.
 
-use super::unit::{Computer, ComputerFactory, UnitData};
+use super::unit::{Computer, ComputerFactory};
 use crate::error::{Error, Result};
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-/// The first wait after one that brought nothing. Each further wait is twice as long.
-const SHORTEST_WAIT: Duration = Duration::from_micros(50);
-
-/// What became of one batch. Every batch gets exactly one report.
-#[derive(Default, Serialize, Deserialize)]
-pub(crate) struct BatchReport {
-    /// The results of the units that were finished; not all, after a failure or a halt.
-    pub results: Vec<UnitData>,
-    /// The error of the unit at which the batch ended early.
-    pub failure: Option<Error>,
-    /// How long the thread spent on the batch.
+/// What became of one unit. Every unit that is handed out gets exactly one report.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Report {
+    /// Its number.
+    pub unit: u64,
+    /// `None` if the threads were halted before it was begun.
+    pub result: Option<Result<ByteBuf>>,
+    /// How long the thread spent on it.
     pub seconds: f64,
 }
 
-/// A batch that waits for a thread.
-struct QueuedBatch {
+/// A unit that waits for a thread.
+struct Queued {
     computer: Result<Arc<dyn Computer>>,
-    inputs: Vec<UnitData>,
+    unit: u64,
+    input: Vec<u8>,
 }
 
-impl QueuedBatch {
-    /// Computes units until all are done, one fails, or the threads are halted.
-    fn compute(self, halted: &AtomicBool) -> BatchReport {
+impl Queued {
+    fn compute(self, halted: &AtomicBool) -> Report {
         let started = Instant::now();
-        let mut report = BatchReport::default();
-        for UnitData { unit, bytes } in self.inputs {
-            if halted.load(Ordering::Relaxed) {
-                break;
-            }
-            let result = match &self.computer {
-                Ok(computer) => computer.compute(unit, &bytes),
-                Err(why) => Err(why.clone()),
-            };
-            match result {
-                Ok(bytes) => report.results.push(UnitData { unit, bytes }),
-                Err(failure) => {
-                    report.failure = Some(failure);
-                    break;
-                }
-            }
+        let compute = || self.computer?.compute(&self.input).map(ByteBuf::from);
+        Report {
+            unit: self.unit,
+            result: (!halted.load(Ordering::Relaxed)).then(compute),
+            seconds: started.elapsed().as_secs_f64(),
         }
-        report.seconds = started.elapsed().as_secs_f64();
-        report
     }
 }
 
 /// The life of one thread, which ends when either queue is closed.
-fn compute_batches(
-    queue: &Mutex<Receiver<QueuedBatch>>,
-    reports: &Sender<BatchReport>,
-    halted: &AtomicBool,
-) {
+fn compute_units(queue: &Mutex<Receiver<Queued>>, reports: &Sender<Report>, halted: &AtomicBool) {
     loop {
-        // The lock is released at the end of this statement, before the batch is computed.
+        // The lock is released at the end of this statement, before the unit is computed.
         let next = queue.lock().unwrap_or_else(PoisonError::into_inner).recv();
-        let Ok(batch) = next else { return };
-        if reports.send(batch.compute(halted)).is_err() {
+        let Ok(unit) = next else { return };
+        if reports.send(unit.compute(halted)).is_err() {
             return;
         }
     }
 }
 
-/// The main thread's handle on a rank's computing threads.
+/// The main thread's handle on a rank's computing threads, of which there may be none.
 ///
 /// The threads are never joined, so that a run that is stopping does not wait for a long unit.
 pub(crate) struct ComputeThreads {
+    count: usize,
     factory: ComputerFactory,
-    /// The current stage's computer, or the reason why there is none.
+    /// What computes the units, or the reason why nothing can.
     computer: Result<Arc<dyn Computer>>,
-    batches: Sender<QueuedBatch>,
-    reports: Receiver<BatchReport>,
+    units: Sender<Queued>,
+    reports: Receiver<Report>,
+    /// Without any sender, waiting for a report would return at once.
+    _report_sender: Sender<Report>,
     halted: Arc<AtomicBool>,
-    /// How long the next call of `wait_for_report` may sleep.
-    next_wait: Duration,
 }
 
 impl ComputeThreads {
     /// Starts `count` idle threads. Fails if the system will not give that many.
     pub(crate) fn start(count: usize, factory: ComputerFactory) -> Result<Self> {
-        let (batches, queue) = channel();
+        let (units, queue) = channel();
         let (report_sender, reports) = channel();
         let queue = Arc::new(Mutex::new(queue));
         let halted = Arc::new(AtomicBool::new(false));
@@ -100,7 +82,7 @@ impl ComputeThreads {
             let report_sender = report_sender.clone();
             let halted = Arc::clone(&halted);
             std::thread::Builder::new()
-                .spawn(move || compute_batches(&queue, &report_sender, &halted))
+                .spawn(move || compute_units(&queue, &report_sender, &halted))
                 .map_err(|why| {
                     Error::Failed(format!(
                         "cannot start {count} threads: {why}; lower --threads"
@@ -108,25 +90,35 @@ impl ComputeThreads {
                 })?;
         }
         Ok(Self {
+            count,
             factory,
-            computer: Err(Error::Failed("no stage has begun".into())),
-            batches,
+            computer: Err(Error::Failed("no job has been shared".into())),
+            units,
             reports,
+            _report_sender: report_sender,
             halted,
-            next_wait: Duration::ZERO,
         })
     }
 
-    /// Makes the computer for the batches that follow. A setup that cannot be read fails the first
+    /// How many there are.
+    pub(crate) fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Makes the computer for the units that follow. A setup that cannot be read fails the first
     /// of them, which is how the error reaches rank 0.
-    pub(crate) fn begin_stage(&mut self, setup: &[u8]) {
+    pub(crate) fn set_up(&mut self, setup: &[u8]) {
         self.computer = (self.factory)(setup);
     }
 
-    /// Queues a batch for the next free thread, without waiting.
-    pub(crate) fn assign(&self, inputs: Vec<UnitData>) {
+    /// Queues a unit for the next free thread, without waiting.
+    pub(crate) fn assign(&self, unit: u64, input: Vec<u8>) {
         let computer = self.computer.clone();
-        _ = self.batches.send(QueuedBatch { computer, inputs });
+        _ = self.units.send(Queued {
+            computer,
+            unit,
+            input,
+        });
     }
 
     /// Makes the threads skip every unit that they have not begun, from now on.
@@ -134,28 +126,18 @@ impl ComputeThreads {
         self.halted.store(true, Ordering::Relaxed);
     }
 
-    /// The next report, or `None` after a wait of at most `longest`.
-    ///
-    /// The main thread must also listen to MPI, which cannot wake a sleeper and whose own waiting
-    /// would spin a core. So it polls: often just after any news, and less often in quiet times.
-    pub(crate) fn wait_for_report(&mut self, longest: Duration) -> Option<BatchReport> {
-        let report = self.reports.recv_timeout(self.next_wait).ok();
-        self.next_wait = match report {
-            Some(_) => Duration::ZERO,
-            None => (2 * self.next_wait).clamp(SHORTEST_WAIT, longest),
-        };
-        report
-    }
-
-    /// Makes the next wait return at once. One MPI message is often followed by more.
-    pub(crate) fn skip_next_wait(&mut self) {
-        self.next_wait = Duration::ZERO;
+    /// The next report, or `None` after a wait of `longest`.
+    pub(crate) fn wait_for_report(&self, longest: Duration) -> Option<Report> {
+        match longest.is_zero() {
+            true => self.reports.try_recv().ok(),
+            false => self.reports.recv_timeout(longest).ok(),
+        }
     }
 }
 
 impl Drop for ComputeThreads {
     fn drop(&mut self) {
-        // Only an unfinished batch holds another reference to the computer.
+        // Only an unfinished unit holds another reference to the computer.
         if let Ok(computer) = &self.computer
             && Arc::strong_count(computer) > 1
         {

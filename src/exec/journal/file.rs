@@ -4,11 +4,11 @@ use super::lock::{LockedFile, open_locked};
 use super::record::{HEAD_BYTES, Head};
 use crate::codec::LARGEST_MESSAGE;
 use crate::error::{Error, Result};
-use crate::exec::unit::UnitData;
 use std::fs;
 use std::io::{self, BufRead, BufReader, Read};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 /// The first words of every journal.
@@ -51,6 +51,7 @@ pub(crate) struct Journal {
     /// Where each record begins, by stage and unit. A stage's list is empty until it has a record.
     offsets: Vec<Vec<u64>>,
     last_sync: Instant,
+    syncing: Option<JoinHandle<io::Result<()>>>,
 }
 
 /// The path of the journal of the run that writes `output`.
@@ -79,6 +80,7 @@ impl Journal {
             offsets: vec![Vec::new(); shapes.len()],
             shapes,
             last_sync: Instant::now(),
+            syncing: None,
         })
     }
 
@@ -169,22 +171,16 @@ impl Journal {
         Ok(())
     }
 
-    /// Adds finished units, with one write. They count as done only if all of it succeeds.
-    pub(crate) fn append(&mut self, stage: usize, results: &[UnitData]) -> Result<()> {
-        let record_size = |result: &UnitData| HEAD_BYTES + result.bytes.len();
-        let mut records = Vec::with_capacity(results.iter().map(record_size).sum());
-        for UnitData { unit, bytes } in results {
-            let head = Head::new(stage, self.shapes[stage].tag, *unit, bytes);
-            records.extend_from_slice(&head.bytes);
-            records.extend_from_slice(bytes);
+    /// Adds a finished unit. It counts as done only if all of it is written.
+    pub(crate) fn append(&mut self, stage: usize, unit: u64, result: &[u8]) -> Result<()> {
+        let head = Head::new(stage, self.shapes[stage].tag, unit, result);
+        let offset = self.end;
+        let written = self.write(&head.bytes).and_then(|()| self.write(result));
+        match written {
+            Ok(()) => self.set_offset(stage, unit, offset),
+            Err(_) => self.end = offset,
         }
-        let mut offset = self.end;
-        self.write(&records)?;
-        for result in results {
-            self.set_offset(stage, result.unit, offset);
-            offset += record_size(result) as u64;
-        }
-        Ok(())
+        written
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
@@ -192,17 +188,27 @@ impl Journal {
             .write_all_at(bytes, self.end)
             .map_err(|why| self.failure(why))?;
         self.end += bytes.len() as u64;
-        if self.last_sync.elapsed() > TIME_BETWEEN_SYNCS {
-            self.sync()?;
+        let is_syncing = self.syncing.as_ref().is_some_and(|own| !own.is_finished());
+        if self.last_sync.elapsed() > TIME_BETWEEN_SYNCS && !is_syncing {
+            self.begin_sync().map_err(|why| self.failure(why))?;
         }
         Ok(())
     }
 
-    /// Waits until all that has been appended is on the disk.
-    pub(crate) fn sync(&mut self) -> Result<()> {
-        let synced = self.file.sync_data().map_err(|why| self.failure(why));
+    /// A sync can take seconds, in which no rank would be answered, so another thread waits for it.
+    fn begin_sync(&mut self) -> io::Result<()> {
+        if let Some(Ok(last)) = self.syncing.take().map(JoinHandle::join) {
+            last?;
+        }
+        let file = self.file.try_clone()?;
+        self.syncing = Some(std::thread::Builder::new().spawn(move || file.sync_data())?);
         self.last_sync = Instant::now();
-        synced
+        Ok(())
+    }
+
+    /// Waits until all that has been appended is on the disk.
+    pub(crate) fn sync(&self) -> Result<()> {
+        self.file.sync_data().map_err(|why| self.failure(why))
     }
 
     /// How many units are done, in all stages together.
@@ -237,11 +243,6 @@ impl Journal {
             )));
         }
         Ok(Some(result))
-    }
-
-    /// Makes a stage's units due again. Their records stay in the file.
-    pub(crate) fn forget(&mut self, stage: usize) {
-        self.offsets[stage].clear();
     }
 
     /// Deletes the file while it is still locked.

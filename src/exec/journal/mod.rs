@@ -7,7 +7,7 @@
 //! whole records followed by at most a damaged tail. The next run reads up to the first record that
 //! is not whole, cuts the file there, and computes what is missing.
 //!
-//! The journal is also where results wait for the archive to be written. Memory holds only the
+//! The journal is also where results wait for their turn in the archive. Memory holds only the
 //! place of each record, so a job may be far larger than memory.
 
 mod claim;

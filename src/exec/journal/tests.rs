@@ -2,7 +2,6 @@
 //! journals shares the helpers.
 
 use super::{Journal, Owner, StageShape};
-use crate::exec::UnitData;
 use std::path::Path;
 
 const UNITS: u64 = 6;
@@ -29,7 +28,7 @@ pub(crate) fn complete(mut journal: Journal, path: &Path) -> Vec<u8> {
         let bytes = result(unit);
         match journal.read(0, unit).unwrap() {
             Some(found) => assert_eq!(found, bytes),
-            None => journal.append(0, &[UnitData { unit, bytes }]).unwrap(),
+            None => journal.append(0, unit, &bytes).unwrap(),
         }
     }
     std::fs::read(path).unwrap()
