@@ -4,7 +4,7 @@
 pub(crate) const PROGRAM: &str = env!("CARGO_PKG_VERSION");
 
 /// The version of the archive's layout.
-pub(crate) const FORMAT: u32 = 1;
+pub(crate) const FORMAT: u32 = 2;
 
 /// The version of the random streams and the models' arithmetic. A change that draws other numbers
 /// for every job raises it.

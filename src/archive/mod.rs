@@ -8,14 +8,16 @@
 //! other axes. Units of work make slabs, and checksums are taken over them. They are written and
 //! read a *block* of replicates at a time, so that an archive may be far larger than memory.
 //!
-//! `schema` describes the contents, `write` and `read` move them, `scales` ties variables to their
+//! `schema` describes the contents, `chunks` packs blocks, `write` and `read` move them, `scales` ties variables to their
 //! axes for other programs, and `library` adapts the `hdf5` crate.
 
+pub(crate) mod chunks;
 mod library;
 mod read;
 mod scales;
 pub(crate) mod schema;
 mod write;
 
+pub(crate) use chunks::Slabs;
 pub(crate) use read::{Archive, Values};
-pub(crate) use write::{Slabs, write};
+pub(crate) use write::Writer;

@@ -55,7 +55,7 @@ impl Archive {
         let refuse = |reason: String| Error::Input(format!("{} {reason}", path.display()));
         let file = open_hdf5(path).map_err(refuse)?;
         let format_version = readable_format_version(&file).map_err(refuse)?;
-        let schema = read_schema(&file).map_err(|why| damaged(path, why))?;
+        let schema = read_schema(&file, format_version).map_err(|why| damaged(path, why))?;
         let provenance =
             read_provenance(&file, format_version).map_err(|why| damaged(path, why))?;
         Ok(Self {
@@ -148,19 +148,33 @@ impl Values<'_> {
 
     fn checksum(&self) -> Result<Checksum> {
         let schema = &self.archive.schema;
-        let mut checksum = Checksum::default();
+        let is_flat = self.archive.provenance.format_version == 1;
+        let mut of_variable = Checksum::default();
         for trial in 0..schema.size(TRIAL) {
-            for block in schema.blocks() {
+            let mut of_trial = Checksum::default();
+            // Without replicates, every block would give the trial's one slab again.
+            let blocks = if self.variable.has_replicates() {
+                schema.block_count()
+            } else {
+                1
+            };
+            for block in schema.blocks().take(blocks) {
+                let mut of_block = Checksum::default();
+                let checksum = if is_flat {
+                    &mut of_variable
+                } else {
+                    &mut of_block
+                };
                 for slab in self.slabs(trial, &block)? {
                     checksum.add(&slab);
                 }
-                // Without replicates, every block would give the trial's one slab again.
-                if !self.variable.has_replicates() {
-                    break;
-                }
+                of_trial.add_hash(&of_block.finish());
+            }
+            if !is_flat {
+                of_variable.add_hash(&of_trial.finish());
             }
         }
-        Ok(checksum)
+        Ok(of_variable)
     }
 }
 
@@ -196,7 +210,7 @@ fn open_hdf5(path: &Path) -> Result<File, String> {
 /// worded to follow the file's name.
 fn readable_format_version(file: &File) -> Result<u32, String> {
     let is_ours = read_text(file, "program").is_ok_and(|program| program == "strikelimit");
-    let format_version = match read_version(file, "format_version") {
+    let format_version = match read_count(file, "format_version") {
         Ok(format_version) if is_ours => format_version,
         _ => return Err("is HDF5, but not a strikelimit archive, or its head is damaged".into()),
     };
@@ -213,7 +227,7 @@ fn readable_format_version(file: &File) -> Result<u32, String> {
 fn read_provenance(file: &File, format_version: u32) -> Result<Provenance> {
     Ok(Provenance {
         format_version,
-        stream_version: read_version(file, "stream_version")?,
+        stream_version: read_count(file, "stream_version")?,
         program_version: read_text(file, "program_version")?,
         kind: read_text(file, "kind")?,
         title: read_text(file, "title")?,
@@ -221,7 +235,7 @@ fn read_provenance(file: &File, format_version: u32) -> Result<Provenance> {
     })
 }
 
-fn read_schema(file: &File) -> Result<Schema> {
+fn read_schema(file: &File, format_version: u32) -> Result<Schema> {
     let mut schema = Schema::default();
     for name in read_text(file, "axes")?.split(' ') {
         schema.axes.push(read_axis(file, name)?);
@@ -229,6 +243,13 @@ fn read_schema(file: &File) -> Result<Schema> {
     for name in read_text(file, "variables")?.split(' ') {
         let variable = read_variable(file, &schema, name)?;
         schema.variables.push(variable);
+    }
+    schema.block_length = match format_version {
+        1 => schema.longest_block(),
+        _ => read_count(file, "block_length")? as usize,
+    };
+    if !(1..=schema.longest_block()).contains(&schema.block_length) {
+        return Err(Error::Failed("no job has blocks of its length".into()));
     }
     Ok(schema)
 }
@@ -314,7 +335,7 @@ fn open_list(file: &File, name: &str) -> Result<Dataset> {
     Ok(dataset)
 }
 
-fn read_version(file: &File, attribute: &str) -> Result<u32> {
+fn read_count(file: &File, attribute: &str) -> Result<u32> {
     Ok(file.attr(attribute)?.read_scalar()?)
 }
 

@@ -12,7 +12,7 @@ pub(crate) const TRIAL: &str = "trial";
 /// The name of the axis over which tables take percentiles and means.
 pub(crate) const REPLICATE: &str = "replicate";
 
-/// A block holds about this many values of all variables together, which is 8 MB.
+/// A block holds at most about this many values of all variables together, which is 8 MB.
 const VALUES_IN_BLOCK: usize = 1_000_000;
 /// The most replicates in a block, however small they are.
 const MOST_REPLICATES_IN_BLOCK: usize = 1024;
@@ -98,6 +98,8 @@ pub(crate) struct Schema {
     pub axes: Vec<Axis>,
     /// In the order in which they are written and tabled.
     pub variables: Vec<Variable>,
+    /// The replicates of a trial that are computed, compressed and hashed together; at least 1.
+    pub block_length: usize,
 }
 
 /// What made an archive, as its root attributes record. It holds no time or host, so that the same
@@ -317,14 +319,26 @@ impl Schema {
         values * size_of::<f64>() as u64
     }
 
-    /// The ranges of replicates in which a trial is written and read, to bound memory.
-    pub(crate) fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
-        let replicates = self.size(REPLICATE);
+    /// The most replicates that a block can have and still be held in memory.
+    pub(crate) fn longest_block(&self) -> usize {
         let fitting = VALUES_IN_BLOCK / self.values_per_replicate().max(1);
-        let length = fitting.clamp(1, MOST_REPLICATES_IN_BLOCK);
-        (0..replicates)
-            .step_by(length)
-            .map(move |first| first..replicates.min(first + length))
+        fitting.clamp(1, MOST_REPLICATES_IN_BLOCK)
+    }
+
+    /// How many blocks each trial has.
+    pub(crate) fn block_count(&self) -> usize {
+        self.size(REPLICATE).div_ceil(self.block_length)
+    }
+
+    /// The replicates of one block. The last block may have fewer than the others.
+    pub(crate) fn block(&self, index: usize) -> Range<usize> {
+        let first = index * self.block_length;
+        first..self.size(REPLICATE).min(first + self.block_length)
+    }
+
+    /// The replicates of each of a trial's blocks.
+    pub(crate) fn blocks(&self) -> impl Iterator<Item = Range<usize>> {
+        (0..self.block_count()).map(|index| self.block(index))
     }
 
     /// The range on each of a variable's axes that holds one trial's slabs for some replicates.
@@ -343,8 +357,14 @@ impl Schema {
     }
 }
 
-/// SHA-256 of a variable's slabs, by trial and then replicate, as little-endian doubles. Unlike a
-/// checksum of the file, it does not depend on the HDF5 or zlib version.
+/// A finished [`Checksum`].
+pub(crate) type Hash = [u8; 32];
+
+/// A SHA-256 of values as little-endian doubles, or of other such hashes. Unlike a checksum of the
+/// file, it does not depend on the HDF5 version.
+///
+/// A block's is of its slabs, a trial's of its blocks' hashes, and a variable's of its trials'. So
+/// the ranks can hash their own blocks. In format 1 a variable's was of all its slabs.
 #[derive(Clone, Default)]
 pub(crate) struct Checksum(Sha256);
 
@@ -360,6 +380,16 @@ impl Checksum {
             }
             self.0.update(&bytes[..size_of_val(values)]);
         }
+    }
+
+    /// Takes in the hash of the next part.
+    pub(crate) fn add_hash(&mut self, hash: &Hash) {
+        self.0.update(hash);
+    }
+
+    /// The hash of all that has been added.
+    pub(crate) fn finish(self) -> Hash {
+        self.0.finalize().into()
     }
 
     /// The digest of all that has been added, as 64 hexadecimal digits.

@@ -1,93 +1,105 @@
-//! Writes an archive: first its whole structure, and then its values, a block of replicates at a
-//! time.
+//! Writes an archive: first its whole structure, and then its values, a block at a time.
 //!
-//! The same input gives the same bytes. For that, HDF5 is told to record no times, objects are made
-//! in a fixed order, and every NaN is given the same bits.
+//! The same calls give the same bytes. For that, HDF5 is told to record no times, and objects are
+//! made in a fixed order.
 
-use super::library::hyperslab;
+use super::chunks::{self, PackedBlock, Slabs};
+use super::library::{hyperslab, write_chunk};
 use super::scales::{self, AxisUse};
-use super::schema::{
-    Axis, Checksum, Labels, Provenance, REPLICATE, Schema, SlabShape, TRIAL, Variable,
-};
+use super::schema::{Axis, Checksum, Hash, Labels, Provenance, Schema, TRIAL, Variable};
 use crate::error::{Error, Result};
 use hdf5::types::VarLenUnicode;
 use hdf5::{Dataset, File, H5Type, Location};
 use std::ops::Range;
 use std::path::Path;
 
-/// The slabs of one unit, each with its variable's name. A variable that is left out is all NaN.
-pub(crate) type Slabs = Vec<(String, Vec<f64>)>;
-
-/// Below this many values, chunks cost more than compression saves.
-const WORTH_COMPRESSING: usize = 4096;
-/// The fastest of zlib's levels, since the other ranks stand idle while the archive is written.
-const DEFLATE_LEVEL: u8 = 1;
-/// The one NaN that is stored. CPUs differ in the bits of the NaNs that they make.
-const STORED_NAN: f64 = f64::from_bits(0x7ff8 << 48);
-
-/// Writes a whole archive to `path`, in place of any file there. After an error the file is
-/// incomplete, and the caller should delete it.
+/// An archive that is being written. Until it is finished, the file is of no use.
 ///
-/// `fetch` gives the slabs of a trial's replicate, or with `None` those of the trial itself. It is
-/// asked once for each, in order.
-pub(crate) fn write(
-    path: &Path,
-    provenance: &Provenance,
-    schema: &Schema,
-    mut fetch: impl FnMut(usize, Option<usize>) -> Result<Slabs>,
-) -> Result<()> {
-    // The 1.8 format has checksums on its metadata, and every reader since 2008 opens it.
-    let file = File::with_options()
-        .with_fapl(|access| access.libver_v18())
-        .with_fcpl(|creation| creation.obj_track_times(false))
-        .create(path)?;
-    write_root_attributes(&file, provenance, schema)?;
-    let mut axes = Vec::new();
-    for axis in &schema.axes {
-        axes.push(WrittenAxis::create(&file, axis)?);
-    }
-    let mut writers = Vec::new();
-    for variable in &schema.variables {
-        writers.push(VariableWriter::create(&file, schema, variable)?);
-    }
-    link_axes(&axes, &writers)?;
+/// Trials may come in any order, but each must come whole: its blocks in their order, and then its
+/// own values.
+pub(crate) struct Writer<'a> {
+    // The datasets must be closed before the file.
+    variables: Vec<VariableWriter<'a>>,
+    file: File,
+}
 
-    for trial in 0..schema.size(TRIAL) {
-        for block in schema.blocks() {
-            let mut units = Vec::with_capacity(block.len());
-            for replicate in block.clone() {
-                units.push(fetch(trial, Some(replicate))?);
-            }
-            for writer in &mut writers {
-                if writer.variable.has_replicates() {
-                    writer.write_block(trial, &block, &mut units)?;
-                }
+impl<'a> Writer<'a> {
+    /// Writes all but the values, in place of any file at `path`.
+    pub(crate) fn create(path: &Path, provenance: &Provenance, schema: &'a Schema) -> Result<Self> {
+        // The 1.8 format has checksums on its metadata, and every reader since 2008 opens it.
+        let file = File::with_options()
+            .with_fapl(|access| access.libver_v18())
+            .with_fcpl(|creation| creation.obj_track_times(false))
+            .create(path)?;
+        write_root_attributes(&file, provenance, schema)?;
+        let mut axes = Vec::new();
+        for axis in &schema.axes {
+            axes.push(WrittenAxis::create(&file, axis)?);
+        }
+        let mut variables = Vec::new();
+        for variable in &schema.variables {
+            variables.push(VariableWriter::create(&file, schema, variable)?);
+        }
+        link_axes(&axes, &variables)?;
+        Ok(Self { variables, file })
+    }
+
+    /// Places the chunks of a trial's next block, which begins at this replicate.
+    pub(crate) fn place(
+        &mut self,
+        trial: usize,
+        replicate: usize,
+        block: &PackedBlock,
+    ) -> Result<()> {
+        let writers = self
+            .variables
+            .iter_mut()
+            .filter(|own| own.variable.has_replicates());
+        for (writer, packed) in writers.zip(block) {
+            writer.of_trial.add_hash(&packed.hash);
+            for (index, chunk) in packed.chunks.iter().enumerate() {
+                let offset = writer.layout.offset(trial, replicate, index);
+                write_chunk(&writer.dataset, &offset, chunk)?;
             }
         }
-        let mut whole_trial = [fetch(trial, None)?];
-        for writer in &mut writers {
+        Ok(())
+    }
+
+    /// Writes the values that a trial has as a whole, after all its blocks.
+    pub(crate) fn finish_trial(&mut self, trial: usize, mut slabs: Slabs) -> Result<()> {
+        for writer in &mut self.variables {
             if !writer.variable.has_replicates() {
-                writer.write_block(trial, &(0..1), &mut whole_trial)?;
+                writer.write_own_values(trial, &mut slabs)?;
             }
+            writer.of_trials[trial] = std::mem::take(&mut writer.of_trial).finish();
         }
+        Ok(())
     }
-    for writer in &writers {
-        set_text(&writer.dataset, "sha256", &writer.checksum.clone().hex())?;
+
+    /// Writes the checksums and closes the file, once every trial is finished.
+    pub(crate) fn finish(self) -> Result<()> {
+        for writer in &self.variables {
+            let mut checksum = Checksum::default();
+            for hash in &writer.of_trials {
+                checksum.add_hash(hash);
+            }
+            set_text(&writer.dataset, "sha256", &checksum.hex())?;
+        }
+        // Dropping a dataset would swallow the error of a last write.
+        self.file.flush()?;
+        drop(self.variables);
+        Ok(self.file.close()?)
     }
-    // Dropping a dataset would swallow the error of a last write.
-    file.flush()?;
-    drop(writers);
-    drop(axes);
-    Ok(file.close()?)
 }
 
 fn write_root_attributes(file: &File, provenance: &Provenance, schema: &Schema) -> Result<()> {
-    for (name, version) in [
+    for (name, count) in [
         ("format_version", provenance.format_version),
         ("stream_version", provenance.stream_version),
+        ("block_length", schema.block_length as u32),
     ] {
         let attribute = file.new_attr::<i32>().create(name)?;
-        attribute.write_scalar(&(version as i32))?;
+        attribute.write_scalar(&(count as i32))?;
     }
     set_text(file, "program", "strikelimit")?;
     set_text(file, "program_version", &provenance.program_version)?;
@@ -186,20 +198,23 @@ struct VariableWriter<'a> {
     schema: &'a Schema,
     variable: &'a Variable,
     dataset: Dataset,
-    /// Of the slabs written so far.
-    checksum: Checksum,
+    layout: chunks::Layout,
+    /// Of the blocks so far of the trial that is being written.
+    of_trial: Checksum,
+    /// By trial.
+    of_trials: Vec<Hash>,
 }
 
 impl<'a> VariableWriter<'a> {
     fn create(file: &File, schema: &'a Schema, variable: &'a Variable) -> Result<Self> {
         let mut builder = file.new_dataset::<f64>().obj_track_times(false);
         let shape = schema.shape(variable);
-        if shape.iter().product::<usize>() >= WORTH_COMPRESSING && variable.has_replicates() {
+        let layout = chunks::Layout::new(schema, variable);
+        if variable.has_replicates() {
             builder = builder
-                .chunk(chunk_shape(schema, variable))
+                .chunk(layout.shape())
                 .shuffle()
-                .deflate(DEFLATE_LEVEL)
-                .fletcher32();
+                .deflate(chunks::DEFLATE_LEVEL);
         }
         let dataset = builder.shape(shape).create(variable.name.as_str())?;
         describe(&dataset, &variable.description, &variable.units)?;
@@ -213,68 +228,25 @@ impl<'a> VariableWriter<'a> {
             schema,
             variable,
             dataset,
-            checksum: Checksum::default(),
+            layout,
+            of_trial: Checksum::default(),
+            of_trials: vec![Hash::default(); schema.size(TRIAL)],
         })
     }
 
-    /// Takes this variable's slab out of each of `units`, one for each replicate, and writes them.
-    fn write_block(
-        &mut self,
-        trial: usize,
-        replicates: &Range<usize>,
-        units: &mut [Slabs],
-    ) -> Result<()> {
-        let SlabShape { rows, row_length } = self.schema.slab_shape(self.variable);
-        let unit_count = units.len();
-        let mut block = vec![0.0; rows * unit_count * row_length];
-        for (place, unit) in units.iter_mut().enumerate() {
-            let slab = take_slab(unit, &self.variable.name, rows * row_length)?;
-            self.checksum.add(&slab);
-            // The replicates' rows are interleaved, as the order of the axes requires.
-            for (row, values) in slab.chunks(row_length).enumerate() {
-                let start = (row * unit_count + place) * row_length;
-                block[start..start + row_length].copy_from_slice(values);
-            }
-        }
-        let ranges = self.schema.selection(self.variable, trial, replicates);
+    /// For a variable without replicates, whose one slab counts as the trial's one block.
+    fn write_own_values(&mut self, trial: usize, slabs: &mut Slabs) -> Result<()> {
+        let size = self.schema.slab_size(self.variable);
+        let slab = chunks::take_slab(slabs, &self.variable.name, size)?;
+        let mut checksum = Checksum::default();
+        checksum.add(&slab);
+        self.of_trial.add_hash(&checksum.finish());
+        let ranges = self.schema.selection(self.variable, trial, &(0..1));
         let shape: Vec<usize> = ranges.iter().map(Range::len).collect();
-        let view = ndarray::ArrayView::from_shape(shape, &block)
+        let view = ndarray::ArrayView::from_shape(shape, &slab)
             .map_err(|why| Error::Failed(why.to_string()))?;
         Ok(self.dataset.write_slice(view, hyperslab(&ranges))?)
     }
-}
-
-/// The part of a variable that is compressed as one. It lies within one block of one trial, so that
-/// each is written only once.
-fn chunk_shape(schema: &Schema, variable: &Variable) -> Vec<usize> {
-    let first_block = schema.blocks().next().unwrap_or(0..1);
-    let ranges = schema.selection(variable, 0, &first_block);
-    let mut chunk: Vec<usize> = ranges.iter().map(Range::len).collect();
-    // Trajectories, which have an axis after the replicate's, are read one SLA at a time.
-    if let Some(place) = variable.place_of_axis(REPLICATE)
-        && place + 1 < chunk.len()
-    {
-        chunk[..place].fill(1);
-    }
-    chunk
-}
-
-/// Removes a variable's slab from a unit, and makes it ready to store.
-fn take_slab(unit: &mut Slabs, variable: &str, size: usize) -> Result<Vec<f64>> {
-    let Some(place) = unit.iter().position(|(name, _)| name == variable) else {
-        return Ok(vec![STORED_NAN; size]);
-    };
-    let (_, mut slab) = unit.swap_remove(place);
-    if slab.len() != size {
-        return Err(Error::Failed(format!(
-            "{variable} has {} values, not {size}",
-            slab.len()
-        )));
-    }
-    for value in &mut slab {
-        *value = if value.is_nan() { STORED_NAN } else { *value };
-    }
-    Ok(slab)
 }
 
 fn unicode(text: &str) -> Result<VarLenUnicode> {

@@ -13,8 +13,11 @@ use crate::report::tables::{Cell, Column, Row, Table};
 use crate::report::text;
 use crate::study::Work;
 use crate::study::check::{Findings, check};
+use crate::study::cost::Cost;
 use crate::study::parameters::DERIVED;
+use indicatif::HumanDuration;
 use serde_json::{Map, Value, json};
+use std::time::Duration;
 
 /// Validate a job without simulating, and show what it implies
 #[derive(clap::Args)]
@@ -80,6 +83,9 @@ fn as_json(job: &Job, findings: &Findings) -> Value {
         "slas": slas,
         "units": units,
         "archive_bytes": findings.archive_bytes,
+        "journal_bytes": findings.journal_bytes,
+        "cpu_seconds": findings.cost.seconds(),
+        "useful_ranks": findings.cost.useful_ranks(),
         "warnings": findings.warnings,
         "advice": findings.advice,
         "data_files": job.data_files,
@@ -138,6 +144,18 @@ fn derived_table(job: &Job, findings: &Findings) -> Option<Table> {
     })
 }
 
+fn time_in_words(cost: &Cost) -> String {
+    let time = HumanDuration(Duration::from_secs_f64(cost.seconds().clamp(1.0, 1e12)));
+    let ranks = text::counted(cost.useful_ranks(), "rank");
+    match cost.is_partly_unknown {
+        false => format!("Time: roughly {time} on one core. It is worth up to about {ranks}."),
+        true => format!(
+            "Time: roughly {time} on one core, and whatever your own rules take. If they are slow, \
+             it is worth up to about {ranks}."
+        ),
+    }
+}
+
 fn notes(job: &Job, findings: &Findings) -> Vec<String> {
     let units = findings.units.iter();
     let units: Vec<String> = units
@@ -147,6 +165,11 @@ fn notes(job: &Job, findings: &Findings) -> Vec<String> {
     let mut notes = vec![
         format!("Work units: {}.", units.join(", ")),
         format!("Archive: {size} before compression."),
+        format!(
+            "Journal: at most {}, and compressed as the archive is.",
+            console::size(findings.journal_bytes)
+        ),
+        time_in_words(&findings.cost),
     ];
     if job.trials.iter().any(|trial| !trial.uncertain.is_empty()) {
         let note = "Parameters that have distributions are taken at about their medians here.";

@@ -5,7 +5,7 @@
 
 use super::process;
 use crate::error::Result;
-use crate::exec::pool::Pool;
+use crate::exec::pool::{Coordinator, Pool};
 use crate::exec::unless_stopped;
 use crate::job::{Job, Overrides};
 use crate::management::sla::Rule;
@@ -49,12 +49,25 @@ pub(crate) struct JobOptions {
     set: Vec<String>,
 }
 
-/// The option of the commands that compute on a pool of threads and ranks.
+#[derive(Clone, Copy, ValueEnum)]
+enum CoordinatorOption {
+    /// It only hands out work and writes
+    Dedicated,
+    /// It computes as the others do
+    Working,
+    /// From 64 threads in all, it gives up one thread
+    Auto,
+}
+
+/// The options of the commands that compute on a pool of threads and ranks.
 #[derive(Args)]
 pub(crate) struct Threads {
     /// Threads for each rank [default: all cores; under MPI, Slurm's CPUs per task, or 1]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
+    /// Whether rank 0 computes too, under MPI
+    #[arg(long, value_enum, default_value = "auto")]
+    coordinator: CoordinatorOption,
 }
 
 impl Threads {
@@ -62,7 +75,13 @@ impl Threads {
     /// ranks other than 0 do all their work in this call, get `None`, and should then just return.
     pub(crate) fn start_pool(&self, rules: &[Rule]) -> Result<Option<Pool>> {
         let stop = process::stop_on_signals();
-        driver::start_pool(self.threads.map(usize::from), rules, stop)
+        let coordinator = match self.coordinator {
+            CoordinatorOption::Dedicated => Coordinator::Dedicated,
+            CoordinatorOption::Working => Coordinator::Working,
+            CoordinatorOption::Auto => Coordinator::Auto,
+        };
+        let threads = self.threads.map(usize::from);
+        Pool::start(threads, coordinator, driver::computers(rules), stop)
     }
 }
 

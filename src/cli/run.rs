@@ -14,6 +14,7 @@ use crate::math::cpu::Cpu;
 use crate::report::tables::{Query, tables};
 use crate::report::text::{self, counted};
 use crate::study::check::check_to_run;
+use crate::study::driver::Driver;
 use crate::study::{Work, run};
 use crate::version;
 use serde_json::{Map, Value, json};
@@ -49,14 +50,16 @@ impl Options {
         };
         let started = Instant::now();
         let work = Work::new(self.job.load_on(&pool, self.job.overrides(), rules)?);
-        console::warn_all(&check_to_run(&work)?);
+        let command = self.replicate.is_none().then(|| self.job.command());
+        let (driver, warnings) = check_to_run(&work, &mut pool, command.as_deref())?;
+        console::warn_all(&warnings);
         if let Some(replicate) = self.replicate {
-            return print_replicate(&work, &mut pool, replicate);
+            return print_replicate(driver, &mut pool, replicate);
         }
 
         let output = self.output_path()?;
         log_plan(&work, &pool);
-        run::run(&work, &mut pool, &output, self.force, &self.job.command())?;
+        run::run(driver, &mut pool, &output, self.force)?;
         // The other ranks need not wait while the table is made.
         drop(pool);
 
@@ -83,8 +86,9 @@ impl Options {
 }
 
 /// Prints one replicate, as a line of JSON for each trial.
-fn print_replicate(work: &Work, pool: &mut Pool, replicate: usize) -> Result<()> {
-    let slabs_by_trial = run::run_replicate(work, pool, replicate)?;
+fn print_replicate(driver: Driver, pool: &mut Pool, replicate: usize) -> Result<()> {
+    let work = driver.work;
+    let slabs_by_trial = run::run_replicate(driver, pool, replicate)?;
     let mut lines = String::new();
     for (trial, slabs) in work.job.trials.iter().zip(slabs_by_trial) {
         let mut object = Map::new();

@@ -93,11 +93,12 @@ impl Options {
         let key = &parameter.key;
         let whole_numbers = self.whole || (key == "limit" && work.job.has_whole_limits());
         let bounds = self.bounds(&name, &parameter, whole_numbers)?;
-        console::warn_all(&check_to_run(&work)?);
+        let (driver, warnings) = check_to_run(&work, &mut pool, None)?;
+        console::warn_all(&warnings);
 
         let measure = self.measure();
         let worst_is_highest = measure.worst_is_highest;
-        let mut tuner = Tuner::new(&work, &mut pool, measure)?;
+        let mut tuner = Tuner::new(driver, &mut pool, measure)?;
         let target = match like {
             Some(sla) => {
                 let numbers = Vec::new();

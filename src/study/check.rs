@@ -3,12 +3,14 @@
 //! The `check` command prints these findings. `run` and `tune` make the same check first, so that a
 //! job which is too large, or has no solution, is refused before any work is done.
 
-use super::driver::{self, Scope};
+use super::cost::Cost;
+use super::driver::{self, Driver};
 use super::trial_check::TrialCheck;
 use super::unit::Stage;
 use super::work::Work;
 use crate::archive::schema::Schema;
 use crate::error::{Error, Result};
+use crate::exec::pool::Pool;
 use crate::job::Job;
 use crate::job::limits::{LARGEST_ARCHIVE_BYTES, MOST_UNITS, MOST_VALUES_PER_UNIT};
 use crate::job::sla::JobSla;
@@ -22,6 +24,10 @@ pub(crate) struct Findings {
     pub units: Vec<(&'static str, usize)>,
     /// The size of the results, before compression.
     pub archive_bytes: u64,
+    /// The most that the journal can grow to.
+    pub journal_bytes: u64,
+    /// A guess at how long the job takes.
+    pub cost: Cost,
     /// The warnings from reading the job, and then those about its trials.
     pub warnings: Vec<String>,
     /// Why external SLAs could not be started here. A cluster's nodes may have what this one lacks.
@@ -35,32 +41,50 @@ pub(crate) struct Findings {
 /// Checks a job. It is an error if the job is too large, or a trial has no solution.
 pub(crate) fn check(work: &Work) -> Result<Findings> {
     let job = &work.job;
-    let schema = work.schema();
-    refuse_if_too_large(job, &schema)?;
+    refuse_if_too_large(job, &work.schema)?;
     let trials: Vec<TrialCheck> = (0..job.trials.len())
         .map(|trial| work.study.check(trial))
         .collect::<Result<_>>()?;
-    let mut warnings = job.warnings.clone();
-    warnings.extend(by_remark(job, &trials, |trial| &trial.warnings));
     Ok(Findings {
         units: units_by_stage(work),
-        archive_bytes: schema.bytes(),
-        warnings,
+        archive_bytes: work.schema.bytes(),
+        journal_bytes: driver::largest_journal(work),
+        cost: Cost::new(job, work.study.as_ref()),
+        warnings: all_warnings(job, trials.iter().map(|own| own.warnings.clone())),
         missing_programs: job.slas.iter().filter_map(missing_program).collect(),
-        advice: by_remark(job, &trials, |trial| &trial.advice),
-        data: by_remark(job, &trials, |trial| &trial.data),
+        advice: by_remark(job, trials.iter().map(|own| own.advice.clone())),
+        data: by_remark(job, trials.iter().map(|own| own.data.clone())),
         trials,
     })
 }
 
-/// Checks a job that is to be computed on this machine, and gives its warnings. A program that
-/// cannot be found is then an error, which spares the wait for conditioning.
-pub(crate) fn check_to_run(work: &Work) -> Result<Vec<String>> {
-    let findings = check(work)?;
-    match findings.missing_programs.into_iter().next() {
-        Some(missing) => Err(Error::Failed(missing)),
-        None => Ok(findings.warnings),
+/// Shares a job with the pool and has that check it. It gives a driver, and the job's warnings. A
+/// program that cannot be found is here an error, which spares the wait for conditioning.
+pub(crate) fn check_to_run<'a>(
+    work: &'a Work,
+    pool: &mut Pool,
+    command: Option<&str>,
+) -> Result<(Driver<'a>, Vec<String>)> {
+    let job = &work.job;
+    refuse_if_too_large(job, &work.schema)?;
+    let driver = Driver::start(work, pool, command);
+    let mut warnings = Vec::new();
+    for (trial, found) in driver.check(pool)?.into_iter().enumerate() {
+        // Only this rank can say on which line of the user's file a refused trial is at fault.
+        let own = || work.study.check(trial).map(|check| check.warnings);
+        warnings.push(found.map_or_else(own, Ok)?);
     }
+    match job.slas.iter().find_map(missing_program) {
+        Some(missing) => Err(Error::Failed(missing)),
+        None => Ok((driver, all_warnings(job, warnings.into_iter()))),
+    }
+}
+
+/// The warnings from reading the job, and then each trial's with those that its check `found`.
+fn all_warnings(job: &Job, found: impl Iterator<Item = Vec<String>>) -> Vec<String> {
+    let trials = job.trials.iter().zip(found);
+    let of_trials = trials.map(|(trial, found)| [trial.warnings.clone(), found].concat());
+    [job.warnings.clone(), by_remark(job, of_trials)].concat()
 }
 
 fn missing_program(sla: &JobSla) -> Option<String> {
@@ -106,7 +130,14 @@ fn refuse_if_too_large(job: &Job, schema: &Schema) -> Result<()> {
 fn units_by_stage(work: &Work) -> Vec<(&'static str, usize)> {
     let mut counts = Vec::new();
     for stage in Stage::ALL {
-        let count = driver::units(work, stage, &Scope::All).count();
+        let trials = 0..work.job.trials.len();
+        let count = match stage {
+            Stage::Prepare => trials
+                .filter(|&own| work.study.preparer(own) == Some(own))
+                .count(),
+            Stage::Summarise => trials.len(),
+            _ => trials.len() * work.job.options.replicates,
+        };
         if count > 0
             && let Some(name) = work.study.stage_name(stage)
         {
@@ -117,14 +148,10 @@ fn units_by_stage(work: &Work) -> Vec<(&'static str, usize)> {
 }
 
 /// Each distinct remark once, after the trials that it is about.
-fn by_remark(
-    job: &Job,
-    checks: &[TrialCheck],
-    remarks: fn(&TrialCheck) -> &Vec<String>,
-) -> Vec<String> {
-    let mut groups: Vec<(&String, Vec<&str>)> = Vec::new();
-    for (trial, check) in job.trials.iter().zip(checks) {
-        for remark in remarks(check) {
+fn by_remark(job: &Job, by_trial: impl Iterator<Item = Vec<String>>) -> Vec<String> {
+    let mut groups: Vec<(String, Vec<&str>)> = Vec::new();
+    for (trial, remarks) in job.trials.iter().zip(by_trial) {
+        for remark in remarks {
             match groups.iter_mut().find(|(known, _)| *known == remark) {
                 Some((_, names)) => names.push(&trial.name),
                 None => groups.push((remark, vec![&trial.name])),
@@ -133,7 +160,7 @@ fn by_remark(
     }
     groups
         .into_iter()
-        .map(|(remark, names)| format!("{}: {remark}", which_trials(&names, checks.len())))
+        .map(|(remark, names)| format!("{}: {remark}", which_trials(&names, job.trials.len())))
         .collect()
 }
 

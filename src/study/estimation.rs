@@ -97,6 +97,7 @@ impl Study for EstimationStudy {
     }
 
     fn cost(&self, trial: usize) -> f64 {
+        const COST_OF_YEAR_IN_FIT: f64 = 50_000.0;
         const COST_WITH_SURVEY_ERROR: f64 = 3.0;
         let plan = plan(&self.stocks.job.trials[trial].scenario);
         let year_cost = if plan.cv > 0.0 {
@@ -104,7 +105,7 @@ impl Study for EstimationStudy {
         } else {
             1.0
         };
-        plan.years as f64 * year_cost
+        plan.years as f64 * year_cost * COST_OF_YEAR_IN_FIT
     }
 
     fn check(&self, trial: usize) -> Result<TrialCheck> {

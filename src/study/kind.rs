@@ -23,7 +23,8 @@ pub(crate) trait Study: Send + Sync {
         &[]
     }
 
-    /// A guess at a trial's cost, on any scale, to hand out the dearest trials first.
+    /// A guess at the nanoseconds that one of a trial's replicates takes. It sets the length of
+    /// blocks and their order, so it must be the same on every machine.
     fn cost(&self, trial: usize) -> f64;
 
     /// Works out what it can of a trial without simulating, and refuses what has no solution.

@@ -12,6 +12,7 @@
 mod assessment;
 pub(crate) mod check;
 mod corrections;
+pub(crate) mod cost;
 pub(crate) mod driver;
 mod estimation;
 #[cfg(any(test, fuzzing))]
@@ -22,6 +23,7 @@ mod kind;
 pub(crate) mod limit;
 mod model_details;
 pub(crate) mod parameters;
+mod publication;
 pub(crate) mod run;
 mod stocks;
 mod trial_check;
@@ -32,5 +34,4 @@ pub(crate) mod verify;
 mod work;
 mod yields;
 
-pub(crate) use unit::Stage;
 pub(crate) use work::Work;

@@ -36,11 +36,7 @@ impl TrialCheck {
         let advice = (biology.model.advice)(rough_k);
         Ok(Self {
             derived: Derived::new(biology, calibrated, k).map_err(refuse)?,
-            warnings: [
-                trial.warnings.clone(),
-                warnings_about(biology).map_err(refuse)?,
-            ]
-            .concat(),
+            warnings: warnings_about(biology).map_err(refuse)?,
             advice: advice.into_iter().map(String::from).collect(),
             data: Vec::new(),
         })

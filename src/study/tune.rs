@@ -3,8 +3,8 @@
 //! A [`Tuner`] conditions each replicate once, and then scores any number of variants of the job's
 //! SLAs on the same random numbers. [`search`] chooses the values to score.
 
-use super::driver::{Driver, Results, Variant};
-use super::{Stage, Work};
+use super::driver::{Driver, Inspection, Variant};
+use super::work::Work;
 use crate::archive::schema::Summary;
 use crate::error::{Error, Result, unknown};
 use crate::exec::pool::Pool;
@@ -29,20 +29,18 @@ pub(crate) struct Score {
     pub trial: String,
 }
 
-/// A job whose replicates have been conditioned.
+/// A job whose replicates stay conditioned from one score to the next.
 pub(crate) struct Tuner<'a> {
-    work: &'a Work,
+    driver: Driver<'a>,
     pool: &'a mut Pool,
-    results: Results,
     measure: Measure<'a>,
     is_probability: bool,
 }
 
 /// How tables summarise a statistic of the SLAs. It is an error if the job has none of this name.
 fn summary_of(work: &Work, statistic: &str) -> Result<Summary> {
-    let schema = work.schema();
     let mut names = Vec::new();
-    for variable in &schema.variables {
+    for variable in &work.schema.variables {
         let is_by_sla = variable.axes.iter().any(|axis| axis == "sla");
         match &variable.listing {
             Some(listing) if is_by_sla && variable.name == statistic => return Ok(listing.summary),
@@ -54,17 +52,16 @@ fn summary_of(work: &Work, statistic: &str) -> Result<Summary> {
 }
 
 impl<'a> Tuner<'a> {
-    /// Conditions the replicates of `work`.
-    pub(crate) fn new(work: &'a Work, pool: &'a mut Pool, measure: Measure<'a>) -> Result<Self> {
-        let is_probability = summary_of(work, measure.statistic)? == Summary::Probability;
-        let mut results = Results::temporary(&work.job)?;
-        for stage in [Stage::Prepare, Stage::Condition] {
-            Driver::new(work).run_stage(stage, pool, &mut results)?;
-        }
+    /// It is an error if the job has no such statistic.
+    pub(crate) fn new(
+        driver: Driver<'a>,
+        pool: &'a mut Pool,
+        measure: Measure<'a>,
+    ) -> Result<Self> {
+        let is_probability = summary_of(driver.work, measure.statistic)? == Summary::Probability;
         Ok(Self {
-            work,
+            driver,
             pool,
-            results,
             measure,
             is_probability,
         })
@@ -78,17 +75,31 @@ impl<'a> Tuner<'a> {
     /// Manages every replicate with one variant. It is an error if no trial has the statistic.
     pub(crate) fn score(&mut self, variant: Variant) -> Result<Score> {
         let statistic = self.measure.statistic;
-        self.results.journal.forget(Stage::Simulate as usize);
-        let driver = Driver {
-            only_variable: Some(statistic),
-            variant: Some(variant),
-            ..Driver::new(self.work)
+        let inspection = Inspection {
+            variables: Some(vec![statistic.into()]),
+            variants: vec![variant],
+            ..Inspection::default()
         };
-        driver.run_stage(Stage::Simulate, self.pool, &mut self.results)?;
+        let trials = &self.driver.work.job.trials;
+        let mut by_trial =
+            vec![vec![f64::NAN; self.driver.work.job.options.replicates]; trials.len()];
+        self.driver
+            .inspect(self.pool, &inspection, |trial, units| {
+                for unit in units {
+                    if let Some((replicate, (_, slab))) = unit.replicate.zip(unit.slabs.first()) {
+                        by_trial[trial][replicate] = slab[0];
+                    }
+                }
+                Ok(())
+            })?;
 
         let mut worst: Option<Score> = None;
-        for (index, trial) in self.work.job.trials.iter().enumerate() {
-            let value = self.value_in_trial(index)?;
+        for (trial, values) in trials.iter().zip(by_trial) {
+            let sample = Sample::new(values);
+            let value = match self.is_probability {
+                true => sample.mean(),
+                false => sample.percentile(self.measure.percentile),
+            };
             let is_worse = |other: &Score| match self.measure.worst_is_highest {
                 true => value > other.value,
                 false => value < other.value,
@@ -100,22 +111,6 @@ impl<'a> Tuner<'a> {
         }
         let message = format!("none of these trials has a value for {statistic}");
         worst.ok_or(Error::Input(message))
-    }
-
-    fn value_in_trial(&self, trial: usize) -> Result<f64> {
-        let mut values = Vec::new();
-        for replicate in 0..self.work.job.options.replicates {
-            for (name, slab) in self.results.slabs(trial, Some(replicate))? {
-                if name == self.measure.statistic {
-                    values.push(slab[0]);
-                }
-            }
-        }
-        let sample = Sample::new(values);
-        Ok(match self.is_probability {
-            true => sample.mean(),
-            false => sample.percentile(self.measure.percentile),
-        })
     }
 }
 

@@ -5,12 +5,12 @@
 
 use crate::archive::Slabs;
 use crate::codec;
+use crate::management::sla::Candidate;
 use serde::{Deserialize, Serialize};
 use std::iter::{repeat, repeat_n};
 
-/// The stages run in this order, and each is finished before the next begins. A kind of job need
-/// not have them all.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+/// Each trial goes through the stages in this order. A kind of job need not have them all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Stage {
     /// Finds what a trial's replicates share, such as a calibration, once for each distinct stock.
     Prepare,
@@ -50,6 +50,8 @@ pub(crate) struct Unit<'a> {
     pub context: &'a Context,
     /// In a simulation, the `carry` of the same replicate's conditioning. Otherwise it is empty.
     pub carried: &'a [u8],
+    /// The SLAs that a simulation runs: the job's, or the variants of a search.
+    pub slas: &'a [Candidate],
 }
 
 /// What all units of a trial share in one stage.

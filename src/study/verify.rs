@@ -5,7 +5,7 @@
 //! findings go into a [`Verdict`], which `cli::verify` puts into words.
 
 use super::corrections;
-use super::driver::{Driver, Results, Scope};
+use super::driver::{Computed, Driver, Inspection, Scope};
 use super::work::Work;
 use crate::archive::schema::{REPLICATE, Schema, TRIAL};
 use crate::archive::{Archive, Slabs, Values};
@@ -85,33 +85,44 @@ pub(crate) fn verify(
         }
     };
     // Axes have no checksums, but the job says what they should be.
-    let changed_axes = changed_axes(schema, &work.schema());
+    let changed_axes = changed_axes(schema, &work.schema);
     if !changed_axes.is_empty() || sample_size == Some(0) {
         verdict.damaged.extend(changed_axes);
         return Ok(verdict);
     }
 
-    let mut driver = Driver::new(&work);
+    let mut driver = Driver::start(&work, pool, None);
+    let mut inspection = Inspection {
+        has_summaries: true,
+        ..Inspection::default()
+    };
     if let Some(size) = sample_size.filter(|&size| size < verdict.replicates) {
-        driver.scope = sample(archive, size);
+        inspection.scope = sample(archive, size);
         // A sample cannot give the means over all replicates that some stages need.
-        driver.archive = Some(archive);
+        driver.take_means_from(archive, &inspection.scope)?;
     }
-    let mut results = Results::temporary(&work.job)?;
-    driver.run(pool, &mut results)?;
-
-    let comparison = Comparison::new(archive, &results)?;
-    for (index, trial) in work.job.trials.iter().enumerate() {
-        let chosen = driver.scope.replicates_of(index, schema.size(REPLICATE));
-        if !chosen.is_empty() {
-            let differences = comparison.of_trial(index, &trial.name, &chosen)?;
-            if !differences.is_empty() {
-                let release = &archive.provenance.program_version;
-                verdict.explain(&trial.name, corrections::since(release, &work.job, trial));
-            }
-            verdict.differences.extend(differences);
-            verdict.recomputed += chosen.len();
+    let comparison = Comparison::new(archive)?;
+    let mut found = BTreeMap::new();
+    driver.inspect(pool, &inspection, |trial, units| {
+        for (replicate, variables) in comparison.differences(trial, &units) {
+            found.insert((trial, replicate.is_none(), replicate), variables);
         }
+        verdict.recomputed += units.iter().filter(|unit| unit.replicate.is_some()).count();
+        Ok(())
+    })?;
+
+    let mut last_trial = None;
+    for ((index, _, replicate), variables) in found {
+        let trial = &work.job.trials[index];
+        if last_trial.replace(index) != Some(index) {
+            let release = &archive.provenance.program_version;
+            verdict.explain(&trial.name, corrections::since(release, &work.job, trial));
+        }
+        let unit = match replicate {
+            Some(replicate) => format!("trial {}, replicate {replicate}", trial.name),
+            None => format!("trial {}", trial.name),
+        };
+        verdict.differences.push(Difference { unit, variables });
     }
     Ok(verdict)
 }
@@ -202,16 +213,14 @@ fn sample(archive: &Archive, size: usize) -> Scope {
     Scope::Only(chosen)
 }
 
-/// An archive's variables, open beside the fresh results.
+/// An archive's variables, open to be compared with fresh results.
 struct Comparison<'a> {
-    schema: &'a Schema,
-    fresh: &'a Results,
     with_replicates: Vec<Values<'a>>,
     without_replicates: Vec<Values<'a>>,
 }
 
 impl<'a> Comparison<'a> {
-    fn new(archive: &'a Archive, fresh: &'a Results) -> Result<Self> {
+    fn new(archive: &'a Archive) -> Result<Self> {
         let mut with_replicates = Vec::new();
         let mut without_replicates = Vec::new();
         for variable in &archive.schema.variables {
@@ -223,37 +232,28 @@ impl<'a> Comparison<'a> {
             }
         }
         Ok(Self {
-            schema: &archive.schema,
-            fresh,
             with_replicates,
             without_replicates,
         })
     }
 
-    /// The differences in the `chosen` replicates of a trial, and then in its own values.
-    fn of_trial(&self, trial: usize, name: &str, chosen: &[usize]) -> Result<Vec<Difference>> {
+    /// Each replicate of one block that differs, or the trial as a whole, with its variables.
+    fn differences(&self, trial: usize, fresh: &[Computed]) -> Vec<(Option<usize>, Vec<String>)> {
+        let first = fresh.first().and_then(|unit| unit.replicate);
+        let last = fresh.last().and_then(|unit| unit.replicate);
+        let stored = match first.zip(last) {
+            Some((first, last)) => read_block(&self.with_replicates, trial, &(first..last + 1)),
+            None => read_block(&self.without_replicates, trial, &(0..1)),
+        };
         let mut differences = Vec::new();
-        for block in self.schema.blocks() {
-            if !chosen.iter().any(|replicate| block.contains(replicate)) {
-                continue;
-            }
-            let stored = read_block(&self.with_replicates, trial, &block);
-            for &replicate in chosen.iter().filter(|replicate| block.contains(replicate)) {
-                let fresh = self.fresh.slabs(trial, Some(replicate))?;
-                let variables = differing_variables(&fresh, &stored, replicate - block.start);
-                if !variables.is_empty() {
-                    let unit = format!("trial {name}, replicate {replicate}");
-                    differences.push(Difference { unit, variables });
-                }
+        for Computed { replicate, slabs } in fresh {
+            let place = replicate.unwrap_or(0) - first.unwrap_or(0);
+            let variables = differing_variables(slabs, &stored, place);
+            if !variables.is_empty() {
+                differences.push((*replicate, variables));
             }
         }
-        let stored = read_block(&self.without_replicates, trial, &(0..1));
-        let variables = differing_variables(&self.fresh.slabs(trial, None)?, &stored, 0);
-        if !variables.is_empty() {
-            let unit = format!("trial {name}");
-            differences.push(Difference { unit, variables });
-        }
-        Ok(differences)
+        differences
     }
 }
 

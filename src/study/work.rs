@@ -1,6 +1,7 @@
 //! Joins a job to the study of its kind. This is the only file here that lists the kinds.
 
 use super::assessment::AssessmentStudy;
+use super::cost::Cost;
 use super::estimation::EstimationStudy;
 use super::kind::Study;
 use super::stocks::Stocks;
@@ -8,6 +9,7 @@ use super::trials::TrialStudy;
 use super::yields::YieldStudy;
 use crate::archive::schema::{Axis, Labels, REPLICATE, Schema, TRIAL};
 use crate::job::{Job, Kind};
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 /// A job, with what its kind makes of it.
@@ -16,6 +18,8 @@ pub(crate) struct Work {
     pub job: Arc<Job>,
     /// What declares its variables and computes its units.
     pub study: Box<dyn Study>,
+    /// All the axes and variables of its archive.
+    pub schema: Schema,
 }
 
 impl Work {
@@ -29,23 +33,32 @@ impl Work {
             Kind::Assessment => Box::new(AssessmentStudy::new(stocks)),
             Kind::Estimation => Box::new(EstimationStudy::new(stocks)),
         };
-        Self { job, study }
+        let schema = schema(&job, study.as_ref());
+        Self { job, study, schema }
     }
 
-    /// All the axes and variables of this job's archive.
-    pub(crate) fn schema(&self) -> Schema {
-        let trials = self.job.trials.iter();
-        let names = trials.map(|trial| (trial.name.clone(), trial.description.clone()));
-        let replicates = 0..self.job.options.replicates as i64;
-        let mut schema = Schema {
-            axes: vec![
-                Axis::new(TRIAL, "Trial", "1", Labels::Named(names.collect())),
-                Axis::counting(REPLICATE, "Replicate", "1", replicates),
-            ],
-            variables: Vec::new(),
-        };
-        self.study.declare(&mut schema);
-        Stocks::declare_draws(&self.job, &mut schema);
-        schema
+    /// The trials in the order in which they are computed and written: the dearest first, so that
+    /// the cheap ones fill the gaps at the end.
+    pub(crate) fn trials_in_order(&self) -> Vec<usize> {
+        let mut trials: Vec<usize> = (0..self.job.trials.len()).collect();
+        trials.sort_by_cached_key(|&trial| Reverse(self.study.cost(trial) as u64));
+        trials
     }
+}
+
+fn schema(job: &Job, study: &dyn Study) -> Schema {
+    let trials = job.trials.iter();
+    let names = trials.map(|trial| (trial.name.clone(), trial.description.clone()));
+    let replicates = 0..job.options.replicates as i64;
+    let mut schema = Schema {
+        axes: vec![
+            Axis::new(TRIAL, "Trial", "1", Labels::Named(names.collect())),
+            Axis::counting(REPLICATE, "Replicate", "1", replicates),
+        ],
+        ..Schema::default()
+    };
+    study.declare(&mut schema);
+    Stocks::declare_draws(job, &mut schema);
+    schema.block_length = Cost::new(job, study).block_length(schema.longest_block());
+    schema
 }

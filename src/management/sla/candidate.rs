@@ -34,6 +34,14 @@ impl Candidate {
         }
     }
 
+    /// A guess at the nanoseconds that one limit takes; `None` for the user's own code.
+    pub(crate) fn limit_cost(&self) -> Option<f64> {
+        match &self.source {
+            Source::Rule(rule, _) if rule.is_built_in => Some(rule.limit_cost),
+            _ => None,
+        }
+    }
+
     /// Changes the number that has this key in its `[[sla]]`. The caller has checked both.
     pub(crate) fn set(&mut self, key: &str, number: f64) {
         if key == "max_change" {

@@ -7,6 +7,6 @@ pub(crate) fn built_in_rules() -> Vec<Rule> {
     vec![
         super::constant::rule(),
         super::pbr::rule(),
-        super::maximum_likelihood::rule(),
+        super::maximum_likelihood::rule().costing(100_000.0),
     ]
 }

@@ -69,6 +69,8 @@ pub(crate) struct Rule {
     pub parameters: Vec<Parameter>,
     /// False for one that a program built on this library has added.
     pub is_built_in: bool,
+    /// A guess at the nanoseconds that one limit takes.
+    pub limit_cost: f64,
     /// Makes the SLA of one replicate from the parameters' values, in their order.
     pub make: Maker,
 }
@@ -86,8 +88,14 @@ impl Rule {
             name,
             parameters: parameters.to_vec(),
             is_built_in: true,
+            limit_cost: 100.0,
             make,
         }
+    }
+
+    /// The same rule, whose limits take about this many nanoseconds each.
+    pub(crate) fn costing(self, limit_cost: f64) -> Self {
+        Self { limit_cost, ..self }
     }
 }
 

@@ -107,13 +107,14 @@ impl Study for AssessmentStudy {
 
     fn cost(&self, trial: usize) -> f64 {
         // Each MSYR that is tried takes a search for K of its own.
+        const COST_OF_YEAR_IN_SEARCH: f64 = 6000.0;
         const TYPICAL_MSYRS_TRIED: f64 = 30.0;
         let assessor = Assessor::new(&self.stocks.job.trials[trial].scenario);
         let searches = match assessor.plan.msyr_range {
             Some(_) => TYPICAL_MSYRS_TRIED,
             None => 1.0,
         };
-        assessor.years.len() as f64 * searches
+        assessor.years.len() as f64 * searches * COST_OF_YEAR_IN_SEARCH
     }
 
     fn check(&self, trial: usize) -> Result<TrialCheck> {

@@ -1,4 +1,4 @@
-//! Runs a study's stages on a pool of threads and ranks, and keeps the results in a journal.
+//! Computes a study on a pool of threads and ranks.
 //!
 //! A study knows what to compute, and `exec` knows how to spread numbered units over a cluster
 //! (`exec::pool` gives that account). The driver joins the two. `run`, `verify` and `tune` all go
@@ -6,37 +6,37 @@
 //!
 //! # From a job to its results
 //!
-//! The stages run one after another, and each is finished before the next begins, since a later
-//! stage may need a mean over all the replicates of an earlier one. For each stage:
+//! Rank 0 broadcasts the resolved job once, and each rank builds its own study from that
+//! (`computer`). The work then travels as *steps*: one stage of one block of one trial's
+//! replicates, or of a trial as a whole. `agenda` says which steps can begin, and `session` gives
+//! each its
+//! `task` and takes its reply. Each trial goes its own way, so no barrier stops the whole job:
 //!
-//! 1. Rank 0 lists the stage's units, dearest trials first, so that the cheap ones fill the gaps at
-//!    the end (`units`). A unit is one trial, or one replicate of one trial.
-//! 2. It strikes out those that the journal has already. That is all there is to resuming a run.
-//! 3. It gathers what the units share into a `StageSetup`: the text of the resolved job, and each
-//!    trial's results from earlier stages (`stages`). The pool sends that to every rank.
-//! 4. Each rank parses the job and builds its own study, whose `compute` its threads then call for
-//!    the units that the pool hands them (`computer`).
-//! 5. Each outcome goes back to rank 0, which appends it to the journal (`results`).
-//!
-//! # What one stage hands to the next
-//!
-//! | from | to | what | how it travels |
+//! | step | waits for | is given | gives |
 //! |---|---|---|---|
-//! | `Prepare` | later units of the trials that it serves | its `carry` | in the setup |
-//! | `Condition` | the same replicate's `Simulate` | its `carry` | as the unit's input |
-//! | all replicates of a trial | its later units | means of some variables | in the setup |
+//! | `Prepare` | nothing | | a calibration, for all trials of that stock |
+//! | `Condition` | its preparation | that | the sums of its past catches |
+//! | `Simulate` | its preparation; all the trial's `Condition`s | those, as means | finished chunks |
+//! | `Summarise` | all the trial's `Simulate`s | some means of theirs | the trial's own values |
 //!
-//! All of it is read back from the journal, whether it was computed a moment ago or by an earlier
-//! run, and means are summed in the order of the replicates. So results do not depend on the number
-//! of ranks and threads, on the order in which units finish, or on any interruption. When `verify`
-//! recomputes only a sample, the means come from the archive.
+//! Only a trial whose SLAs are told mean catches has `Condition` steps. The rank that conditions a
+//! block then keeps it, and is given its simulation too. Otherwise a simulation does its own
+//! conditioning, as it also does after a resumption. So no stock ever travels.
+//!
+//! Means are summed in the order of the blocks (`means`), and blocks are fixed by the job. So
+//! results do not depend on the ranks, on the order in which steps finish, or on any interruption.
 
+mod agenda;
 mod computer;
-mod results;
-mod stages;
-mod units;
+mod journalled;
+mod means;
+pub(crate) mod projection;
+pub(crate) mod rehearsal;
+mod session;
+mod task;
 
-pub(crate) use computer::{Variant, start_pool};
-pub(crate) use results::Results;
-pub(crate) use stages::Driver;
-pub(crate) use units::{Scope, units};
+pub(crate) use agenda::{Scope, Step};
+pub(crate) use computer::computers;
+pub(crate) use journalled::{Journalled, largest_journal};
+pub(crate) use session::{Driver, Inspection, Store};
+pub(crate) use task::{Computed, Payload, Variant};

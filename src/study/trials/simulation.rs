@@ -8,8 +8,8 @@ use super::timeline::{Timeline, history, management};
 use super::variables::Variables;
 use crate::error::{Error, Result};
 use crate::job::scenario::{History, ReportedCatches};
-use crate::job::sla::JobSla;
 use crate::management::projection::{PastRecord, Projection};
+use crate::management::sla::Candidate;
 use crate::management::statistics::References;
 use crate::population::census::Census;
 use crate::population::model::OperatingModel;
@@ -19,7 +19,7 @@ use crate::study::unit::Outcome;
 /// What the simulations of all a trial's replicates share.
 pub(super) struct Simulation<'a> {
     /// The SLAs, in the order of the archive's axis.
-    pub slas: &'a [JobSla],
+    pub slas: &'a [Candidate],
     /// What is to be kept.
     pub variables: &'a Variables,
     /// The mean past catches over the replicates, padded in front to the longest history in the
@@ -84,8 +84,7 @@ impl Simulation<'_> {
         let details = self.variables.kept_details(scenario.biology.model);
         projection.keep_details = !details.is_empty();
         let mut outcome = Outcome::default();
-        for sla in self.slas {
-            let candidate = &sla.candidate;
+        for candidate in self.slas {
             let course = projection
                 .run(candidate, &record)
                 .map_err(|why| Error::Failed(format!("SLA {}, {why}", candidate.name)))?;

@@ -9,6 +9,7 @@ use crate::archive::schema::Schema;
 use crate::codec;
 use crate::error::Result;
 use crate::job::scenario::ReportedCatches;
+use crate::job::sla::JobSla;
 use crate::population::calibrated::Calibrated;
 use crate::population::census::Census;
 use crate::study::kind::Study;
@@ -39,7 +40,7 @@ impl TrialStudy {
     fn simulate(&self, unit: Unit) -> Result<Outcome> {
         let carried: Carried = codec::decode(unit.carried)?;
         let simulation = Simulation {
-            slas: &self.stocks.job.slas,
+            slas: unit.slas,
             variables: &self.variables,
             mean_past_catches: unit.context.means.first().map_or(&[], Vec::as_slice),
         };
@@ -105,12 +106,22 @@ impl Study for TrialStudy {
 
     fn cost(&self, trial: usize) -> f64 {
         // The past is run once for each try, and management once for each SLA.
-        const TYPICAL_RUNS: usize = 3;
-        let scenario = &self.stocks.job.trials[trial].scenario;
-        let history = history(scenario);
-        let repeated_years = history.past.years() + management(scenario).years;
-        let years = history.burn_in_years + TYPICAL_RUNS * repeated_years;
-        (scenario.biology.model.year_cost)(history.past.rough_k()) * years as f64
+        const TYPICAL_TRIES: usize = 3;
+        // What it takes to survey, hunt, keep and compress a year.
+        const BOOKKEEPING: f64 = 600.0;
+        let job = &self.stocks.job;
+        let scenario = &job.trials[trial].scenario;
+        let (history, management) = (history(scenario), management(scenario));
+        let year_cost = scenario.biology.model.year_cost;
+        let k = history.past.rough_k();
+        let unhunted = history.burn_in_years as f64 * year_cost(k);
+        // A hunted stock is smaller than K, typically by half.
+        let hunted_year = year_cost(k / 2.0);
+        let past = (TYPICAL_TRIES * history.past.years()) as f64 * hunted_year;
+        let future = management.years as f64 * (hunted_year + BOOKKEEPING);
+        let limits = management.years.div_ceil(management.block_years) as f64;
+        let of_sla = |sla: &JobSla| future + limits * sla.candidate.limit_cost().unwrap_or(0.0);
+        unhunted + past + job.slas.iter().map(of_sla).sum::<f64>()
     }
 
     fn check(&self, trial: usize) -> Result<TrialCheck> {

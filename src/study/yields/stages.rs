@@ -138,7 +138,9 @@ impl Study for YieldStudy {
     fn cost(&self, trial: usize) -> f64 {
         let scenario = &self.stocks.job.trials[trial].scenario;
         let year_cost = (scenario.biology.model.year_cost)(plan(scenario).size);
-        year_cost * years_of_harvest(scenario) as f64
+        let options = &self.stocks.job.options;
+        let runs = options.rates.len() * options.harvests.len();
+        year_cost * (runs * years_of_harvest(scenario)) as f64
     }
 
     fn check(&self, trial: usize) -> Result<TrialCheck> {

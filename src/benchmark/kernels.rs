@@ -86,9 +86,10 @@ fn race<const N: usize>(mut rivals: [Box<dyn FnMut() -> [f64; 2] + '_>; N]) -> [
     best
 }
 
-fn whole_animals() {
+/// The individual and pooled models.
+pub(super) fn whole_animals() {
     let (vitals, calm) = stock(
-        include_str!("../jobs/type3.toml"),
+        include_str!("../../jobs/type3.toml"),
         "1b",
         &["stock.birth_rate_at_k=exact"],
     );
@@ -127,10 +128,11 @@ fn whole_animals() {
     }
 }
 
-fn lumped() {
+/// The lumped model.
+pub(super) fn lumped() {
     let trial = "births=0.2_survival=0.2_msyr=0.04";
     let (vitals, varying) = stock(
-        include_str!("../jobs/minke-msy.toml"),
+        include_str!("../../jobs/minke-msy.toml"),
         trial,
         &["stock.plus_group=15"],
     );
@@ -176,7 +178,8 @@ fn limits(mut make: impl FnMut() -> Box<dyn Sla>, replicates: u64) -> [f64; 2] {
     [started.elapsed().as_secs_f64() * 1e6 / (20 * replicates) as f64; 2]
 }
 
-fn sla() {
+/// The maximum-likelihood SLA.
+pub(super) fn sla() {
     for cpu in Cpu::available() {
         let slow = Box::new(|| limits(|| Box::new(plain::Plain(Tuning::published())), 1));
         let fast = Box::new(|| {
@@ -192,17 +195,4 @@ fn sla() {
             slow / fast
         );
     }
-}
-
-/// Runs the parts that are named, or all, and prints their figures. It is no public interface.
-pub fn benchmark(asked: &[String]) {
-    let parts: [(&str, fn()); 3] = [
-        ("individual", whole_animals),
-        ("lumped", lumped),
-        ("sla", sla),
-    ];
-    parts
-        .iter()
-        .filter(|part| asked.is_empty() || asked.iter().any(|name| name == part.0))
-        .for_each(|part| part.1());
 }
