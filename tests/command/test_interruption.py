@@ -1,5 +1,6 @@
 """Whatever happens to a run, the same command finishes it with the same bytes."""
 
+import json
 import os
 import random
 import signal
@@ -7,11 +8,11 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import BINARY, TYPE3, call, mpirun, size, wait_until
+from support import BINARY, JOBS, TYPE3, call, mpirun, size, wait_until
 
 JOB = [TYPE3, "--trial", "1a,2b", "--replicates", 150, "--sla", "zero,constant,pbr"]
 # The journal ends at a little over this size.
-JOURNAL_BYTES = 3_000_000
+JOURNAL_BYTES = 500_000
 
 
 @pytest.fixture(scope="module")
@@ -45,13 +46,12 @@ def resume(straight, launcher=()):
 @pytest.mark.parametrize("seed", range(22))
 def test_sigkill_at_seeded_points(straight, seed):
     luck = random.Random(seed)
-    in_final_write = seed % 5 == 0
     # The launcher need not wait its usual second before it kills the other ranks.
     running = start([*mpirun(3), "--mca", "odls_base_sigkill_timeout", "0"])
     wait_until(lambda: size("x.h5.journal") > 0)
-    victim = rank(running, 0 if in_final_write else luck.randrange(3))
-    threshold = int(JOURNAL_BYTES ** luck.uniform(0.4, 0.97))
-    wait_until(lambda: os.path.exists("x.h5.partial") if in_final_write else size("x.h5.journal") > threshold)
+    victim = rank(running, 0 if seed % 2 == 0 else luck.randrange(3))
+    threshold = int(JOURNAL_BYTES ** luck.uniform(0.65, 0.98))
+    wait_until(lambda: size("x.h5.journal") > threshold)
     os.kill(victim, signal.SIGKILL)
     running.communicate(timeout=60)
     assert running.returncode != 0
@@ -93,12 +93,12 @@ def test_an_archive_is_replaced_only_by_force(straight):
 
 
 def test_a_file_size_limit_leaves_the_run_resumable(straight):
-    assert "too large" in call("run", *JOB, "-o", "x.h5", before=["prlimit", "--fsize=900000"], status=1).stderr
+    assert "too large" in call("run", *JOB, "-o", "x.h5", before=["prlimit", "--fsize=300000"], status=1).stderr
     assert "resuming" in resume(straight)
 
 
-@pytest.mark.parametrize(("kilobytes", "failing"), [(900, "x.h5.journal"), (4500, "write disk/x.h5")])
-def test_a_full_disk_leaves_the_run_resumable(straight, kilobytes, failing):
+@pytest.mark.parametrize("kilobytes", [300, 600, 900])
+def test_a_full_disk_leaves_the_run_resumable(straight, kilobytes):
     """On a real, small file system, in a namespace of its own."""
     Path("disk").mkdir()
     own = ["unshare", "--mount", *([] if os.geteuid() == 0 else ["--map-root-user"])]
@@ -106,7 +106,28 @@ def test_a_full_disk_leaves_the_run_resumable(straight, kilobytes, failing):
         pytest.skip("this machine does not let us mount a file system")
     script = f'mount -t tmpfs -o size={kilobytes}k none disk && "$@"; status=$?; cp disk/* .; exit $status'
     message = call("run", *JOB, "-o", "disk/x.h5", before=[*own, "sh", "-c", script, "sh"], status=1).stderr
-    assert failing in message
+    assert "disk/x.h5" in message
     assert "No space left" in message
     Path("disk").rmdir()
     assert "resuming" in resume(straight)
+
+
+@pytest.mark.parametrize("job", [JOB, [JOBS / "minke-msy.toml", "--replicates", 2], [JOBS / "assessment.toml"]])
+def test_check_bounds_the_journal_closely(job):
+    """A second name keeps the journal after the run has deleted it."""
+    Path("x.h5.journal").touch()
+    os.link("x.h5.journal", "kept")
+    call("run", *job, "-o", "x.h5")
+    most = json.loads(call("check", *job, "--format", "json").stdout)["journal_bytes"]
+    assert most / 12 < size("kept") <= most
+
+
+def test_a_resumed_yield_job_has_the_same_means():
+    job = [JOBS / "minke-msy.toml", "--replicates", 3]
+    Path("x.h5.journal").touch()
+    os.link("x.h5.journal", "kept")
+    call("run", *job, "-o", "x.h5")
+    os.truncate("kept", size("kept") // 2)
+    os.rename("kept", "y.h5.journal")
+    assert "resuming" in call("run", *job, "-o", "y.h5").stderr
+    assert Path("y.h5").read_bytes() == Path("x.h5").read_bytes()

@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
 import xarray as xr
 from support import JOBS, ROOT, SMALL, TYPE3, call, load, mpirun, sets, table, write
@@ -20,10 +21,13 @@ def test_threads_ranks_and_instruction_sets_give_the_same_bytes():
     call("run", *PART, "-o", "two.h5", "--threads", 2)
     assert "3 ranks" in call("run", *PART, "-o", "three.h5", before=mpirun(3)).stderr
     call("run", *PART, "-o", "sixteen.h5", before=mpirun(16))
+    alone = call("run", *PART, "-o", "dedicated.h5", "--coordinator", "dedicated", before=mpirun(3))
+    assert "3 ranks and 2 threads" in alone.stderr
+    assert "2 ranks and 63 threads" in call("run", *PART, "-o", "many.h5", "--threads", 32, before=mpirun(2)).stderr
     call("run", *PART, "-o", "hybrid.h5", "--threads", 2, before=mpirun(2))
     assert "portable" in call("run", *PART, "-o", "scalar.h5", env={"STRIKELIMIT_CPU": "portable"}).stderr
     assert len({path.read_bytes() for path in Path().glob("*.h5")}) == 1
-    assert len(list(Path().iterdir())) == 6
+    assert len(list(Path().iterdir())) == 8
 
 
 def test_a_trial_or_sla_alone_keeps_its_numbers(bundled):
@@ -111,6 +115,33 @@ def test_an_old_archive_that_no_correction_has_moved_still_verifies():
     assert "9 of 9 replicates, with 0 differences" in call("verify", FIXTURES / "format-1-unmoved.h5").stdout
 
 
+def sha256(content):
+    return hashlib.sha256(content).digest()
+
+
+def by_replicate(variable):
+    """Its values with the trials first, and any replicates next."""
+    axes = variable.attrs["axes"].split()
+    return np.ascontiguousarray(np.moveaxis(variable[:], axes.index("replicate") if "replicate" in axes else 0, int("replicate" in axes)))
+
+
+def test_checksums_are_as_the_manual_says():
+    call("run", *PART, "-o", "x.h5")
+    with h5py.File("x.h5") as file:
+        length = file.attrs["block_length"]
+        blocks = [[trial[first : first + length] for first in range(0, 12, length)] for trial in by_replicate(file["catch"])]
+        assert len(blocks[0]) > 1
+        of_trials = [sha256(b"".join(map(sha256, of_trial))) for of_trial in blocks]
+        assert sha256(b"".join(of_trials)).hex() == file["catch"].attrs["sha256"]
+
+
+def test_format_2_still_opens_whole_and_verifies():
+    archive = FIXTURES / "format-2.h5"
+    assert call("table", archive, "--all", "--format", "csv").stdout == (FIXTURES / "format-2.csv").read_text()
+    assert "with 0 differences" in call("verify", archive).stdout
+    call("report", archive, "-o", "old.html")
+
+
 def digests(folder):
     """Of every number that some small jobs give; between them they use each model and kind."""
     jobs = {
@@ -124,7 +155,7 @@ def digests(folder):
         call("run", *arguments, "-o", folder / f"{name}.h5")
         with h5py.File(folder / f"{name}.h5") as file:
             found["stream_version"] = int(file.attrs["stream_version"])
-            checksums = "".join(file[variable].attrs["sha256"] for variable in file.attrs["variables"].split())
+            checksums = "".join(sha256(by_replicate(file[name])).hex() for name in file.attrs["variables"].split())
         found[name] = hashlib.sha256(checksums.encode()).hexdigest()[:16]
     return found
 
