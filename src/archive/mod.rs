@@ -8,7 +8,8 @@
 //! other axes. Units of work make slabs, and checksums are taken over them. They are written and
 //! read a *block* of replicates at a time, so that an archive may be far larger than memory.
 //!
-//! `schema` describes the contents, `chunks` packs blocks, `write` and `read` move them, `scales` ties variables to their
+//! `schema` describes the contents, `chunks` packs blocks, and `write` and `read` move them.
+//! `scales` ties variables to their
 //! axes for other programs, and `library` adapts the `hdf5` crate.
 
 pub(crate) mod chunks;

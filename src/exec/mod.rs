@@ -11,7 +11,7 @@
 //! | `dispatch` | decides which rank gets which unit next |
 //! | `threads` | the threads of one rank, which compute units |
 //! | `worker` | the loop of every rank but 0 |
-//! | `message`, `link`, `pace` | what ranks say to each other, how MPI carries it, and how often they look |
+//! | `message`, `link`, `pace` | what ranks say, how MPI carries it, and how often they look |
 //! | `launcher` | what `mpirun` or `srun` has put in the environment |
 //! | `journal` | the file of finished units, from which a run resumes |
 //! | `stash` | what a rank keeps between two units |

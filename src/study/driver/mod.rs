@@ -16,7 +16,7 @@
 //! |---|---|---|---|
 //! | `Prepare` | nothing | | a calibration, for all trials of that stock |
 //! | `Condition` | its preparation | that | the sums of its past catches |
-//! | `Simulate` | its preparation; all the trial's `Condition`s | those, as means | finished chunks |
+//! | `Simulate` | those two stages of its trial | both, as means | finished chunks |
 //! | `Summarise` | all the trial's `Simulate`s | some means of theirs | the trial's own values |
 //!
 //! Only a trial whose SLAs are told mean catches has `Condition` steps. The rank that conditions a
