@@ -39,10 +39,15 @@ pub(crate) fn from_rows(table: &mut Rows, layout: &Layout) -> Result<CatchRecord
         }
     }
     let mut takes = vec![Take::default(); years as usize];
+    let mut spreads = vec![0.0; takes.len()];
     let mut assumed = Assumed::default();
     let mut missing_years = takes.len();
     for year in table.rows.chunk_by(|a, b| a.year == b.year) {
-        takes[(year[0].year - first_year) as usize] = take_of(table, year, &mut assumed)?;
+        let place = (year[0].year - first_year) as usize;
+        (takes[place], spreads[place]) = match catch_roles(table).any(is_of_range) {
+            true => range_of(table, year, &mut assumed)?,
+            false => (take_of(table, year, &mut assumed)?, 0.0),
+        };
         missing_years -= 1;
     }
     let rests = "totals above the sum of the sexes, with the rest taken to be of unknown sex";
@@ -55,7 +60,16 @@ pub(crate) fn from_rows(table: &mut Rows, layout: &Layout) -> Result<CatchRecord
             table.warn(format!("{what}: {count}"));
         }
     }
-    Ok(CatchRecord { first_year, takes })
+    spreads.truncate(if catch_roles(table).any(is_of_range) {
+        takes.len()
+    } else {
+        0
+    });
+    Ok(CatchRecord {
+        first_year,
+        takes,
+        spreads,
+    })
 }
 
 fn catch_roles(table: &Rows) -> impl Iterator<Item = Role> + Clone {
@@ -81,6 +95,33 @@ fn leave_out_placeholders(table: &mut Rows) -> Result<()> {
     Ok(())
 }
 
+fn is_of_range(role: Role) -> bool {
+    matches!(role, Role::Low | Role::High)
+}
+
+/// The least catch of the rows of one year, and how much more it may have been.
+fn range_of(table: &Rows, year: &[Row], assumed: &mut Assumed) -> Result<(Take, f64)> {
+    if !catch_roles(table).eq([Role::Low, Role::High]) {
+        return Err(table
+            .origin
+            .error("give low and high together, and no other catches with them"));
+    }
+    let (mut least, mut spread) = (0.0, 0.0);
+    for row in year {
+        let mut count = |role| count_of(table, row, role, assumed).map(Option::unwrap_or_default);
+        let (low, high) = (count(Role::Low)?, count(Role::High)?);
+        if high < low {
+            return Err(table.fault(
+                row,
+                format!("the high catch, {high}, is below the low one; mend one"),
+            ));
+        }
+        least += low;
+        spread += high - low;
+    }
+    Ok((Take::of_either_sex(least), spread))
+}
+
 /// The catch of the rows of one year.
 fn take_of(table: &Rows, year: &[Row], assumed: &mut Assumed) -> Result<Take> {
     let is_by_sex = catch_roles(table).eq([Role::Total]) && table.roles.contains(&Role::Sex);
@@ -103,11 +144,7 @@ fn take_of(table: &Rows, year: &[Row], assumed: &mut Assumed) -> Result<Take> {
     let mut sum = Take::default();
     for (row, numbers) in wide.values() {
         let take = with_rest_unsexed(table, row, numbers, assumed)?;
-        sum.either_sex += take.either_sex;
-        for sex in 0..2 {
-            sum.by_sex[sex] += take.by_sex[sex];
-            sum.mature_by_sex[sex] += take.mature_by_sex[sex];
-        }
+        sum = sum.plus(&take);
     }
     if has_totals && wide.len() > 1 {
         // A total whose parts have other labels, such as notes, would be counted twice.

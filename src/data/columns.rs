@@ -78,7 +78,12 @@ impl Casting<'_> {
         let are_enough = self.layout.subject.is_given_by(is_named);
         for &role in self.layout.subject.roles() {
             let is_due = matches!(role, Role::Year | Role::Sex) || !are_enough;
-            let is_needed = !role.is_limit() || self.lacks_errors();
+            let is_needed = match role {
+                Role::Low | Role::High => !self
+                    .layout
+                    .is_given_by(|own| self.columns.of(own).is_some()),
+                _ => !role.is_limit() || self.lacks_errors(),
+            };
             if is_due && is_needed && self.columns.of(role).is_none() {
                 self.take_by_heading(role)?;
             }

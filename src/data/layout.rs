@@ -42,6 +42,8 @@ pub(crate) struct Layout {
     pub sum_over: Vec<String>,
     /// The CV of every estimate.
     pub cv: Option<f64>,
+    /// Whether the job gives the errors as a matrix, which has a row for each estimate in order.
+    pub has_covariance: bool,
     /// The level of the confidence limits, in percent.
     pub confidence: Option<u32>,
 }
@@ -81,13 +83,15 @@ impl Layout {
             season: None,
             sum_over: Vec::new(),
             cv: None,
+            has_covariance: false,
             confidence: None,
         }
     }
 
     /// Whether the roles for which `has` is true are enough, with what the job gives itself.
     pub(crate) fn is_given_by(&self, has: impl Fn(Role) -> bool) -> bool {
-        let is_there = |role| has(role) || (role == Role::Cv && self.cv.is_some());
+        let is_there =
+            |role| has(role) || (role == Role::Cv && (self.cv.is_some() || self.has_covariance));
         has(Role::Year) && self.subject.is_given_by(is_there)
     }
 

@@ -15,6 +15,7 @@ pub(crate) mod catch_record;
 pub(crate) mod catches;
 mod cell;
 mod columns;
+pub(crate) mod draws;
 mod file;
 pub(crate) mod layout;
 mod lines;

@@ -30,6 +30,7 @@ pub(crate) fn read(name: &str, bytes: &[u8], layout: &Layout) -> Result<Rows> {
     let mut rows = reading.rows()?;
     reading.warn_of_years(&rows);
     reading.warn_of_unread_columns();
+    let were_in_order = rows.is_sorted_by(|a, b| a.year < b.year);
     rows.sort_by_key(|row| row.year);
 
     let mut of_limits = [Role::Lower, Role::Upper, Role::Interval].into_iter();
@@ -37,6 +38,7 @@ pub(crate) fn read(name: &str, bytes: &[u8], layout: &Layout) -> Result<Rows> {
     Ok(Rows {
         origin: table.origin.clone(),
         rows,
+        were_in_order,
         roles: columns.by_role.keys().copied().collect(),
         label_headings: reading.label_columns().map(heading).collect(),
         confidence: of_limits.find_map(|role| roles::confidence_in(&heading(columns.of(role)?))),

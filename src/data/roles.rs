@@ -17,6 +17,10 @@ pub(crate) enum Role {
     MatureFemale,
     /// The catch that is known to be of mature males.
     MatureMale,
+    /// The least that an uncertain catch can be.
+    Low,
+    /// The most that it can be.
+    High,
     /// In a long table, which sex a row's catch is of.
     Sex,
     /// An estimate of abundance.
@@ -130,6 +134,8 @@ impl Role {
             Self::Total => "total",
             Self::MatureFemale => "mature_female",
             Self::MatureMale => "mature_male",
+            Self::Low => "low",
+            Self::High => "high",
             Self::Sex => "sex",
             Self::Estimate => "estimate",
             Self::Cv => "cv",
@@ -173,6 +179,8 @@ impl Role {
             Self::Total => (TOTAL, "", ""),
             Self::MatureFemale => ("maturefemale maturefemales", "", ""),
             Self::MatureMale => ("maturemale maturemales", "", ""),
+            Self::Low => ("low min minimum lower", "", ""),
+            Self::High => ("high max maximum upper", "", ""),
             Self::Sex => ("sex", "", ""),
             // In line-transect tables N is the abundance, and n the number of sightings.
             Self::Estimate if heading.starts_with('N') => (ESTIMATE, "n", ""),
@@ -233,6 +241,8 @@ impl Subject {
                 Total,
                 MatureFemale,
                 MatureMale,
+                Low,
+                High,
                 Sex,
             ],
             Self::Surveys => &[Year, Estimate, Cv, Se, Lower, Upper, Interval],
@@ -253,6 +263,7 @@ impl Subject {
                 has(Total)
                     || (has(Female) && has(Male))
                     || (has(Unknown) && !has(Female) && !has(Male))
+                    || (has(Low) && has(High))
                     || (has(MatureFemale) && has(MatureMale))
             }
             Self::Surveys => {

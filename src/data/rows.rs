@@ -26,6 +26,8 @@ pub(crate) struct Rows {
     pub origin: Place,
     /// At least one, in order of year.
     pub rows: Vec<Row>,
+    /// Whether they came in that order, with no year twice.
+    pub were_in_order: bool,
     /// The roles that have columns.
     pub roles: Vec<Role>,
     /// The headings of the other columns.
@@ -41,8 +43,10 @@ pub(crate) struct Rows {
 impl Rows {
     /// Rows that a job holds itself.
     pub(crate) fn of_job(origin: Place, roles: Vec<Role>, mut rows: Vec<Row>) -> Self {
+        let were_in_order = rows.is_sorted_by(|a, b| a.year < b.year);
         rows.sort_by_key(|row| row.year);
         Self {
+            were_in_order,
             origin,
             rows,
             roles,

@@ -33,6 +33,9 @@ pub(crate) fn from_rows(table: &mut Rows, layout: &Layout) -> Result<Vec<Survey>
     }
     table.close_account(layout);
     question_places(table, layout)?;
+    if layout.has_covariance {
+        return with_covariance(table, layout);
+    }
     let width = confidence_width(table, layout)?;
     if let Some(cv) = layout.cv {
         table
@@ -66,6 +69,25 @@ pub(crate) fn from_rows(table: &mut Rows, layout: &Layout) -> Result<Vec<Survey>
     }
     table.warnings.append(&mut warnings);
     Ok(surveys)
+}
+
+/// Estimates whose errors the job gives as a matrix. Their CVs are left at 1, for that to replace.
+fn with_covariance(table: &mut Rows, layout: &Layout) -> Result<Vec<Survey>> {
+    if !table.were_in_order {
+        let message = "with a covariance, the years must rise as its rows do, with none twice";
+        return Err(table.origin.error(message));
+    }
+    if layout.cv.is_some() || table.roles.iter().any(|&role| role > Role::Estimate) {
+        table.warn(format!(
+            "the CVs are not used, as {} has a covariance",
+            layout.key
+        ));
+    }
+    let survey = |row: &Row| match row.values.given(Role::Estimate) {
+        Some(estimate) if estimate >= 0.0 => Ok(Survey::new(row.year, estimate, 1.0)),
+        _ => Err(table.fault(row, "the estimate is below zero; mend it")),
+    };
+    table.rows.iter().map(survey).collect()
 }
 
 /// In the IWC's files, a year without a survey may have an estimate of 0 with a CV of -1.
