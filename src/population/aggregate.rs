@@ -2,6 +2,7 @@
 //! [`Growth`] curve and in the keys that give it.
 //!
 //! Growth and the hunt are continuous within a year, so the closed-form MSYR and MSYL hold exactly.
+//! Pella-Tomlinson may instead take the discrete step of most published assessments.
 
 use super::calibrated::Calibrated;
 use super::census::Census;
@@ -74,7 +75,7 @@ pub(crate) static PELLA_TOMLINSON: Declaration = Declaration {
     varying: Varying {
         name: "growth",
         help: "the growth rate",
-        sizes: &[Size::Sd, Size::Sigma],
+        sizes: &[Size::Sd, Size::Sigma, Size::Variance],
         largest: 0.5,
     },
     structure: Structure::Numbers {
@@ -85,7 +86,7 @@ pub(crate) static PELLA_TOMLINSON: Declaration = Declaration {
             if_absent: IfAbsent::Omitted,
             sets_productivity: true,
         }],
-        shared: &["stock.msyr", "stock.z", "stock.msyl"],
+        shared: &["stock.msyr", "stock.z", "stock.msyl", "stock.step"],
         build: build_pella_tomlinson,
     },
     ..COOKE
@@ -134,7 +135,11 @@ fn build_pella_tomlinson(given: Given, _: &Environment) -> Result<Arc<dyn Stock>
         );
         return Err(Refusal::new(key, complaint));
     }
-    Ok(Arc::new(Growth::PellaTomlinson { r0, z }))
+    let growth = Growth::PellaTomlinson { r0, z };
+    Ok(match given("stock.step") {
+        Some(1.0) => Arc::new(DiscreteGrowth(growth)),
+        _ => Arc::new(growth),
+    })
 }
 
 /// The degree of compensation at which the Pella-Tomlinson curve has this MSYL.
@@ -155,11 +160,34 @@ impl Stock for Growth {
         Ok(Model::new(Aggregate {
             growth: *self,
             sd: environment.condition.sd,
+            is_discrete: false,
         }))
     }
 
     fn growth(&self) -> Option<&Growth> {
         Some(self)
+    }
+}
+
+/// A growth curve that is applied once a year.
+#[derive(Debug, PartialEq)]
+struct DiscreteGrowth(Growth);
+
+impl Stock for DiscreteGrowth {
+    fn model(&self, environment: &Environment, _: Calibrated) -> Result<Model, Infeasible> {
+        Ok(Model::new(Aggregate {
+            growth: self.0,
+            sd: environment.condition.sd,
+            is_discrete: true,
+        }))
+    }
+
+    fn growth(&self) -> Option<&Growth> {
+        Some(&self.0)
+    }
+
+    fn has_discrete_step(&self) -> bool {
+        true
     }
 }
 
@@ -170,6 +198,23 @@ pub(crate) struct Aggregate {
     pub growth: Growth,
     /// The long-run sd of the anomaly that good and bad years come from.
     pub sd: f64,
+    /// Whether the year is one step, and not continuous.
+    pub is_discrete: bool,
+}
+
+impl Aggregate {
+    /// N' = (N (1 + g) - C) exp(sd v), as in Zerbini et al. and Romero et al. It gives the catch.
+    fn step(&self, state: &mut State, year: &Year, hunt: &Hunt) -> f64 {
+        let growth = year.productivity * self.growth.mean_rate(state.number / (state.k * year.k));
+        let grown = (state.number * (1.0 + growth)).max(0.0);
+        let killed = grown.min(match hunt {
+            Hunt::None => 0.0,
+            Hunt::Rate(harvest, _) => harvest * state.number,
+            Hunt::Numbers(take) => take.total(),
+        });
+        state.number = (grown - killed) * exp(self.sd * year.condition_anomaly) * year.survival;
+        killed
+    }
 }
 
 /// A stock at the start of a year.
@@ -180,7 +225,7 @@ pub(crate) struct State {
 }
 
 /// With no ages or sexes, every animal counts as recruited and half as mature females.
-fn census(number: f64) -> Census {
+pub(crate) fn census(number: f64) -> Census {
     Census {
         one_plus: number,
         recruited: number,
@@ -222,6 +267,9 @@ impl OperatingModel for Aggregate {
     }
 
     fn advance(&self, state: &mut State, year: &Year, hunt: &Hunt, _: &mut Stream) -> f64 {
+        if self.is_discrete {
+            return self.step(state, year, hunt);
+        }
         let number = state.number;
         let depletion = number / (state.k * year.k);
         let growth =

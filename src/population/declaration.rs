@@ -97,6 +97,8 @@ pub(crate) enum Size {
     Sd,
     /// The sd of the anomaly's yearly innovation.
     Sigma,
+    /// The long-run variance of the anomaly.
+    Variance,
 }
 
 /// How a job describes a model's stock.
@@ -108,7 +110,7 @@ pub(crate) enum Structure {
     Numbers {
         /// The keys that only this model has.
         own: &'static [OwnKey],
-        /// Those that it takes of `stock.msyr`, `stock.z` and `stock.msyl`.
+        /// Those that it takes of `stock.msyr`, `stock.z`, `stock.msyl` and `stock.step`.
         shared: &'static [&'static str],
         /// Makes the stock, or refuses values that cannot go together.
         build: BuildStock,
@@ -121,6 +123,7 @@ pub(crate) type BuildStock = fn(Given, &Environment) -> Result<Arc<dyn Stock>, R
 /// The value of an own or shared key, checked against its range, or else its default. It is `None`
 /// where an alternative stands in the key's place: exactly one of `stock.z` and `stock.msyl` has a
 /// value, and so has exactly one of `stock.msyr` and the own keys that set productivity.
+/// `stock.step` is 1 if it is discrete, and else 0.
 pub(crate) type Given<'a> = &'a dyn Fn(&str) -> Option<f64>;
 
 /// A number in `[stock]` that only one model has.

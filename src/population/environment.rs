@@ -147,18 +147,19 @@ impl Year {
 }
 
 /// The random numbers of one year.
-#[derive(Clone, Copy)]
-struct YearDraws {
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct YearDraws {
     /// A standard normal for the condition's anomaly, in which the births' may share.
-    shared: f64,
+    pub shared: f64,
     /// Another, for the births alone.
-    own: f64,
+    pub own: f64,
     /// For a catastrophe.
-    uniform: f64,
+    pub uniform: f64,
 }
 
 impl YearDraws {
-    fn new(stream: &mut Stream) -> Self {
+    /// The next year's, from a stream.
+    pub(crate) fn new(stream: &mut Stream) -> Self {
         Self {
             shared: normal(stream),
             own: normal(stream),
@@ -197,7 +198,8 @@ impl Environment {
         })
     }
 
-    fn years_from(
+    /// Conditions from year `first` on, with these draws. They are asked for only if years differ.
+    pub(crate) fn years_from(
         &self,
         first: i32,
         mut draws_of: impl FnMut(i32) -> YearDraws,

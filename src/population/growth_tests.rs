@@ -68,6 +68,7 @@ fn simulated_stocks_meet_the_corrected_equation_13() {
         let model = Aggregate {
             growth,
             sd: condition.sd,
+            is_discrete: false,
         };
         let rate = growth.mean_rate(depletion);
         let idle = &mut stream("");

@@ -57,6 +57,17 @@ impl Take {
         }
     }
 
+    /// Both takes together, series by series.
+    pub(crate) fn plus(&self, other: &Self) -> Self {
+        let sum = |a: [f64; 2], b: [f64; 2]| [a[0] + b[0], a[1] + b[1]];
+        Self {
+            either_sex: self.either_sex + other.either_sex,
+            by_sex: sum(self.by_sex, other.by_sex),
+            mature_by_sex: sum(self.mature_by_sex, other.mature_by_sex),
+            incidental: self.incidental + other.incidental,
+        }
+    }
+
     /// The sum of all series, not rounded.
     pub(crate) fn total(&self) -> f64 {
         let of_given_sex: f64 = self.by_sex.iter().chain(&self.mature_by_sex).sum();

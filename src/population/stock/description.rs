@@ -21,6 +21,16 @@ pub(crate) trait Stock: Comparable + Debug + Send + Sync {
         self.model(&Environment::default(), calibrated)
     }
 
+    /// The model in an environment, with expected births and deaths if it would draw them.
+    fn expected_model(&self, environment: &Environment) -> Result<Model, Infeasible> {
+        self.model(environment, Calibrated::Nothing)
+    }
+
+    /// Whether its growth curve gives a year's whole gain, and not a rate that acts all year.
+    fn has_discrete_step(&self) -> bool {
+        false
+    }
+
     /// Its life history and density dependence, if it is structured by age.
     fn aged(&self) -> Option<&AgedStock> {
         None
@@ -68,6 +78,11 @@ impl Stock for AgedStock {
         let solved = self.solve()?.with(calibrated);
         let vitals = self.vitals(solved, &Environment::default())?;
         Ok((self.engine.expected)(vitals))
+    }
+
+    fn expected_model(&self, environment: &Environment) -> Result<Model, Infeasible> {
+        self.vitals(self.solve()?, environment)
+            .map(self.engine.expected)
     }
 
     fn highest_survival(&self) -> Option<f64> {
