@@ -16,6 +16,7 @@ pub(crate) mod conditioning;
 pub(crate) mod conversion;
 pub(crate) mod estimators;
 pub(crate) mod hitter_fitter;
+pub(crate) mod posterior;
 pub(crate) mod yield_curve;
 
 #[cfg(test)]

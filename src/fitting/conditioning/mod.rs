@@ -57,7 +57,7 @@ mod replay;
 mod solve;
 mod tolerance;
 
-pub(crate) use depleted::Depleted;
+pub(crate) use depleted::{Depleted, HuntedEquilibrium};
 pub(crate) use past::{Catches, Past, Size};
 pub(crate) use replay::{Conditioned, Conditioner};
 pub(crate) use tolerance::Tolerance;
