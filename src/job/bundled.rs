@@ -60,6 +60,14 @@ pub(crate) const BUNDLES: &[Bundle] = &[
         "made-up-surveys.csv"
     ),
     bundle!(
+        "bayes",
+        "From priors and surveys to a trial of two rules (made-up data)",
+        "jobs",
+        "bayes.toml",
+        "made-up-catches.csv",
+        "made-up-surveys.csv"
+    ),
+    bundle!(
         "fin",
         "BALEEN II yield curves for fin whales (Punt's Figures 3 and 4)",
         "jobs",

@@ -13,6 +13,7 @@ use toml::Value;
 /// What the job says of the table at `key`, wherever its numbers are.
 pub(super) fn of_any_table(reader: &mut Reader, key: &str, subject: Subject) -> Result<Layout> {
     let mut layout = Layout::new(key, subject);
+    layout.has_covariance = reader.template.values.has(&format!("{key}.covariance"));
     layout.years = years(reader, &format!("{key}.years"))?;
     let confidence_key = format!("{key}.confidence");
     if let Some(level) = reader.take(&confidence_key) {

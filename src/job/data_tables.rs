@@ -79,7 +79,8 @@ fn interpret(mut rows: Rows, layout: &Layout) -> Result<Loaded> {
         }
         Subject::Surveys => {
             let surveys = surveys::from_rows(&mut rows, layout)?;
-            let columns = columns_of_surveys(&surveys);
+            let mut columns = columns_of_surveys(&surveys);
+            columns.retain(|(role, _)| *role != Role::Cv || !layout.has_covariance);
             (values::Value::Surveys(surveys.into()), columns)
         }
     };
@@ -103,6 +104,14 @@ fn column(numbers: impl Iterator<Item = f64>) -> toml::Value {
 fn columns_of_catches(record: &CatchRecord) -> Vec<(Role, toml::Value)> {
     let years = (record.first_year..=record.last_year()).map(f64::from);
     let mut columns = vec![(Role::Year, column(years))];
+    if !record.spreads.is_empty() {
+        let lows = || record.takes.iter().map(|take| take.either_sex);
+        let highs = lows()
+            .zip(&record.spreads)
+            .map(|(low, spread)| low + spread);
+        columns.extend([(Role::Low, column(lows())), (Role::High, column(highs))]);
+        return columns;
+    }
     let mut add = |role: Role, number: fn(&Take) -> f64| {
         let numbers = record.takes.iter().map(number);
         let is_always_written = matches!(role, Role::Female | Role::Male);
@@ -181,4 +190,42 @@ fn rows_in_job(reader: &mut Reader, layout: &Layout) -> Result<Rows> {
     }
     let origin = reader.settings.place_of(&format!("{key}.year")).clone();
     Ok(Rows::of_job(origin, roles, rows))
+}
+
+/// Keeps, under the key of a list, what its members come to together: the sum of their catches, or
+/// those of their estimates that are of the whole 1+ stock.
+pub(super) fn join_members(reader: &mut Reader, key: &str, members: &[String]) {
+    let values = &reader.template.values;
+    let records: Vec<_> = members
+        .iter()
+        .filter_map(|own| values.catches_of(own))
+        .map(|own| (own, 1.0))
+        .collect();
+    let joined = if records.is_empty() {
+        let mut surveys: Vec<Survey> = members
+            .iter()
+            .flat_map(|own| absolute_estimates(values, own))
+            .collect();
+        surveys.sort_by_key(|survey| survey.year);
+        values::Value::Surveys(surveys.into())
+    } else {
+        values::Value::Catches(Arc::new(CatchRecord::sum(records, None)))
+    };
+    reader.template.values.insert(key, joined);
+}
+
+fn absolute_estimates(values: &values::Values, series: &str) -> Vec<Survey> {
+    let part = |name: &str| format!("{series}.{name}");
+    if (values.text(&part("kind")), values.text(&part("component"))) != ("absolute", "1+") {
+        return Vec::new();
+    }
+    let mut surveys = values.surveys(series).to_vec();
+    let variances = values
+        .maybe_numbers(&part("covariance"))
+        .unwrap_or_default();
+    let diagonal = variances.iter().step_by(surveys.len() + 1);
+    for (survey, &variance) in surveys.iter_mut().zip(diagonal) {
+        survey.cv = libm::expm1(variance).sqrt();
+    }
+    surveys
 }

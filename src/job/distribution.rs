@@ -4,27 +4,52 @@
 use crate::error::unknown;
 use crate::math::continuous::{gamma, log_variance, normal};
 use crate::math::range::Range;
+use crate::math::special::{beta_cdf, beta_quantile, normal_cdf, normal_quantile};
 use crate::math::stream::{Stream, StreamKey};
 use libm::{exp, log};
 use toml::{Table, Value};
 
 /// Each value of `distribution`, with the other keys that it takes.
-pub(crate) const FAMILIES: [(&str, &[&str]); 6] = [
+pub(crate) const FAMILIES: [(&str, &[&str]); 7] = [
     ("uniform", &["min", "max"]),
     ("log_uniform", &["min", "max"]),
     ("normal", &["mean", "sd", "min", "max"]),
     ("lognormal", &["median", "cv", "min", "max"]),
-    ("beta", &["a", "b", "min", "max"]),
+    ("beta", &["a", "b", "min", "max", "cut"]),
+    ("piecewise", &["edges", "weights"]),
     ("choice", &["values"]),
 ];
 
 #[derive(Clone, Debug)]
 enum Family {
-    Uniform { min: f64, max: f64 },
-    LogUniform { min: f64, max: f64 },
-    Normal { mean: f64, sd: f64 },
-    Lognormal { median: f64, cv: f64 },
-    Beta { a: f64, b: f64 },
+    Uniform {
+        min: f64,
+        max: f64,
+    },
+    LogUniform {
+        min: f64,
+        max: f64,
+    },
+    Normal {
+        mean: f64,
+        sd: f64,
+    },
+    Lognormal {
+        median: f64,
+        cv: f64,
+    },
+    /// Stretched from 0 and 1 to `min` and `max`.
+    Beta {
+        a: f64,
+        b: f64,
+        min: f64,
+        max: f64,
+    },
+    /// Uniform between edges. `below` is the chance of being below each.
+    Piecewise {
+        edges: Vec<f64>,
+        below: Vec<f64>,
+    },
     Choice(Vec<f64>),
 }
 
@@ -35,6 +60,8 @@ pub(crate) struct Distribution {
     min: Option<f64>,
     max: Option<f64>,
     range: Range,
+    /// The chances that the uncut distribution is below its lowest and its highest allowed value.
+    allowed_chances: (f64, f64),
 }
 
 /// What is wrong with a distribution, in words that follow its key's name.
@@ -108,13 +135,104 @@ impl<'a> Written<'a> {
                 let (median, cv) = self.pair("median", "cv")?;
                 Ok(Family::Lognormal { median, cv })
             }
-            "beta" => self.pair("a", "b").map(|(a, b)| Family::Beta { a, b }),
-            _ => {
-                let list = self.table.get("values").and_then(Value::as_array);
-                let list = list.filter(|list| !list.is_empty());
-                let values = list.and_then(|list| list.iter().map(as_finite).collect());
-                let family = values.map(Family::Choice);
-                family.ok_or_else(|| self.needs("numbers for values"))
+            "beta" => {
+                let (a, b) = self.pair("a", "b")?;
+                let (min, max) = (
+                    self.limit("min")?.unwrap_or(0.0),
+                    self.limit("max")?.unwrap_or(1.0),
+                );
+                Ok(Family::Beta { a, b, min, max })
+            }
+            "piecewise" => self.piecewise(),
+            _ => self.list("values").map(Family::Choice),
+        }
+    }
+
+    fn list(&self, key: &str) -> Result<Vec<f64>, Improper> {
+        let list = self.table.get(key).and_then(Value::as_array);
+        let list = list.filter(|list| !list.is_empty());
+        let numbers = list.and_then(|list| list.iter().map(as_finite).collect());
+        numbers.ok_or_else(|| self.needs(&format!("numbers for {key}")))
+    }
+
+    fn piecewise(&self) -> Result<Family, Improper> {
+        let (edges, weights) = (self.list("edges")?, self.list("weights")?);
+        let total: f64 = weights.iter().sum();
+        let are_proper =
+            total > 0.0 && total.is_finite() && weights.iter().all(|&weight| weight >= 0.0);
+        if edges.len() != weights.len() + 1 || !edges.is_sorted_by(|a, b| a < b) || !are_proper {
+            return Err(
+                self.needs("rising edges, and a weight of 0 or more for each piece between them")
+            );
+        }
+        let below = (0..edges.len()).map(|edge| weights[..edge].iter().sum::<f64>() / total);
+        Ok(Family::Piecewise {
+            below: below.collect(),
+            edges,
+        })
+    }
+
+    /// The limits within which it is cut, if it states any.
+    fn limits(&self) -> Result<(Option<f64>, Option<f64>), Improper> {
+        if !self.table.contains_key("cut") {
+            return Ok((self.limit("min")?, self.limit("max")?));
+        }
+        match self.list("cut")?[..] {
+            [low, high] => Ok((Some(low), Some(high))),
+            _ => Err(self.needs("a low and a high number for cut")),
+        }
+    }
+}
+
+/// The value at `x` of the broken line through points whose `xs` do not fall.
+fn interpolate(xs: &[f64], ys: &[f64], x: f64) -> f64 {
+    match xs.partition_point(|&own| own < x) {
+        0 => ys[0],
+        after if after == xs.len() => ys[after - 1],
+        after => {
+            let share = (x - xs[after - 1]) / (xs[after] - xs[after - 1]);
+            ys[after - 1] + share * (ys[after] - ys[after - 1])
+        }
+    }
+}
+
+impl Family {
+    /// The chance of a value below `x`. A choice is never cut, and so needs none.
+    fn cdf(&self, x: f64) -> f64 {
+        match *self {
+            Self::Uniform { min, max } => ((x - min) / (max - min)).clamp(0.0, 1.0),
+            Self::LogUniform { min, max } => log(x.clamp(min, max) / min) / log(max / min),
+            Self::Normal { mean, sd } => normal_cdf((x - mean) / sd),
+            Self::Lognormal { median, cv } => {
+                normal_cdf(log(x.max(0.0) / median) / log_variance(cv).sqrt())
+            }
+            Self::Beta { a, b, min, max } => beta_cdf(a, b, (x - min) / (max - min)),
+            Self::Piecewise {
+                ref edges,
+                ref below,
+            } => interpolate(edges, below, x),
+            Self::Choice(_) => f64::NAN,
+        }
+    }
+
+    /// The value that this share of all values is below.
+    fn quantile(&self, chance: f64) -> f64 {
+        match *self {
+            Self::Uniform { min, max } => min + (max - min) * chance,
+            Self::LogUniform { min, max } => min * exp(log(max / min) * chance),
+            Self::Normal { mean, sd } => mean + sd * normal_quantile(chance),
+            Self::Lognormal { median, cv } => {
+                median * exp(log_variance(cv).sqrt() * normal_quantile(chance))
+            }
+            Self::Beta { a, b, min, max } => min + (max - min) * beta_quantile(a, b, chance),
+            Self::Piecewise {
+                ref edges,
+                ref below,
+            } => interpolate(below, edges, chance),
+            Self::Choice(ref values) => {
+                let mut sorted = values.clone();
+                sorted.sort_by(f64::total_cmp);
+                sorted[((chance * values.len() as f64) as usize).min(values.len() - 1)]
             }
         }
     }
@@ -125,11 +243,10 @@ impl Distribution {
     pub(crate) fn new(table: &Table, range: Range) -> Result<Self, Improper> {
         let written = Written::new(table)?;
         let family = written.family()?;
-        let min = written.limit("min")?;
-        let max = written.limit("max")?;
+        let (min, max) = written.limits()?;
 
         let stated = match &family {
-            Family::Choice(values) => values.clone(),
+            Family::Choice(values) | Family::Piecewise { edges: values, .. } => values.clone(),
             _ => min.into_iter().chain(max).collect(),
         };
         if let Some(complaint) = stated.iter().find_map(|&value| range.complaint(value)) {
@@ -139,8 +256,8 @@ impl Distribution {
             Family::LogUniform { min, .. } => min > 0.0,
             Family::Normal { sd, .. } => sd > 0.0,
             Family::Lognormal { median, cv } => median > 0.0 && cv > 0.0,
-            Family::Beta { a, b } => a > 0.0 && b > 0.0,
-            Family::Uniform { .. } | Family::Choice(_) => true,
+            Family::Beta { a, b, min, max } => a > 0.0 && b > 0.0 && min < max,
+            Family::Uniform { .. } | Family::Piecewise { .. } | Family::Choice(_) => true,
         };
         if !has_spread || min.zip(max).is_some_and(|(min, max)| min >= max) {
             return Err(Improper(format!(
@@ -149,7 +266,16 @@ impl Distribution {
                 written.name
             )));
         }
+        let allowed_chances = match family {
+            Family::Choice(_) => (0.0, 1.0),
+            _ => {
+                let chance =
+                    |limit: Option<f64>, far| family.cdf(range.clamp(limit.unwrap_or(far)));
+                (chance(min, f64::MIN), chance(max, f64::MAX))
+            }
+        };
         Ok(Self {
+            allowed_chances,
             family,
             min,
             max,
@@ -159,21 +285,44 @@ impl Distribution {
 
     fn draw_uncut(&self, stream: &mut Stream) -> f64 {
         match self.family {
-            Family::Uniform { min, max } => min + (max - min) * stream.uniform(),
-            Family::LogUniform { min, max } => min * exp(log(max / min) * stream.uniform()),
+            Family::Uniform { .. } | Family::LogUniform { .. } | Family::Piecewise { .. } => {
+                self.family.quantile(stream.uniform())
+            }
             Family::Normal { mean, sd } => mean + sd * normal(stream),
             Family::Lognormal { median, cv } => {
                 median * exp(log_variance(cv).sqrt() * normal(stream))
             }
-            Family::Beta { a, b } => {
-                let min = self.min.unwrap_or(0.0);
-                let max = self.max.unwrap_or(1.0);
+            Family::Beta { a, b, min, max } => {
                 let first = gamma(a, stream);
                 let second = gamma(b, stream);
                 min + (max - min) * first / (first + second)
             }
             Family::Choice(ref values) => values[stream.below(values.len() as u64) as usize],
         }
+    }
+
+    /// Its value at the same quantile as a standard normal `score` is at.
+    pub(crate) fn at_score(&self, score: f64) -> f64 {
+        let (low, high) = self.allowed_chances;
+        let value = self.family.quantile(low + (high - low) * normal_cdf(score));
+        self.range.clamp(
+            value
+                .max(self.min.unwrap_or(value))
+                .min(self.max.unwrap_or(f64::MAX)),
+        )
+    }
+
+    /// Whether it is spread over an interval, and not on a few values.
+    pub(crate) fn has_density(&self) -> bool {
+        !matches!(self.family, Family::Choice(_))
+    }
+
+    /// Its density at a value above zero, if it has one.
+    pub(crate) fn density(&self, value: f64) -> f64 {
+        let step = 1e-6 * value;
+        let (low, high) = self.allowed_chances;
+        let below = |x| self.family.cdf(x).clamp(low, high);
+        (below(value + step) - below(value - step)) / (2.0 * step * (high - low))
     }
 
     /// Whether it has only one value.
@@ -229,6 +378,32 @@ impl Distribution {
 mod tests {
     use super::*;
     use crate::math::range::SHARE;
+
+    /// Draws come by rejection and scores by inversion, which share no code for most families.
+    #[test]
+    fn scores_give_the_same_distribution_as_draws() {
+        for keys in [
+            "distribution = 'normal'\nmean = 0.1\nsd = 0.2\nmax = 0.4",
+            "distribution = 'lognormal'\nmedian = 0.6\ncv = 0.5",
+            "distribution = 'beta'\na = 2\nb = 5\nmax = 0.5\ncut = [0.05, 0.2]",
+            "distribution = 'log_uniform'\nmin = 0.01\nmax = 0.5",
+        ] {
+            let distribution = Distribution::new(&keys.parse().unwrap(), SHARE).unwrap();
+            let stream = &mut crate::testing::stream(keys);
+            let edges: Vec<f64> = (1..10)
+                .map(|tenth| distribution.at_score(normal_quantile(f64::from(tenth) / 10.0)))
+                .collect();
+            let bin = || {
+                let value = distribution.draw(stream);
+                edges.partition_point(|&edge| edge < value)
+            };
+            crate::testing::assert_follows(&crate::testing::tally(10, 20_000, bin), |_| 0.1, keys);
+        }
+        let pieces = "distribution = 'piecewise'\nedges = [0, 0.2, 1]\nweights = [3, 1]";
+        let pieces = Distribution::new(&pieces.parse().unwrap(), SHARE).unwrap();
+        crate::testing::assert_close(pieces.at_score(0.0), 0.2 * 2.0 / 3.0, 1e-12);
+        crate::testing::assert_close(pieces.density(0.5), 0.25 / 0.8, 1e-8);
+    }
 
     #[test]
     fn a_normal_cut_at_its_mean_has_the_median_of_a_half_normal() {

@@ -2,7 +2,7 @@
 //! Nothing here knows which keys exist.
 
 use super::bundled;
-use super::settings::{Entry, Settings, holds_job_keys};
+use super::settings::{Entry, NAMES, Settings, holds_job_keys, is_list_of_members, named_members};
 use crate::data::text;
 use crate::error::{Error, Place, QuotedLine, Result, unknown};
 use std::collections::BTreeSet;
@@ -181,6 +181,16 @@ impl<'a> Source<'a> {
             match (value, spanned.get_ref()) {
                 (Value::Table(inner), DeValue::Table(spans)) if holds_job_keys(&key, inner) => {
                     self.gather(&format!("{key}."), inner, spans, entries);
+                }
+                (_, DeValue::Array(spans)) if is_list_of_members(&key, value) => {
+                    let (names, members) = named_members(&key, value);
+                    let place = self.place(name.span().start);
+                    entries.extend(Entry::flatten(&format!("{key}.{NAMES}"), &names, &place));
+                    for ((own_key, member), spans) in members.iter().zip(spans.iter()) {
+                        if let DeValue::Table(spans) = spans.get_ref() {
+                            self.gather(&format!("{own_key}."), member, spans, entries);
+                        }
+                    }
                 }
                 _ => entries.push(Entry {
                     key,

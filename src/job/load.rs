@@ -3,6 +3,7 @@
 use super::context::{Overrides, Surroundings};
 use super::document::{Document, folder_of};
 use super::keys::{self, Facts, Scope};
+use super::kind::Kind;
 use super::options::Options;
 use super::reader::Reader;
 use super::resolve::resolve;
@@ -11,7 +12,7 @@ use super::scenario::Plan;
 use super::settings::{Entry, Settings, refuse_twin_names};
 use super::sla::{JobSla, read_slas};
 use super::trial::Trial;
-use super::{effect, grid, idle};
+use super::{average, effect, grid, idle};
 use crate::data::account::Account;
 use crate::error::{Place, Result, select};
 use crate::management::sla::Rule;
@@ -76,9 +77,12 @@ impl Job {
         let trials = read_trials(&document, &mut reader)?;
         resolve_after_trials(&mut reader, &trials)?;
         idle::refuse_unused_keys(&reader, &trials)?;
+        if reader.template.values.kind() == Kind::Assessment {
+            average::refuse_mixed_methods(&trials)?;
+        }
         let slas = read_slas(&document, reader.template.values.kind(), surroundings)?;
 
-        let trials = chosen("trial", &overrides.trials, trials, |trial| &trial.name)?;
+        let mut trials = chosen("trial", &overrides.trials, trials, |trial| &trial.name)?;
         let slas = chosen("SLA", &overrides.slas, slas, |sla| &sla.candidate.name)?;
         let facts: Vec<Facts> = trials.iter().map(Trial::facts).collect();
         let mut warnings = effect::warnings(&reader, |key| key.scope != Scope::Trial, &facts);
@@ -93,11 +97,18 @@ impl Job {
             let of_slas: Vec<Record> = slas.iter().map(of_sla).collect();
             resolved::write(&whole_job, &of_trials, &of_slas)
         };
+        let (resolved, identity) = (
+            text_with(|sla| sla.record.clone()),
+            text_with(JobSla::essentials),
+        );
+        if options.average.is_some() {
+            trials.push(average::of(&trials, &document.base)?);
+        }
         let folder = surroundings.folder;
         Ok(Self {
             options,
-            resolved: text_with(|sla| sla.record.clone()),
-            identity: text_with(JobSla::essentials),
+            resolved,
+            identity,
             trials,
             slas,
             folder: std::path::absolute(folder).unwrap_or(folder.into()),

@@ -10,6 +10,7 @@
 //! numbers becomes a *scenario*, which is what a study simulates. What was read is also written
 //! out again as the *resolved* job, which other ranks and the archive get. `load` runs these steps.
 
+mod average;
 pub(crate) mod bundled;
 mod context;
 mod curves;
@@ -17,6 +18,8 @@ mod data_layout;
 mod data_tables;
 mod distribution;
 pub(crate) mod document;
+mod drawn_table;
+mod draws;
 mod effect;
 mod grid;
 mod idle;

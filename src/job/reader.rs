@@ -5,11 +5,12 @@
 //! to the record, which becomes the resolved job. Which keys to read is for `resolve` to say.
 
 use super::distribution::{Distribution, as_number};
+use super::drawn_table::{DrawnTable, VALUES};
 use super::limits::MOST_YEARS;
 use super::resolved::Record;
 use super::settings::{Entry, Settings};
 use super::shelf::Shelf;
-use super::template::{Parameter, Template};
+use super::template::{Parameter, Source, Template};
 use super::values::Value;
 use crate::error::{Error, Result, unknown};
 use crate::math::range::Range;
@@ -40,6 +41,8 @@ pub(crate) struct Reader<'a> {
     pub warnings: Vec<String>,
     /// The data files that the job has read.
     pub(super) shelf: Shelf,
+    /// The table that a number written as `"@heading"` comes from.
+    pub(super) draws: Option<DrawnTable>,
 }
 
 impl<'a> Reader<'a> {
@@ -56,6 +59,7 @@ impl<'a> Reader<'a> {
             unmet: BTreeMap::new(),
             warnings: Vec::new(),
             shelf: Shelf::default(),
+            draws: None,
         }
     }
 
@@ -264,21 +268,98 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         let mut numbers = Vec::new();
         for (index, (label, item)) in items.into_iter().enumerate() {
-            let Some(table) = item.as_table().filter(|_| self.allows_distributions) else {
-                numbers.push(self.check_number(key, &label, item, range)?);
-                continue;
-            };
-            let improper = |complaint| self.labelled_error(key, &label, complaint);
-            let distribution = Distribution::new(table, range).map_err(improper)?;
-            numbers.push(distribution.typical().map_err(improper)?);
+            let name = format!("{key}{label}");
+            let (typical, source) =
+                if let Some(column) = self.column_for(key, &label, item, range)? {
+                    (column[0], Source::Column(column.into()))
+                } else if let Some(table) = item.as_table().filter(|_| self.allows_distributions) {
+                    let improper = |complaint| self.labelled_error(key, &label, complaint);
+                    let distribution = Distribution::new(table, range).map_err(improper)?;
+                    (
+                        distribution.typical().map_err(improper)?,
+                        Source::Distribution(distribution),
+                    )
+                } else {
+                    numbers.push(self.check_number(key, &label, item, range)?);
+                    continue;
+                };
+            numbers.push(typical);
+            let key = key.into();
             self.template.parameters.push(Parameter {
-                name: format!("{key}{label}"),
-                key: key.into(),
+                name,
+                key,
                 index,
-                distribution,
+                source,
             });
         }
         self.keep(key, Value::Numbers(numbers), written.clone());
+        Ok(())
+    }
+
+    /// The column of the draws that gives an item of a key, if one does. The record gets it too.
+    fn column_for(
+        &mut self,
+        key: &str,
+        label: &str,
+        item: &toml::Value,
+        range: Range,
+    ) -> Result<Option<Vec<f64>>> {
+        let named = item.as_str().and_then(|text| text.strip_prefix('@'));
+        let heading = named.map_or_else(|| format!("{key}{label}"), String::from);
+        // A lone number is given its column's name before it is read, unless the trial keeps its own.
+        let may_have_one = named.is_some() || !label.is_empty();
+        let found = self
+            .draws
+            .as_ref()
+            .filter(|_| may_have_one)
+            .and_then(|own| own.column(&heading));
+        let column = match (found, named, &self.draws) {
+            (Some(column), ..) => column?,
+            (None, None, _) => return Ok(None),
+            (None, Some(_), Some(table)) => {
+                let complaint = format!(
+                    "names a column of the draws, but has an {}",
+                    unknown("heading", &heading, table.headings())
+                );
+                return Err(self.labelled_error(key, label, complaint));
+            }
+            (None, Some(_), None) => {
+                let complaint =
+                    "names a column, but a trial set's draws = { file = ... } is not given";
+                return Err(self.labelled_error(key, label, complaint));
+            }
+        };
+        for (row, &number) in column.iter().enumerate() {
+            if let Some(complaint) = range.complaint(number) {
+                let complaint = format!("in draw {} of the column {heading} {complaint}", row + 1);
+                return Err(self.labelled_error(key, label, complaint));
+            }
+        }
+        self.record
+            .set(&format!("{VALUES}.{heading}"), column.clone());
+        Ok(Some(column))
+    }
+
+    /// Checks and keeps a square matrix, row after row.
+    pub(crate) fn keep_matrix(&mut self, key: &str, value: &toml::Value) -> Result<()> {
+        const LARGEST: usize = 500;
+        let rows = as_list(value);
+        if rows
+            .iter()
+            .any(|row| row.as_array().map(Vec::len) != Some(rows.len()))
+            || rows.is_empty()
+        {
+            return Err(self.misshapen(
+                key,
+                value,
+                "a list of rows, each with as many numbers as there are rows",
+            ));
+        }
+        let mut numbers = Vec::new();
+        for row in rows {
+            numbers.extend(self.check_numbers(key, row, Range::closed(-1e6, 1e6), LARGEST)?);
+        }
+        self.keep(key, Value::Numbers(numbers), value.clone());
         Ok(())
     }
 

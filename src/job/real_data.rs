@@ -16,7 +16,12 @@ use crate::management::sla::Survey;
 use crate::math::series::Series;
 use std::path::Path;
 
-const DATA: [&str; 2] = ["history.catches", "history.surveys"];
+const DATA: [&str; 4] = [
+    "data",
+    "history.catches",
+    "history.surveys",
+    "history.catch_position",
+];
 /// The keys besides the data that a limit depends on.
 pub(crate) const PLAN: [&str; 6] = [
     "history.year",
@@ -57,7 +62,8 @@ fn read_keys<'a>(base: &'a Settings, folder: &'a Path, names: &[&str]) -> Result
     let kind = Value::Texts(vec!["trials".into()]);
     reader.template.values.insert("kind", kind);
     let is_wanted = |key: &&Key| {
-        let is_of_history = key.name.starts_with("history.");
+        let is_of_history =
+            key.name.starts_with("history.") && key.name != "history.catch_position";
         names.contains(&key.name.as_str()) && (!is_of_history || base.has(&key.name))
     };
     let keys: Vec<&Key> = KEYS.iter().filter(is_wanted).collect();
@@ -85,8 +91,8 @@ impl RealData {
         let values = &data.template.values;
         let year = plan.values.maybe_integer("history.year");
         Ok(Self {
-            catches: values.maybe_catches("history.catches").cloned(),
-            surveys: values.surveys("history.surveys").to_vec(),
+            catches: scenario::landings(values),
+            surveys: values.real_surveys().to_vec(),
             year: year.map(|year| year as i32),
             lag: plan.values.count("survey.lag") as i32,
             block_years: plan.values.count("management.block_years"),

@@ -6,9 +6,11 @@
 
 use super::keys::{Absent, Facts, Form, Key};
 use super::reader::Reader;
+use super::settings::NAMES;
 use super::values::Value;
 use super::{curves, data_tables};
-use crate::error::Result;
+use crate::data::roles::Subject;
+use crate::error::{Result, nearest};
 use std::collections::BTreeMap;
 
 /// Gives each of `keys` its value in the reader's template, or says why the job cannot be read.
@@ -85,7 +87,7 @@ fn choose_alternative<'k>(
 fn resolve_key(reader: &mut Reader, key: &Key, trials: &[Facts]) -> Result<()> {
     let name = key.name.as_str();
     let form = key.form_in(&facts(reader, trials));
-    if !read_written(reader, name, &form)? {
+    if !read_written(reader, name, form.as_ref().unwrap_or(&key.form))? {
         match key.absent_in(&facts(reader, trials)) {
             Absent::Omitted => return Ok(()),
             Absent::Required(example) => return Err(reader.missing(name, &example)),
@@ -108,6 +110,17 @@ fn read_written(reader: &mut Reader, name: &str, form: &Form) -> Result<bool> {
         Form::Schedule { range, min_age } => curves::read_schedule(reader, name, range, min_age)?,
         Form::Series(range) => curves::read_series(reader, name, range)?,
         Form::Data(subject) => data_tables::read(reader, name, subject)?,
+        Form::Members { keys, or_table } => {
+            let [names, file, year] = [NAMES, "file", "year"].map(|part| format!("{name}.{part}"));
+            let is_list = reader.settings.has(&names)
+                && reader.choose(&[&names, &file, &year])? == Some(&names);
+            match or_table {
+                Some(subject) if !is_list => data_tables::read(reader, name, subject)?,
+                _ => read_members(reader, name, keys, or_table.is_none())?,
+            }
+        }
+        // It is read before any key, as numbers may name its columns.
+        Form::Draws => reader.pass_over(name),
         // Its own keys are not job keys, so whoever uses it reads it.
         Form::Table => {}
         _ => match reader.take(name) {
@@ -118,12 +131,69 @@ fn read_written(reader: &mut Reader, name: &str, form: &Form) -> Result<bool> {
     Ok(true)
 }
 
+/// Reads each member of a list such as `[[data]]`, by the keys that `keys_of` gives it.
+fn read_members(
+    reader: &mut Reader,
+    list: &str,
+    keys_of: fn(&str) -> Vec<Key>,
+    may_be_empty: bool,
+) -> Result<()> {
+    let names_key = format!("{list}.{NAMES}");
+    let Some(written) = reader.take(&names_key) else {
+        return Err(reader.error(
+            list,
+            format!("must be a list; start each member with [[{list}]]"),
+        ));
+    };
+    let is_empty = may_be_empty && written.as_array().is_some_and(Vec::is_empty);
+    let names = if is_empty {
+        Vec::new()
+    } else {
+        reader.check_texts(&names_key, written)?
+    };
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-';
+    let parts = Form::Data(Subject::Catches).parts();
+    for (place, name) in names.iter().enumerate() {
+        let is_taken = names[..place].contains(name)
+            || parts.contains(name)
+            || [NAMES, "columns"].contains(&name.as_str());
+        if name.is_empty() || !name.chars().all(is_plain) || is_taken {
+            let complaint = format!(
+                "has {name:?}, but each must be of letters, digits, _ and -, and be no key or other name"
+            );
+            return Err(reader.error(&names_key, complaint));
+        }
+    }
+    reader.keep(&names_key, Value::Texts(names.clone()), names.clone());
+    let members: Vec<String> = names.iter().map(|name| format!("{list}.{name}")).collect();
+    let keys: Vec<Key> = members.iter().flat_map(|member| keys_of(member)).collect();
+    let known: Vec<String> = keys.iter().flat_map(Key::name_and_parts).collect();
+    for entry in reader
+        .settings
+        .within(list)
+        .filter(|entry| entry.key != names_key)
+    {
+        if !keys.iter().any(|key| key.holds(&entry.key)) && !reader.has_used(&entry.key) {
+            let guess = nearest(&entry.key, known.iter().map(String::as_str)).unwrap_or(&names_key);
+            return Err(entry
+                .place
+                .error(format!("unknown key {}; did you mean {guess}?", entry.key)));
+        }
+    }
+    resolve(reader, &Vec::from_iter(&keys), &[])?;
+    data_tables::join_members(reader, list, &members);
+    Ok(())
+}
+
 /// Checks and keeps a value that is written in one piece.
 fn keep(reader: &mut Reader, name: &str, form: &Form, value: &toml::Value) -> Result<()> {
     let mut texts = match form {
         Form::Number(range) | Form::Series(range) => {
             return reader.keep_number(name, value, *range);
         }
+        Form::NumberOr(word, _) if value.as_str() == Some(word) => vec![word.to_string()],
+        Form::NumberOr(_, range) => return reader.keep_number(name, value, *range),
+        Form::Matrix => return reader.keep_matrix(name, value),
         Form::Numbers(range, longest) => return reader.keep_numbers(name, value, *range, *longest),
         Form::Schedule { range, .. } => return curves::keep_list(reader, name, value, *range),
         Form::Integer(range) => return reader.keep_integer(name, value, range),
@@ -131,7 +201,9 @@ fn keep(reader: &mut Reader, name: &str, form: &Form, value: &toml::Value) -> Re
         Form::Flag => return reader.keep_flag(name, value),
         Form::Text | Form::Choice(_) => vec![reader.check_text(name, value)?],
         Form::Texts | Form::Choices(_) => reader.check_texts(name, value)?,
-        Form::Data(_) | Form::Table => unreachable!("{name} has no default"),
+        Form::Data(_) | Form::Members { .. } | Form::Draws | Form::Table => {
+            unreachable!("{name} has no default")
+        }
     };
     if let Form::Choice(choices) | Form::Choices(choices) = form {
         let mut chosen: Vec<String> = Vec::new();

@@ -1,6 +1,7 @@
 //! The resolved job: a job file with every default stated and all data in line, which an archive
 //! keeps. Reading a job fills a [`Record`] for each part, and [`write`] makes one text of them.
 
+use super::settings::{NAMES, is_within};
 use std::fmt::Write;
 use toml::Value;
 
@@ -72,8 +73,14 @@ fn write_line(text: &mut String, key: &str, value: &Value) {
 pub(crate) fn write(whole_job: &Record, trials: &[&Record], slas: &[Record]) -> String {
     let first = trials[0];
     // Keys without a section, such as the name, belong to the trial.
+    let is_in_all = |key: &str| trials.iter().all(|trial| trial.get(key) == first.get(key));
+    // A trial with a list of its own would inherit nothing of it from the base case.
+    let lists = ["data", "history.catches"].into_iter();
+    let own_lists: Vec<&str> = lists
+        .filter(|list| !is_in_all(&format!("{list}.{NAMES}")))
+        .collect();
     let shared = first.filtered(|key| {
-        key.contains('.') && trials.iter().all(|trial| trial.get(key) == first.get(key))
+        key.contains('.') && is_in_all(key) && !own_lists.iter().any(|list| is_within(key, list))
     });
 
     let mut sections: Vec<(&str, String)> = vec![("", String::new())];

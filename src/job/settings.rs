@@ -30,6 +30,14 @@ impl Entry {
                 .iter()
                 .flat_map(|(name, inner)| Self::flatten(&format!("{key}.{name}"), inner, place))
                 .collect(),
+            _ if is_list_of_members(key, value) => {
+                let (names, members) = named_members(key, value);
+                let mut entries = Self::flatten(&format!("{key}.{NAMES}"), &names, place);
+                for (own_key, table) in members {
+                    entries.extend(Self::flatten(&own_key, &table.into(), place));
+                }
+                entries
+            }
             _ => vec![Entry {
                 key: key.into(),
                 value: value.clone(),
@@ -37,6 +45,38 @@ impl Entry {
             }],
         }
     }
+}
+
+/// The part of a list's key that holds its members' names, in their order.
+pub(crate) const NAMES: &str = "names";
+
+/// Whether a value is a list of named tables, as `[[data]]` is.
+pub(crate) fn is_list_of_members(key: &str, value: &Value) -> bool {
+    let are_tables = |items: &Vec<Value>| items.iter().all(Value::is_table);
+    ["data", "history.catches"].contains(&key) && value.as_array().is_some_and(are_tables)
+}
+
+/// The names in such a list, and each member's key with its other keys. So `name = "a"` and `q = 1`
+/// in `[[data]]` become `data.a.q = 1`, which a trial can change as it can any key.
+pub(crate) fn named_members(key: &str, list: &Value) -> (Value, Vec<(String, Table)>) {
+    let (mut names, mut members) = (Vec::new(), Vec::new());
+    let tables = list
+        .as_array()
+        .into_iter()
+        .flatten()
+        .filter_map(Value::as_table);
+    for (place, table) in tables.enumerate() {
+        let mut table = table.clone();
+        let name = table
+            .remove("name")
+            .unwrap_or_else(|| format!("series{}", place + 1).into());
+        members.push((
+            format!("{key}.{}", name.as_str().unwrap_or("unnamed")),
+            table,
+        ));
+        names.push(name);
+    }
+    (names.into(), members)
 }
 
 /// False for a table that is one value: a distribution, or an external SLA's files by name.
@@ -63,7 +103,9 @@ impl Layered {
     /// a later layer can add how the file is read.
     fn into_name_of_file(self) -> Option<(String, Self)> {
         let Entry { key, value, place } = &*self.entry;
-        if !value.is_str() || !(key.ends_with("catches") || key.ends_with("surveys")) {
+        if !value.is_str()
+            || !["history.catches", "history.surveys", "draws"].contains(&key.as_str())
+        {
             return None;
         }
         let key = format!("{key}.file");
@@ -99,6 +141,14 @@ impl Settings {
     pub(crate) fn overlay(&mut self, entries: impl IntoIterator<Item = Arc<Entry>>) {
         let top = self.by_key.values().map(|old| old.layer).max();
         let layer = top.map_or(0, |top| top + 1);
+        let entries: Vec<Arc<Entry>> = entries.into_iter().collect();
+        // A list replaces an earlier one whole, and inherits nothing from members of the same names.
+        for list in entries
+            .iter()
+            .filter_map(|entry| entry.key.strip_suffix(".names"))
+        {
+            self.by_key.retain(|old, _| !is_within(old, list));
+        }
         for entry in entries {
             let key = entry.key.clone();
             let inside: Vec<String> = self.within(&key).map(|old| old.key.clone()).collect();

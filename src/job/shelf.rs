@@ -2,7 +2,9 @@
 
 use super::values::Value;
 use crate::data::account::Account;
+use crate::data::draws::DrawsFile;
 use crate::data::roles::Role;
+use crate::error::Result;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -21,24 +23,41 @@ pub(super) struct Loaded {
 
 /// The tables, each under a text that says which file was read and how. Clones share them.
 #[derive(Clone, Default)]
-pub(super) struct Shelf(Rc<RefCell<BTreeMap<String, Rc<Loaded>>>>);
+pub(super) struct Shelf {
+    tables: Rc<RefCell<BTreeMap<String, Rc<Loaded>>>>,
+    draws: Rc<RefCell<BTreeMap<String, Rc<DrawsFile>>>>,
+}
 
 impl Shelf {
     /// The table that was read for this request, if one was.
     pub(super) fn get(&self, request: &str) -> Option<Rc<Loaded>> {
-        self.0.borrow().get(request).cloned()
+        self.tables.borrow().get(request).cloned()
     }
 
     /// Keeps a table, and gives it back.
     pub(super) fn put(&self, request: String, table: Loaded) -> Rc<Loaded> {
         let table = Rc::new(table);
-        self.0.borrow_mut().insert(request, Rc::clone(&table));
+        self.tables.borrow_mut().insert(request, Rc::clone(&table));
         table
     }
 
-    /// How each was read, by key and file.
+    /// The file of draws for this request, which `read` gives unless it has done so before.
+    pub(super) fn draws(
+        &self,
+        request: String,
+        read: impl FnOnce() -> Result<DrawsFile>,
+    ) -> Result<Rc<DrawsFile>> {
+        if let Some(known) = self.draws.borrow().get(&request) {
+            return Ok(Rc::clone(known));
+        }
+        let file = Rc::new(read()?);
+        self.draws.borrow_mut().insert(request, Rc::clone(&file));
+        Ok(file)
+    }
+
+    /// How each table was read, by key and file.
     pub(super) fn accounts(&self) -> Vec<Account> {
-        let tables = self.0.borrow();
+        let tables = self.tables.borrow();
         let mut accounts: Vec<Account> = tables.values().map(|own| own.account.clone()).collect();
         accounts.sort_by(|a, b| a.key.cmp(&b.key));
         accounts.dedup();

@@ -7,6 +7,7 @@ use super::distribution::Distribution;
 use super::settings::is_within;
 use super::values::Values;
 use crate::math::stream::StreamKey;
+use std::sync::Arc;
 
 /// A number that varies between replicates.
 #[derive(Clone, Debug)]
@@ -18,7 +19,16 @@ pub(crate) struct Parameter {
     /// The number's place among that key's.
     pub index: usize,
     /// What the job says of its values.
-    pub distribution: Distribution,
+    pub source: Source,
+}
+
+/// Where a parameter's values come from.
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    /// Each is drawn from this.
+    Distribution(Distribution),
+    /// A column of `draws`, by replicate.
+    Column(Arc<[f64]>),
 }
 
 /// The values of a trial, and the numbers among them that vary.
@@ -44,17 +54,32 @@ impl Template {
     /// One replicate's numbers. Each parameter has a stream of its own, so adding one to a job
     /// leaves the draws of the others as they were.
     pub(crate) fn draw(&self, replicate: StreamKey) -> Vec<f64> {
-        let draw = |parameter: &Parameter| {
-            let mut stream = replicate.stream(&format!("parameter {}", parameter.name));
-            parameter.distribution.draw(&mut stream)
+        let draw = |parameter: &Parameter| match &parameter.source {
+            Source::Column(column) => column[replicate.replicate as usize],
+            Source::Distribution(distribution) => {
+                distribution.draw(&mut replicate.stream(&format!("parameter {}", parameter.name)))
+            }
         };
         self.parameters.iter().map(draw).collect()
+    }
+
+    /// The rows of its `draws`, if it has any.
+    pub(crate) fn drawn_rows(&self) -> Option<usize> {
+        self.parameters
+            .iter()
+            .find_map(|parameter| match &parameter.source {
+                Source::Column(column) => Some(column.len()),
+                Source::Distribution(_) => None,
+            })
     }
 
     /// The keys in which replicates can differ. A choice of one value is as good as that value.
     pub(crate) fn varying_keys(&self) -> impl Iterator<Item = &str> {
         let parameters = self.parameters.iter();
-        let varying = parameters.filter(|parameter| !parameter.distribution.is_constant());
+        let varying = parameters.filter(|parameter| match &parameter.source {
+            Source::Distribution(distribution) => !distribution.is_constant(),
+            Source::Column(column) => column.iter().any(|&number| number != column[0]),
+        });
         varying.map(|parameter| parameter.key.as_str())
     }
 

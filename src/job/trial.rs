@@ -1,5 +1,7 @@
 //! One trial of a job: its values, and the scenario that each of its replicates gets.
 
+use super::distribution::Distribution;
+use super::draws;
 use super::effect::{self, IdleKey, idle_keys};
 use super::keys::{self, Facts, Scope};
 use super::reader::Reader;
@@ -7,7 +9,7 @@ use super::resolve::resolve;
 use super::resolved::Record;
 use super::scenario::{self, Scenario};
 use super::settings::Settings;
-use super::template::Template;
+use super::template::{Source, Template};
 use crate::error::{Error, Place, Result};
 use crate::math::stream::StreamKey;
 use crate::population::infeasible::Infeasible;
@@ -31,6 +33,8 @@ pub(crate) struct Trial {
     pub(super) record: Record,
     /// What is written for it, but has no effect on it.
     pub(super) idle: Vec<IdleKey>,
+    /// Whether it stands for the average of the job's other trials, whose draws it is given.
+    pub is_average: bool,
     template: Template,
 }
 
@@ -48,7 +52,16 @@ impl Trial {
         resolve(&mut labels, &Vec::from_iter(&keys::trial_labels()), &[])?;
         let name = labels.template.values.text("name").to_string();
 
+        let mut of_draws = Reader::new(&written, job.folder);
+        of_draws.shelf = job.shelf.clone();
+        let table = draws::read(&mut of_draws)?;
+        let of_columns = table
+            .as_ref()
+            .map(|table| draws::keys_of_columns(table, &written, own));
+        written.overlay(of_columns.into_iter().flatten());
+
         let mut reader = Reader::new(&written, job.folder);
+        reader.draws = table;
         reader.allows_distributions = true;
         reader.shelf = job.shelf.clone();
         reader.template.values = job.template.values.clone();
@@ -64,6 +77,7 @@ impl Trial {
         let idle = idle_keys(&reader, |key| key.scope == Scope::Trial);
         let mut warnings = effect::warnings(&reader, |key| key.scope == Scope::Trial, &[]);
         warnings.extend(doubt_of_calibration(&reader));
+        warnings.extend(draws::unused_columns(&reader)?);
         let Reader {
             template, record, ..
         } = reader;
@@ -77,6 +91,7 @@ impl Trial {
             written,
             record,
             idle,
+            is_average: false,
             template,
         })
     }
@@ -121,6 +136,78 @@ impl Trial {
     pub(crate) fn scenario_with(&self, numbers: &[f64]) -> Result<Scenario> {
         let built = scenario::build(&self.template.fill(numbers), &mut Vec::new());
         built.map_err(|refusal| Place::named("with the values drawn").error(refusal.to_string()))
+    }
+
+    /// Whether its parameters come from a posterior.
+    pub(crate) fn is_bayesian(&self) -> bool {
+        self.scenario
+            .history()
+            .is_some_and(|history| history.evidence.is_some())
+    }
+
+    /// Whether a key bears on the stock's past or on the data, and so on any posterior.
+    fn bears_on_posterior(&self, key: &str) -> bool {
+        const OF_MANAGEMENT: [&str; 4] = [
+            "history.surveys",
+            "history.tolerance",
+            "history.burn_in_years",
+            "posterior.years",
+        ];
+        let has_past_deaths = || {
+            self.scenario
+                .history()
+                .is_some_and(|own| !own.incidental.is_empty())
+        };
+        match key.split('.').next().unwrap_or_default() {
+            _ if OF_MANAGEMENT.iter().any(|own| key.starts_with(own)) => false,
+            "stock" | "environment" | "history" | "data" | "posterior" => true,
+            "change" => self.scenario.changes_the_past(),
+            _ if key.starts_with("hunt.incidental") => has_past_deaths(),
+            _ => key.starts_with("hunt.selectivity") || key == "hunt.protect_mothers",
+        }
+    }
+
+    /// A text that is the same for trials that have the same posterior.
+    pub(crate) fn posterior_text(&self) -> String {
+        let bearing = self
+            .record
+            .iter()
+            .filter(|(key, _)| self.bears_on_posterior(key));
+        bearing
+            .map(|(key, value)| format!("{key}={value}\n"))
+            .collect()
+    }
+
+    /// The parameters that a posterior gives, each with its place among all and its prior.
+    pub(crate) fn priors(&self) -> impl Iterator<Item = (usize, &Distribution)> {
+        let parameters = self.template.parameters.iter().enumerate();
+        parameters.filter_map(|(place, parameter)| match &parameter.source {
+            Source::Distribution(prior) if self.bears_on_posterior(&parameter.key) => {
+                Some((place, prior))
+            }
+            _ => None,
+        })
+    }
+
+    /// The typical value of each parameter.
+    pub(crate) fn typical_numbers(&self) -> Vec<f64> {
+        let values = &self.template.values;
+        self.template
+            .parameters
+            .iter()
+            .map(|own| values.numbers(&own.key)[own.index])
+            .collect()
+    }
+
+    /// Whether some replicate may have good and bad years.
+    pub(crate) fn may_have_random_years(&self) -> bool {
+        self.facts().environment_may_be_random()
+    }
+
+    /// Whether the condition of some replicate's years may vary, and whether their births may.
+    pub(crate) fn anomalies_that_may_vary(&self) -> [bool; 2] {
+        let facts = self.facts();
+        [facts.model().varying.name, "births"].map(|name| facts.may_vary_by_year(name))
     }
 
     /// The error, at the line of the key that is at fault.

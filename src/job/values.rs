@@ -158,6 +158,35 @@ impl Values {
         }
     }
 
+    /// The catches of a key that may hold anything.
+    pub(crate) fn catches_of(&self, key: &str) -> Option<&CatchRecord> {
+        match self.0.get(key)? {
+            Value::Catches(record) => Some(record),
+            _ => None,
+        }
+    }
+
+    /// The real surveys that SLAs are given: `history.surveys`, or else the absolute `[[data]]`.
+    pub(crate) fn real_surveys(&self) -> &[Survey] {
+        match self.surveys("history.surveys") {
+            [] => self.surveys("data"),
+            given => given,
+        }
+    }
+
+    /// The years that the series of `[[data]]` are about.
+    pub(crate) fn data_years(&self) -> impl Iterator<Item = i32> {
+        self.texts("data.names").iter().flat_map(|name| {
+            let of_growth = self
+                .maybe_numbers(&format!("data.{name}.years"))
+                .unwrap_or_default();
+            let surveys = self.surveys(&format!("data.{name}")).iter();
+            surveys
+                .map(|survey| survey.year)
+                .chain(of_growth.iter().map(|&year| year as i32))
+        })
+    }
+
     /// A table of surveys; empty if there is none.
     pub(crate) fn surveys(&self, key: &str) -> &[Survey] {
         match self.0.get(key) {

@@ -82,3 +82,21 @@ pub(super) fn with(key: &'static str) -> Condition {
 pub(super) fn without(key: &'static str) -> Condition {
     when(format!("without {key}"), |facts| !facts.values().has(key))
 }
+
+/// The trial has `[[data]]`.
+pub(super) fn bayesian() -> Condition {
+    when("with [[data]]", |facts| facts.is_bayesian())
+}
+
+/// The trial has no `[[data]]`.
+pub(super) fn not_bayesian() -> Condition {
+    when("without [[data]]", |facts| !facts.is_bayesian())
+}
+
+/// The job is of one of these kinds, or is a Bayesian assessment.
+pub(super) fn kinds_or_bayesian(others: &'static [Kind]) -> Condition {
+    let Condition { words, holds } = kinds(others);
+    when(format!("{words}, and with [[data]]"), move |facts| {
+        holds(facts) || facts.is_bayesian()
+    })
+}

@@ -2,9 +2,12 @@
 
 use super::conditions::{Condition, FromFacts, with};
 use super::facts::Facts;
-use super::form::Form;
+use super::form::FormWith;
 use crate::math::range::Range;
 use toml::Value;
+
+/// The type and range of a key's value.
+pub(crate) type Form = FormWith<Key>;
 
 /// Whose key it is, and when it is read.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -189,7 +192,10 @@ impl Key {
     }
 
     /// Gives it a range that depends on other keys.
-    pub(super) fn narrowed(mut self, form: fn(&Facts) -> Form) -> Self {
+    pub(super) fn narrowed(
+        mut self,
+        form: impl Fn(&Facts) -> Form + Send + Sync + 'static,
+    ) -> Self {
         self.narrower_form = Some(Box::new(form));
         self
     }
@@ -204,6 +210,24 @@ impl Key {
 
 /// What an entry says about a job.
 impl Key {
+    /// Whether `name` is this key, or a part of it.
+    pub(crate) fn holds(&self, name: &str) -> bool {
+        let part = name
+            .strip_prefix(&self.name)
+            .and_then(|rest| rest.strip_prefix('.'));
+        self.name == name || part.is_some_and(|part| self.form.has_part(part))
+    }
+
+    /// The whole name of each of its parts, and then its own.
+    pub(crate) fn name_and_parts(&self) -> Vec<String> {
+        let parts = self
+            .form
+            .parts()
+            .into_iter()
+            .map(|part| format!("{}.{part}", self.name));
+        parts.chain([self.name.clone()]).collect()
+    }
+
     /// The words of the first condition that fails; `None` if the key applies.
     pub(crate) fn unmet_condition(&self, facts: &Facts) -> Option<&str> {
         let mut conditions = self.conditions.iter();
@@ -224,12 +248,9 @@ impl Key {
         self.alternatives.filter(|_| !stands_alone)
     }
 
-    /// Its type and range in this job.
-    pub(crate) fn form_in(&self, facts: &Facts) -> Form {
-        match &self.narrower_form {
-            Some(form) => form(facts),
-            None => self.form.clone(),
-        }
+    /// Its type and range in this job, if those are not the usual ones.
+    pub(crate) fn form_in(&self, facts: &Facts) -> Option<Form> {
+        self.narrower_form.as_ref().map(|form| form(facts))
     }
 
     /// What happens in this job if it is not given.

@@ -1,9 +1,12 @@
 //! The keys of `[environment]`, `[calibration]` and `[change]`.
 
-use super::conditions::{Condition, kinds, models, models_named, models_with_ages, when, with};
+use super::conditions::{
+    Condition, kinds, kinds_or_bayesian, models, models_named, models_with_ages, not_bayesian,
+    when, with,
+};
+use super::entry::Form;
 use super::entry::{Absent, Key};
 use super::facts::Facts;
-use super::form::Form;
 use crate::job::kind::Kind;
 use crate::job::limits::{MOST_REPLICATES, MOST_YEARS};
 use crate::job::scenario::environment::{BIRTHS, size_key};
@@ -19,9 +22,15 @@ fn variation(varying: &Varying, models: impl Fn() -> Condition) -> Vec<Key> {
         let help = match size {
             Size::Cv => format!("The CV from year to year of {what}."),
             Size::Sd => format!("The long-run sd of the anomaly in {what}."),
+            Size::Variance => format!("The long-run variance of the anomaly in {what}."),
             Size::Sigma => format!("The sd of each year's new part of the anomaly in {what}."),
         };
-        let range = Range::closed(0.0, varying.largest);
+        let largest = if size == Size::Variance {
+            varying.largest.powi(2)
+        } else {
+            varying.largest
+        };
+        let range = Range::closed(0.0, largest);
         let key = Key::number(size_key(varying, size), range)
             .help(help)
             .one_of(varying.name);
@@ -39,7 +48,11 @@ fn variation(varying: &Varying, models: impl Fn() -> Condition) -> Vec<Key> {
     );
     let restricted = |key: Key| {
         key.only(models())
-            .only(kinds(&[Kind::Trials, Kind::Yield, Kind::Estimation]))
+            .only(kinds_or_bayesian(&[
+                Kind::Trials,
+                Kind::Yield,
+                Kind::Estimation,
+            ]))
             .in_optional_section()
     };
     keys.into_iter().map(restricted).collect()
@@ -88,7 +101,7 @@ fn with_catastrophes() -> Condition {
 pub(super) fn catastrophes() -> Vec<Key> {
     let key = |part: &str, range: Range| {
         Key::number(format!("environment.catastrophe.{part}"), range)
-            .only(kinds(&[Kind::Trials, Kind::Yield]))
+            .only(kinds_or_bayesian(&[Kind::Trials, Kind::Yield]))
             .in_optional_section()
     };
     vec![
@@ -174,6 +187,7 @@ pub(super) fn calibration() -> Vec<Key> {
         .only(kinds(&[Kind::Trials, Kind::Yield]))
         .only(models_with_ages())
         .only(with("stock.msyr"))
+        .only(not_bayesian())
         .acts_only(simulating_anything())
         .default_by(
             "`\"expected\"` if the years differ and neither the stock nor the environment has a \

@@ -40,9 +40,15 @@ impl<'a> Facts<'a> {
         self.model().engine()
     }
 
+    /// Whether the trial's parameters come from a posterior.
+    pub(crate) fn is_bayesian(&self) -> bool {
+        matches!(self.kind(), Kind::Trials | Kind::Assessment) && self.written.has("data")
+    }
+
     /// Whether this is an assessment whose K comes from the surveys.
     pub(crate) fn fits_surveys(&self) -> bool {
         self.kind() == Kind::Assessment
+            && !self.is_bayesian()
             && self.written.has("history.surveys")
             && !self.written.has("history.abundance")
             && !self.written.has("history.k")
@@ -58,13 +64,15 @@ impl<'a> Facts<'a> {
 
     /// Whether the variation in the section `environment.NAME` may be other than zero.
     pub(crate) fn may_vary_by_year(&self, name: &str) -> bool {
-        let keys = ["cv", "sd", "sigma"].map(|size| format!("environment.{name}.{size}"));
+        let keys =
+            ["cv", "sd", "sigma", "variance"].map(|size| format!("environment.{name}.{size}"));
         keys.iter().any(|key| self.template.may_be_nonzero(key))
     }
 
     /// Whether a trial's replicates may differ in anything but simulated surveys.
     pub(crate) fn has_chance(&self) -> bool {
         self.fits_surveys()
+            || self.is_bayesian()
             || self.model().has_whole_animals
             || self.environment_may_be_random()
             || self.template.varying_keys().next().is_some()

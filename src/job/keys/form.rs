@@ -1,12 +1,16 @@
 //! The types of value that a key can have, with their ranges and the parts that they are made of.
 
 use crate::data::roles::Subject;
+use crate::job::settings::NAMES;
 use crate::math::range::Range;
 use std::ops::RangeInclusive;
 
-/// The type and range of a key's value.
-#[derive(Clone, Debug)]
-pub(crate) enum Form {
+/// The type and range of a key's value. A list's members have keys in their turn.
+pub(crate) enum FormWith<Key> {
+    /// A real number, or this word.
+    NumberOr(&'static str, Range),
+    /// A square matrix of real numbers.
+    Matrix,
     /// A real number. In a trial it may be a distribution, as may those in lists and curves.
     Number(Range),
     /// A list of at most this many real numbers, or one alone.
@@ -36,11 +40,20 @@ pub(crate) enum Form {
     Series(Range),
     /// A table of catches or surveys, in a file or in the job.
     Data(Subject),
+    /// A list of named tables, or else one table of this subject.
+    Members {
+        /// The keys of one member, given its own key.
+        keys: fn(&str) -> Vec<Key>,
+        /// What may stand in place of a list.
+        or_table: Option<Subject>,
+    },
+    /// A table of parameter draws, in a file or in the job.
+    Draws,
     /// A table whose keys are not job keys.
     Table,
 }
 
-impl Form {
+impl<Key> FormWith<Key> {
     /// The parts of a schedule that differs by sex.
     pub(crate) const SEXES: [&str; 2] = ["female", "male"];
     /// The parts of a schedule that is an ogive.
@@ -68,7 +81,12 @@ impl Form {
                 parts.extend(Self::LINE.map(String::from));
                 parts.extend(Self::POINTS.map(String::from));
             }
-            Self::Data(subject) => parts = Self::table_parts(*subject),
+            Self::Data(subject)
+            | Self::Members {
+                or_table: Some(subject),
+                ..
+            } => parts = Self::table_parts(*subject),
+            Self::Draws => parts.extend(["file", "sheet", "set", "values"].map(String::from)),
             _ => {}
         }
         parts
@@ -76,8 +94,17 @@ impl Form {
 
     /// Whether `part` may stand inside a key of this form. Any heading may stand in a `where`.
     pub(crate) fn has_part(&self, part: &str) -> bool {
-        let is_filter = matches!(self, Self::Data(_)) && part.starts_with("where.");
-        is_filter || self.parts().iter().any(|own| own == part)
+        let is_open = match self {
+            Self::Data(_) => part.starts_with("where."),
+            Self::Draws => part.starts_with("values."),
+            // A member's own keys are checked when its list is read.
+            Self::Members { or_table, .. } => {
+                let is_of_member = part.contains('.') && !part.starts_with("columns.");
+                or_table.is_none() || part == NAMES || is_of_member
+            }
+            _ => false,
+        };
+        is_open || self.parts().iter().any(|own| own == part)
     }
 
     fn table_parts(subject: Subject) -> Vec<String> {

@@ -1,16 +1,18 @@
 //! The keys of `[history]`: how the stock came to be where management finds it.
 
+use super::bayes::{of_catch_series, usual_abundance_year};
 use super::conditions::{
-    Condition, kinds, models, models_with_ages, trial_sets, when, with, without,
+    Condition, bayesian, kinds, models, models_with_ages, not_bayesian, trial_sets, when, with,
+    without,
 };
+use super::entry::Form;
 use super::entry::{Absent, Key};
 use super::facts::Facts;
-use super::form::Form;
 use crate::data::roles::Subject;
 use crate::job::kind::Kind;
 use crate::job::limits::MOST_YEARS;
 use crate::job::scenario::history::{USUAL_BURN_IN_YEARS, start_patterns};
-use crate::math::range::Range;
+use crate::math::range::{Range, SHARE};
 use crate::population::census::Component;
 
 const PAST: &str = "past catches";
@@ -35,16 +37,26 @@ pub(super) fn data_and_years() -> Vec<Key> {
         Key::number("history.depletion", Range::closed(1e-4, 1.0))
             .help("The share of K that a constant harvest rate has left when management starts.")
             .only(trial_sets())
+            .only(not_bayesian())
             .one_of(PAST)
             .required(0.5),
-        Key::new("history.catches", Form::Data(Subject::Catches))
-            .help("The real catches.")
-            .only(kinds_with_history())
-            .one_of(PAST)
-            .required("\"catches.csv\""),
+        Key::new(
+            "history.catches",
+            Form::Members {
+                keys: of_catch_series,
+                or_table: Some(Subject::Catches),
+            },
+        )
+        .help("The real catches: one table, or a list of named series that are summed.")
+        .only(kinds_with_history())
+        .one_of(PAST)
+        .required("\"catches.csv\""),
         Key::new("history.surveys", Form::Data(Subject::Surveys))
             .help("Real estimates of abundance, which SLAs are given and assessments fit.")
-            .only(kinds_with_history()),
+            .only(kinds_with_history())
+            .only(when("to trial sets, or without [[data]]", |facts| {
+                facts.kind() == Kind::Trials || !facts.is_bayesian()
+            })),
         Key::new("history.year", any_year)
             .help("The first year of management, or the year that an assessment ends in.")
             .only(kinds_with_history())
@@ -90,7 +102,10 @@ fn years_allowed(facts: &Facts) -> Form {
 
 fn year_after_data(facts: &Facts) -> Absent {
     let surveys = facts.values().surveys("history.surveys");
-    let last_survey = surveys.last().map(|survey| survey.year);
+    let last_survey = surveys
+        .last()
+        .map(|survey| survey.year)
+        .max(facts.values().data_years().max());
     match facts.values().maybe_catches("history.catches") {
         Some(catches) => {
             let last_year = catches.last_year().max(last_survey.unwrap_or(i32::MIN));
@@ -104,6 +119,13 @@ fn year_after_data(facts: &Facts) -> Absent {
 /// How large the stock is.
 pub(super) fn size() -> Vec<Key> {
     vec![
+        Key::number("history.catch_position", SHARE)
+            .help("Where each year's catch lies from its low value, at 0, to its high one, at 1.")
+            .only(when("to catches with low and high values", |facts| {
+                let catches = facts.values().maybe_catches("history.catches");
+                catches.is_some_and(|own| !own.spreads.is_empty())
+            }))
+            .default(0.5),
         Key::number("history.abundance", ANIMALS)
             .help("The number of animals when management starts. K is solved to give it.")
             .only(kinds_with_history())
@@ -124,6 +146,16 @@ pub(super) fn size() -> Vec<Key> {
             .only(with("history.catches"))
             .only(with("history.abundance"))
             .default("1+"),
+        Key::new(
+            "history.abundance_year",
+            Form::Integer(-LAST_YEAR..=2 * LAST_YEAR),
+        )
+        .help("The year at whose start the abundance holds.")
+        .only(bayesian())
+        .default_by(
+            "`history.year`; with `history.k`, the last year of the data",
+            usual_abundance_year,
+        ),
         Key::number("history.tolerance", Range::above(0.0, 0.5))
             .help("How near to the abundance a stock of whole animals must end, as a share of K.")
             .only(trial_sets())
@@ -180,6 +212,9 @@ pub(super) fn start() -> Vec<Key> {
                 },
             ))
             .only(when("to stocks that start at K", may_start_at_k))
+            .only(when("without [[data]], or to whole animals", |facts| {
+                !facts.is_bayesian() || facts.model().has_whole_animals
+            }))
             .acts_only(when(
                 "with whole animals, good and bad years, or [change]",
                 |facts| {

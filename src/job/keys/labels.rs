@@ -1,7 +1,7 @@
 //! The keys that only a `[[trial]]` has. They describe it, and change no result but by its seed.
 
+use super::entry::Form;
 use super::entry::Key;
-use super::form::Form;
 
 /// Their names.
 pub(super) const LABELS: [&str; 2] = ["name", "description"];

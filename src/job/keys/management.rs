@@ -1,9 +1,9 @@
 //! The keys of `[survey]`, `[management]` and `[hunt]`, which only trial sets have.
 
 use super::conditions::{models, trial_sets, when};
+use super::entry::Form;
 use super::entry::{Absent, Key};
 use super::facts::Facts;
-use super::form::Form;
 use crate::job::limits::MOST_YEARS;
 use crate::job::scenario::history::Dates;
 use crate::management::survey::{CvBasis, Method};

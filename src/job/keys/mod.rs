@@ -5,6 +5,7 @@
 //! resolved job, the manual's reference and the JSON Schema. To add a key, add its entry to the
 //! file of its section, and use its value in `scenario`.
 
+mod bayes;
 mod conditions;
 mod entry;
 mod environment;
@@ -23,9 +24,8 @@ mod stock;
 mod table;
 mod whole_job;
 
-pub(crate) use entry::{Absent, Key, Scope};
+pub(crate) use entry::{Absent, Form, Key, Scope};
 pub(crate) use facts::Facts;
-pub(crate) use form::Form;
 pub(crate) use labels::{is_label, trial_labels};
 pub(crate) use schema::json_schema;
 pub(crate) use sla::{MAX_CHANGE, naming_an_sla, of_any_sla, of_external_sla, of_rule};

@@ -1,9 +1,9 @@
 //! The keys of `[yield]`, `[assessment]` and `[estimation]`.
 
 use super::conditions::{Condition, kinds, models, models_named, when};
+use super::entry::Form;
 use super::entry::{Absent, Key, Scope};
 use super::facts::Facts;
-use super::form::Form;
 use crate::job::kind::Kind;
 use crate::job::limits::{MOST_RATES, MOST_YEARS};
 use crate::math::range::Range;

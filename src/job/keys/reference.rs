@@ -2,8 +2,8 @@
 //!
 //! After a change to the table, run `UPDATE_DOCS=1 cargo test --lib reference`.
 
+use super::entry::Form;
 use super::entry::{Absent, IfAbsent, Key, Scope};
-use super::form::Form;
 use super::labels::trial_labels;
 use super::sla::{naming_an_sla, of_any_sla, of_external_sla, of_rule};
 use super::table::KEYS;
@@ -61,7 +61,12 @@ fn values(form: &Form) -> String {
             None => format!("list by age, {}", interval(*range)),
         },
         Form::Series(range) => format!("series, {}", interval(*range)),
+        Form::NumberOr(word, range) => format!("`{word:?}`, or {}", interval(*range)),
+        Form::Matrix => "list of rows".into(),
         Form::Data(_) => "[data](data-files.md)".into(),
+        Form::Members { or_table: None, .. } => "list of tables".into(),
+        Form::Members { .. } => "[data](data-files.md), or a list of tables".into(),
+        Form::Draws => "[draws](bayes.md#draws-made-elsewhere)".into(),
         Form::Table => "table".into(),
     }
 }
@@ -127,6 +132,14 @@ fn page() -> String {
             &heading,
             KEYS.iter().filter(|key| section_of(key) == section),
         );
+    }
+    for key in KEYS.iter() {
+        if let Form::Members { keys, .. } = key.form {
+            text += &table(
+                &format!("`[[{}]]`", key.name),
+                &keys(&format!("{}.NAME", key.name)),
+            );
+        }
     }
     text += &table("`[[trial]]`", &trial_labels());
     let rules = built_in_rules();

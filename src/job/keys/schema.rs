@@ -4,12 +4,13 @@
 //! on other keys, so a job that it passes may still be refused, but one that runs is never marked
 //! wrong.
 
+use super::entry::Form;
 use super::entry::{Absent, IfAbsent, Key, Scope};
-use super::form::Form;
 use super::labels::trial_labels;
 use super::sla::{naming_an_sla, of_any_sla, of_external_sla, of_rule};
 use super::table::KEYS;
 use crate::job::distribution::FAMILIES;
+use crate::job::settings::NAMES;
 use crate::management::sla::Rule;
 use crate::math::range::{ANY_NUMBER, Range};
 use serde_json::{Value, json};
@@ -109,9 +110,11 @@ fn distribution() -> Value {
     for key in FAMILIES.iter().flat_map(|(_, keys)| *keys) {
         schema["properties"][key] = json!({ "type": "number" });
     }
-    schema["properties"]["values"] = json!({ "type": "array", "items": { "type": "number" } });
+    for list in ["values", "edges", "weights", "cut"] {
+        schema["properties"][list] = json!({ "type": "array", "items": { "type": "number" } });
+    }
     schema["required"] = json!(["distribution"]);
-    schema
+    json!({ "anyOf": [schema, { "type": "string", "pattern": "^@" }] })
 }
 
 fn table_of<const N: usize>(keys: [(&str, Value); N]) -> Value {
@@ -180,16 +183,47 @@ fn of_form(form: &Form, may_vary: bool) -> Value {
             ]);
             json!({ "anyOf": [level, parts] })
         }
-        Form::Data(_) => {
-            let mut table = empty_section();
-            for part in form.parts() {
-                let name = part.split('.').next().unwrap_or_default();
-                table["properties"][name] = json!({});
-            }
-            json!({ "anyOf": [text, table] })
+        Form::NumberOr(word, range) => {
+            json!({ "anyOf": [number(*range, may_vary), { "const": word }] })
+        }
+        Form::Matrix => json!({ "type": "array", "items": { "type": "array" } }),
+        Form::Data(_) | Form::Draws => json!({ "anyOf": [text, table_of_parts(form)] }),
+        Form::Members { keys, or_table } => {
+            let mut ways = vec![json!({ "type": "array", "items": member(*keys) })];
+            // Members may also be changed by their names, as in `data.aerial.q`.
+            let mut by_name = table_of_parts(form);
+            by_name["additionalProperties"] = json!({ "type": "object" });
+            by_name["properties"][NAMES] = json!({ "type": "array" });
+            ways.extend([by_name].into_iter().chain(or_table.map(|_| text)));
+            json!({ "anyOf": ways })
         }
         Form::Table => json!({ "type": "object" }),
     }
+}
+
+fn table_of_parts(form: &Form) -> Value {
+    let mut table = empty_section();
+    for part in form.parts() {
+        let name = part.split('.').next().unwrap_or_default();
+        table["properties"][name] = json!({});
+    }
+    table
+}
+
+/// One member of a list, whose keys are those of its table and then its own.
+fn member(keys: fn(&str) -> Vec<Key>) -> Value {
+    let keys = keys("");
+    let of_table = keys.iter().find(|key| key.name.is_empty());
+    let mut schema = of_table.map_or_else(empty_section, |key| table_of_parts(&key.form));
+    schema["properties"]["name"] = json!({ "type": "string" });
+    for key in &keys {
+        if let Some(name) = key.name.strip_prefix('.')
+            && schema["properties"].get(name).is_none()
+        {
+            schema["properties"][name] = described(key);
+        }
+    }
+    schema
 }
 
 fn schedule(range: Range, may_be_ogive: bool) -> Value {

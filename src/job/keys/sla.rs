@@ -1,7 +1,7 @@
 //! The keys of an `[[sla]]`. A rule declares its own parameters, in its own file.
 
+use super::entry::Form;
 use super::entry::{Absent, Key};
-use super::form::Form;
 use super::labels::name;
 use crate::management::sla::{Domain, Rule};
 use crate::math::range::Range;

@@ -1,6 +1,6 @@
 //! Refuses keys that are not in the table, and says which was probably meant.
 
-use super::entry::Scope;
+use super::entry::{Key, Scope};
 use super::labels::LABELS;
 use super::table::{KEYS, lookup};
 use crate::error::{Result, nearest};
@@ -55,12 +55,7 @@ fn unknown_key(name: &str, others: [&str; 2]) -> String {
 
 fn likeliest(name: &str, others: [&str; 2]) -> String {
     const MOST_SLIPS: usize = 2;
-    let mut all = Vec::new();
-    for key in KEYS.iter() {
-        let parts = key.form.parts();
-        all.extend(parts.iter().map(|part| format!("{}.{part}", key.name)));
-        all.push(key.name.clone());
-    }
+    let all: Vec<String> = KEYS.iter().flat_map(Key::name_and_parts).collect();
     let misspelt = nearest(name, all.iter().map(String::as_str).chain(others));
     let misspelt = misspelt.unwrap_or_default();
     if strsim::damerau_levenshtein(name, misspelt) <= MOST_SLIPS {

@@ -4,9 +4,9 @@
 use super::conditions::{
     Condition, kinds, models, models_with_ages, models_with_mothers, when, without,
 };
+use super::entry::Form;
 use super::entry::{Absent, Key};
 use super::facts::Facts;
-use super::form::Form;
 use crate::job::kind::Kind;
 use crate::job::limits::OLDEST_AGE;
 use crate::math::range::{Range, SHARE};
@@ -23,13 +23,19 @@ const SHAPE: &str = "shape of density dependence";
 pub(super) fn model() -> Vec<Key> {
     let names = MODELS.iter().map(|model| model.name).collect();
     let key = Key::new("stock.model", Form::Choice(names))
-        .help("The operating model. An assessment must be lumped, and estimation cooke.")
+        .help("The operating model. An assessment without [[data]] must be lumped, and estimation cooke.")
         .default_by("`\"individual\"`, unless the kind needs another", |facts| {
             let needed = facts.kind().only_model();
             Absent::default(needed.map_or("individual", |(name, _)| name))
         })
         .checked(|facts| {
-            let (needed, reason) = facts.kind().only_model()?;
+            let model = facts.model();
+            if facts.is_bayesian() && model.has_whole_animals {
+                let is_fit = facts.kind() == Kind::Trials && model.engine().is_some();
+                let complaint = "cannot be fitted to [[data]] in this job; use the lumped model";
+                return (!is_fit).then(|| complaint.into());
+            }
+            let (needed, reason) = facts.kind().only_model().filter(|_| !facts.is_bayesian())?;
             (facts.model().name != needed).then(|| format!("must be {needed:?} in {reason}"))
         });
     vec![key]
@@ -120,6 +126,15 @@ fn models_that_take(key: &'static str) -> Condition {
     })
 }
 
+/// Lets a prior on productivity start where the stock does not grow at all.
+fn open_to_priors(key: Key, least: f64) -> Key {
+    let Form::Number(usual) = key.form else {
+        return key;
+    };
+    let wider = Range::closed(least, usual.clamp(f64::MAX));
+    key.narrowed(move |facts| Form::Number(if facts.is_bayesian() { wider } else { usual }))
+}
+
 fn own_key(model: &'static str, own: &OwnKey) -> Key {
     let key = Key::number(own.name, own.range)
         .help(own.help)
@@ -130,7 +145,7 @@ fn own_key(model: &'static str, own: &OwnKey) -> Key {
             IfAbsent::Omitted => Absent::Omitted,
         });
     if own.sets_productivity {
-        key.one_of(PRODUCTIVITY)
+        open_to_priors(key, 0.0).one_of(PRODUCTIVITY)
     } else {
         key
     }
@@ -164,20 +179,23 @@ pub(super) fn productivity() -> Vec<Key> {
     ];
     keys.extend(own_keys_of_models());
     keys.extend([
-        Key::number("stock.msyr", Range::below(1e-4, 1.0))
+        open_to_priors(Key::number("stock.msyr", Range::below(1e-4, 1.0)), 0.0)
             .help("The harvest rate that gives the maximum sustainable yield, such as 0.025.")
             .only(models_that_take("stock.msyr"))
             .one_of(PRODUCTIVITY)
             .required(0.025),
-        Key::number("stock.lambda_max", Range::above(1.0, 1.5))
+        open_to_priors(Key::number("stock.lambda_max", Range::above(1.0, 1.5)), 1.0)
             .help("The factor by which a very small stock grows in a year.")
             .only(models_with_ages())
             .one_of(PRODUCTIVITY),
-        Key::number("stock.resilience", Range::closed(1e-3, 1000.0))
-            .help("The most by which the birth rate can rise, as a multiple of that at K.")
-            .only(models_with_ages())
-            .only(without("stock.juvenile_last_age"))
-            .one_of(PRODUCTIVITY),
+        open_to_priors(
+            Key::number("stock.resilience", Range::closed(1e-3, 1000.0)),
+            0.0,
+        )
+        .help("The most by which the birth rate can rise, as a multiple of that at K.")
+        .only(models_with_ages())
+        .only(without("stock.juvenile_last_age"))
+        .one_of(PRODUCTIVITY),
         Key::number("stock.f_max", Range::above(0.0, largest_birth_rate()))
             .help("The birth rate of a very small stock.")
             .only(models_with_ages())
@@ -240,6 +258,10 @@ pub(super) fn density_dependence() -> Vec<Key> {
             .default_by("as `stock.msyr_component`", |facts| {
                 Absent::default(facts.values().text("stock.msyr_component"))
             }),
+        Key::new("stock.step", Form::Choice(vec!["continuous", "discrete"]))
+            .help("Whether growth and the hunt act all through the year, or once in it.")
+            .only(models(|model| matches!(model.structure, Structure::Numbers { shared, .. } if shared.contains(&"stock.step"))))
+            .default("continuous"),
         Key::number("stock.allee", Range::closed(0.0, 0.5))
             .help("The depletion at which scarcity of mates about halves the birth rate.")
             .only(models_with_ages())

@@ -1,13 +1,14 @@
 //! Joins the sections' entries into one table, and finds a key in it.
 
 use super::entry::{Key, Scope};
-use super::{environment, history, management, other_kinds, stock, whole_job};
+use super::{bayes, environment, history, management, other_kinds, stock, whole_job};
 use std::sync::LazyLock;
 
 /// Every key outside `[[sla]]`, in the order in which those of each scope are read.
 pub(crate) static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
     let sections = [
         whole_job::general(),
+        bayes::sources(),
         whole_job::output(),
         stock::model(),
         stock::life_history(),
@@ -21,6 +22,7 @@ pub(crate) static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
         history::data_and_years(),
         history::size(),
         history::start(),
+        bayes::posterior(),
         environment::change(),
         management::survey_years(),
         management::survey_errors(),
@@ -40,11 +42,7 @@ pub(crate) fn of_scope(scope: Scope) -> Vec<&'static Key> {
 
 /// The entry of a key, or of the key that it is a part of.
 pub(crate) fn lookup(name: &str) -> Option<&'static Key> {
-    KEYS.iter().find(|key| {
-        let rest = name.strip_prefix(&key.name);
-        let part = rest.and_then(|rest| rest.strip_prefix('.'));
-        key.name == name || part.is_some_and(|part| key.form.has_part(part))
-    })
+    KEYS.iter().find(|key| key.holds(name))
 }
 
 #[cfg(test)]

@@ -1,9 +1,10 @@
 //! The keys at the top of a job file, and `[output]`.
 
+use super::bayes::fewest_draws;
 use super::conditions::{Condition, kinds, models_named, trial_sets, when};
+use super::entry::Form;
 use super::entry::{Absent, Key, Scope};
 use super::facts::Facts;
-use super::form::Form;
 use crate::job::kind::Kind;
 use crate::job::limits::MOST_REPLICATES;
 use crate::population::declaration::Declaration;
@@ -43,9 +44,14 @@ pub(super) fn general() -> Vec<Key> {
             .scope(Scope::JobAfterTrials)
             .default_by(
                 "100; 200 for an assessment and 1000 for estimation; 1 for a yield job or an \
-                 assessment with no chance in it",
+                 assessment with no chance in it; all the kept draws of a Bayesian one; never more than there are draws",
                 usual_replicates,
-            ),
+            )
+            .checked(|facts| {
+                let (draws, mend) = fewest_draws(facts)?;
+                let replicates = facts.values().count("replicates");
+                (replicates > draws).then(|| format!("is {replicates}, but a trial has only {draws} draws; lower it, or {mend}"))
+            }),
     ]
 }
 
@@ -58,12 +64,15 @@ fn jobs_with_chance() -> Condition {
 
 fn usual_replicates(facts: &Facts) -> Absent {
     let has_chance = facts.trials.iter().any(Facts::has_chance);
-    Absent::default(match facts.kind() {
+    let draws = fewest_draws(facts).map(|(draws, _)| draws as i64);
+    let usual = match facts.kind() {
+        Kind::Assessment if draws.is_some() => i64::MAX,
         Kind::Estimation => 1000,
         Kind::Yield | Kind::Assessment if !has_chance => 1,
         Kind::Assessment => 200,
         Kind::Trials | Kind::Yield => 100,
-    })
+    };
+    Absent::default(usual.min(draws.unwrap_or(usual)))
 }
 
 /// `[output]`.

@@ -22,6 +22,7 @@ pub(crate) fn size_key(varying: &Varying, size: Size) -> String {
         Size::Cv => "cv",
         Size::Sd => "sd",
         Size::Sigma => "sigma",
+        Size::Variance => "variance",
     };
     format!("environment.{}.{way}", varying.name)
 }
@@ -35,6 +36,7 @@ fn variation(values: &Values, varying: &Varying) -> Result<Variation, Refusal> {
     let (sd, cv) = match way {
         Size::Cv => (0.0, size),
         Size::Sd => (size, 0.0),
+        Size::Variance => (size.sqrt(), 0.0),
         // Sigma is the sd of the yearly innovation, as in Punt & Breiwick's Equation B.3.
         Size::Sigma => (size / (1.0 - rho * rho).sqrt(), 0.0),
     };

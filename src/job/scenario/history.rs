@@ -1,6 +1,8 @@
 //! How the stock came to be where management finds it, and what SLAs are told of that.
 
+use super::catches;
 use super::curves::{Calendar, series};
+use super::data::{self, Evidence};
 use super::stock::allee;
 use crate::data::catch_record::CatchRecord;
 use crate::fitting::conditioning::{Catches, Depleted, Past, Size, Tolerance};
@@ -10,6 +12,7 @@ use crate::management::sla::Survey;
 use crate::math::series::Series;
 use crate::population::census::{Component, FEMALE, MALE};
 use crate::population::declaration::Refusal;
+use crate::population::environment::YearDraws;
 use crate::population::removal::{Pattern, Take};
 
 /// The default of `history.burn_in_years`.
@@ -34,6 +37,10 @@ pub(crate) struct History {
     pub reported_share: Series,
     /// The real surveys that come early enough to be used.
     pub surveys: Vec<Survey>,
+    /// The data of a posterior, if the trial has one.
+    pub evidence: Option<Evidence>,
+    /// The random numbers of each year of catches, where a posterior's draw fixes them; else empty.
+    pub year_draws: Vec<YearDraws>,
 }
 
 /// Which past catches an SLA is given.
@@ -48,6 +55,11 @@ pub(crate) enum ReportedCatches {
 }
 
 impl History {
+    /// The calendar year of the first catch.
+    pub(crate) fn first_year(&self) -> i32 {
+        self.start_year - self.past.years() as i32
+    }
+
     /// How long the unhunted stock has lived under a change before the first catch. A stock that
     /// starts below K has no burn-in, but is taken to have a past as long as the usual one.
     pub(super) fn settling_years(&self) -> usize {
@@ -76,6 +88,16 @@ impl History {
                 last.estimate,
                 last.cv
             ));
+        }
+        for series in self.evidence.iter().flat_map(|own| &own.series) {
+            if let years @ ([first, .., last] | [first @ last]) = &series.years()[..] {
+                let [first, last] = [first, last].map(|&year| self.first_year() + year as i32);
+                lines.push(format!(
+                    "{} from {first} to {last}, for {} years",
+                    series.name,
+                    years.len()
+                ));
+            }
         }
         lines
     }
@@ -106,7 +128,7 @@ impl<'a> Dates<'a> {
             Kind::Assessment => start_year + 1,
             _ => start_year,
         };
-        let surveys = values.surveys("history.surveys");
+        let surveys = values.real_surveys();
         let usable = surveys.partition_point(|survey| survey.year < first_unused_year);
         Self {
             start_year,
@@ -120,9 +142,16 @@ impl<'a> Dates<'a> {
 /// The year of the first catch, or of an earlier survey that an assessment is to fit. A stock
 /// that starts below K does so at the first catch, so its history cannot begin sooner.
 fn first_year(values: &Values, record: &CatchRecord) -> i32 {
-    let may_begin_sooner = values.has("assessment.additional_cv") && !values.has("history.start");
-    match values.surveys("history.surveys").first() {
-        Some(survey) if may_begin_sooner => survey.year.min(record.first_year),
+    let fitted = values
+        .surveys("history.surveys")
+        .first()
+        .filter(|_| values.has("assessment.additional_cv"));
+    let earliest = values
+        .data_years()
+        .chain(fitted.map(|survey| survey.year))
+        .min();
+    match earliest {
+        Some(year) if !values.has("history.start") => year.min(record.first_year),
         _ => record.first_year,
     }
 }
@@ -137,7 +166,10 @@ pub(crate) fn start_patterns() -> Vec<(&'static str, Pattern)> {
 pub(super) fn build(values: &Values, warnings: &mut Vec<String>) -> Result<History, Refusal> {
     let dates = Dates::new(values);
     let start_year = dates.start_year;
-    let late_surveys = values.surveys("history.surveys").len() - dates.surveys.len();
+    let late_surveys = values
+        .surveys("history.surveys")
+        .len()
+        .saturating_sub(dates.surveys.len());
     if late_surveys > 0 {
         warnings.push(format!(
             "history.surveys: {late_surveys} from {} on are not used, as history.year is \
@@ -147,12 +179,22 @@ pub(super) fn build(values: &Values, warnings: &mut Vec<String>) -> Result<Histo
     }
     let calendar = Calendar::new(start_year, -(dates.past_years as i32), -1);
     let reported = series(values, "history.reported", calendar)?;
-    let (past, reported_catches) = match values.maybe_catches("history.catches") {
-        Some(record) => {
-            let record = record.since(first_year(values, record), "history.catches", warnings);
-            let recorded = record.up_to(start_year, "history.catches", warnings);
-            let told = ReportedCatches::Recorded(recorded.iter().map(Take::total).collect());
-            (with_catches(values, &recorded, &reported)?, told)
+    let (past, reported_catches) = match catches::landings(values).zip(catches::deaths(values)) {
+        Some((landings, deaths)) => {
+            let by_year = |mut record: CatchRecord, warnings: &mut Vec<String>| {
+                record.begin_in(
+                    start_year - dates.past_years as i32,
+                    "history.catches",
+                    warnings,
+                );
+                record.up_to(start_year, "history.catches", warnings)
+            };
+            let told = by_year(landings, warnings)
+                .iter()
+                .map(Take::total)
+                .collect();
+            let past = with_catches(values, &by_year(deaths, &mut Vec::new()), &reported)?;
+            (past, ReportedCatches::Recorded(told))
         }
         None => match values.text("history.catches_told") {
             "mean" => (with_rate(values)?, ReportedCatches::Mean),
@@ -160,19 +202,12 @@ pub(super) fn build(values: &Values, warnings: &mut Vec<String>) -> Result<Histo
         },
     };
     check_size(values, &past)?;
-    warnings.extend(doubt_of_abundance(&past, &dates));
+    let evidence = data::evidence(values, start_year - dates.past_years as i32..=start_year)?;
+    if evidence.is_none() {
+        warnings.extend(doubt_of_abundance(&past, &dates));
+    }
 
-    let burn_in_years = if starts_at_k(&past) {
-        values.maybe_count("history.burn_in_years").unwrap_or(0)
-    } else if allee(values) > 0.0 {
-        return Err(Refusal::new(
-            "stock.allee",
-            "cannot go with a start at a hunted equilibrium, which leaves it out; start from K, \
-             with years of catches",
-        ));
-    } else {
-        0
-    };
+    let burn_in_years = burn_in_years(values, &past)?;
     Ok(History {
         incidental: past_incidental_deaths(values, calendar, warnings)?,
         past,
@@ -184,7 +219,23 @@ pub(super) fn build(values: &Values, warnings: &mut Vec<String>) -> Result<Histo
         reported_catches,
         reported_share: reported,
         surveys: dates.surveys.to_vec(),
+        evidence,
+        year_draws: Vec::new(),
     })
+}
+
+fn burn_in_years(values: &Values, past: &Past) -> Result<usize, Refusal> {
+    if starts_at_k(past) {
+        return Ok(values.maybe_count("history.burn_in_years").unwrap_or(0));
+    }
+    if allee(values) > 0.0 {
+        return Err(Refusal::new(
+            "stock.allee",
+            "cannot go with a start at a hunted equilibrium, which leaves it out; start from K, \
+             with years of catches",
+        ));
+    }
+    Ok(0)
 }
 
 /// Only a series with years of its own reaches back before management, and only to the first of

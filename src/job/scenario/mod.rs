@@ -6,7 +6,9 @@
 //! reads text.
 
 mod build;
+mod catches;
 mod curves;
+mod data;
 pub(crate) mod environment;
 pub(crate) mod history;
 mod life_history;
@@ -15,6 +17,8 @@ mod plan;
 mod stock;
 
 pub(crate) use build::{build, shapes_the_model};
+pub(crate) use catches::landings;
+pub(crate) use data::Evidence;
 pub(crate) use history::{History, ReportedCatches};
 pub(crate) use management::need;
 pub(crate) use plan::{AssessmentPlan, EstimationPlan, Plan, Scenario, TrialPlan, YieldPlan};

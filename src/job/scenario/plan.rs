@@ -2,9 +2,11 @@
 
 use super::history::History;
 use crate::fitting::capacity::ChangePeriod;
+use crate::fitting::conditioning::{Past, Size};
 use crate::fitting::hitter_fitter::Estimate;
 use crate::fitting::yield_curve::Start;
 use crate::management::projection::Management;
+use crate::population::environment::Year;
 use crate::population::stock::Biology;
 
 /// One trial with a number for everything, or one replicate of a trial that has distributions.
@@ -17,6 +19,39 @@ pub(crate) struct Scenario {
 }
 
 impl Scenario {
+    /// `None` for the kinds of job that have no past.
+    pub(crate) fn history(&self) -> Option<&History> {
+        match &self.plan {
+            Plan::Trial(plan) => Some(&plan.history),
+            Plan::Assessment(plan) => Some(&plan.history),
+            Plan::Yield(_) | Plan::Estimation(_) => None,
+        }
+    }
+
+    /// As [`Self::history`].
+    pub(crate) fn history_mut(&mut self) -> Option<&mut History> {
+        match &mut self.plan {
+            Plan::Trial(plan) => Some(&mut plan.history),
+            Plan::Assessment(plan) => Some(&mut plan.history),
+            Plan::Yield(_) | Plan::Estimation(_) => None,
+        }
+    }
+
+    /// Replaces what sets the scale of a stock that has known catches.
+    pub(crate) fn set_size(&mut self, size: Size) {
+        if let Some(Past::Catches(catches)) = self.history_mut().map(|history| &mut history.past) {
+            catches.size = size;
+        }
+    }
+
+    /// Whether its `[change]` acts in any year up to the start of management.
+    pub(crate) fn changes_the_past(&self) -> bool {
+        self.change_period().is_some_and(|period| {
+            let mut past = *period.years.start()..=0;
+            past.any(|year| period.change.applied(Year::AVERAGE, year) != Year::AVERAGE)
+        })
+    }
+
     /// Its `[change]`, from the first catch to the end of any management; `None` if it has none.
     pub(crate) fn change_period(&self) -> Option<ChangePeriod<'_>> {
         let (history, last_year) = match &self.plan {

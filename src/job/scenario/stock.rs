@@ -14,7 +14,13 @@ use std::sync::Arc;
 pub(super) fn build(values: &Values, environment: &Environment) -> Result<Arc<dyn Stock>, Refusal> {
     match values.model().structure {
         Structure::Ages(engine) => Ok(Arc::new(aged(values, engine)?)),
-        Structure::Numbers { build, .. } => build(&|key| values.maybe_number(key), environment),
+        Structure::Numbers { build, .. } => {
+            let given = |key: &str| match key {
+                "stock.step" => Some(f64::from(values.text(key) == "discrete")),
+                _ => values.maybe_number(key),
+            };
+            build(&given, environment)
+        }
     }
 }
 
