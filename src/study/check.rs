@@ -49,7 +49,7 @@ pub(crate) fn check(work: &Work) -> Result<Findings> {
         units: units_by_stage(work),
         archive_bytes: work.schema.bytes(),
         journal_bytes: driver::largest_journal(work),
-        cost: Cost::new(job, work.study.as_ref()),
+        cost: Cost::new(job, work.study.as_ref()).with_sampling(work.sampled_trials()),
         warnings: all_warnings(job, trials.iter().map(|own| own.warnings.clone())),
         missing_programs: job.slas.iter().filter_map(missing_program).collect(),
         advice: by_remark(job, trials.iter().map(|own| own.advice.clone())),

@@ -1,8 +1,10 @@
 //! A guess at how long a job takes, from the job alone. It sets the length of the job's blocks, and
 //! `check` shows it. No result depends on it.
 
+use super::bayes::posteriors::cost_of_draw;
+use super::bayes::problem::subject;
 use super::kind::Study;
-use crate::job::Job;
+use crate::job::{Job, Trial};
 
 /// A block should take this long. Rank 0 then spends about a thousandth as much on it, and a stop
 /// loses little.
@@ -27,6 +29,8 @@ pub(crate) struct Cost {
     mean: f64,
     /// Those of one replicate of the dearest trial.
     dearest: f64,
+    /// Those of sampling the posteriors.
+    sampling: f64,
     trials: usize,
     replicates: usize,
     /// Whether the job has a rule of the user's own, whose time is not counted.
@@ -41,6 +45,7 @@ impl Cost {
         Self {
             mean: seconds().sum::<f64>() / trials as f64,
             dearest: seconds().fold(0.0, f64::max),
+            sampling: 0.0,
             trials,
             replicates: job.options.replicates,
             is_partly_unknown: job
@@ -50,14 +55,30 @@ impl Cost {
         }
     }
 
+    /// With the time that the posteriors of these trials take.
+    pub(super) fn with_sampling<'a>(self, trials: impl Iterator<Item = &'a Trial>) -> Self {
+        let seconds = |trial: &Trial| {
+            subject(&trial.scenario).1.sampling.draws as f64 * cost_of_draw(trial) / 1e9
+        };
+        Self {
+            sampling: trials.map(seconds).sum(),
+            ..self
+        }
+    }
+
     /// The CPU time of the whole job.
     pub(crate) fn seconds(&self) -> f64 {
+        self.sampling + self.seconds_of_replicates()
+    }
+
+    fn seconds_of_replicates(&self) -> f64 {
         self.mean * (self.trials * self.replicates) as f64
     }
 
     /// The replicates in a block, which is at most `longest`.
     pub(super) fn block_length(&self, longest: usize) -> usize {
-        let seconds = (self.seconds() / LEAST_BLOCKS).clamp(SHORTEST_BLOCK_SECONDS, BLOCK_SECONDS);
+        let seconds = (self.seconds_of_replicates() / LEAST_BLOCKS)
+            .clamp(SHORTEST_BLOCK_SECONDS, BLOCK_SECONDS);
         let mut length = (seconds / self.mean).min(LONGEST_BLOCK_SECONDS / self.dearest) as usize;
         if self.is_partly_unknown {
             length = length.min(self.trials * self.replicates / LEAST_BLOCKS_OF_UNKNOWN_COST);
@@ -88,6 +109,7 @@ mod tests {
         Cost {
             mean: seconds,
             dearest: seconds,
+            sampling: 0.0,
             trials: 1,
             replicates,
             is_partly_unknown: false,

@@ -86,7 +86,7 @@ impl Study for EstimationStudy {
 
     fn stage_name(&self, stage: Stage) -> Option<&'static str> {
         match stage {
-            Stage::Prepare | Stage::Condition => None,
+            Stage::Sample | Stage::Prepare | Stage::Condition => None,
             Stage::Simulate => Some("fit"),
             Stage::Summarise => Some("summarise"),
         }
@@ -116,7 +116,7 @@ impl Study for EstimationStudy {
 
     fn compute(&self, unit: Unit) -> Result<Outcome> {
         match unit.stage {
-            Stage::Prepare | Stage::Condition => {
+            Stage::Sample | Stage::Prepare | Stage::Condition => {
                 unreachable!("an estimation job starts by fitting")
             }
             Stage::Simulate => self

@@ -10,6 +10,7 @@
 //! `limit` stands apart: it puts real data to an SLA, and simulates nothing.
 
 mod assessment;
+pub(crate) mod bayes;
 pub(crate) mod check;
 mod corrections;
 pub(crate) mod cost;

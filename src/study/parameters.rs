@@ -132,7 +132,11 @@ impl Derived {
         let msyl = growth.msyl();
         let r0 = growth.mean_rate(0.0);
         self.add("r0", r0);
-        self.add("lambda_max", libm::exp(r0));
+        let is_discrete = biology.stock.has_discrete_step();
+        self.add(
+            "lambda_max",
+            if is_discrete { 1.0 + r0 } else { libm::exp(r0) },
+        );
         let stock_cv = growth.stock_cv(msyl, &biology.environment.condition);
         self.add("stock_cv_at_msyl", stock_cv);
         let (shape_name, shape) = growth.shape();

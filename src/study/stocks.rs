@@ -8,15 +8,19 @@
 //! It is then *redrawn*: all its random streams change, and it starts again. The archive records
 //! how often, since the replicates that are kept are no longer a fair sample of all.
 
+use super::bayes::problem::Draw;
 use super::unit::{Outcome, Unit};
 use crate::archive::schema::{Listed, REPLICATE, Schema, Summary};
 use crate::codec;
 use crate::error::{Error, Result};
 use crate::fitting::capacity::Capacity;
-use crate::job::Job;
+use crate::fitting::conditioning::Size;
+use crate::fitting::posterior::course::Course;
 use crate::job::scenario::{Scenario, shapes_the_model};
+use crate::job::{Job, Kind, Trial};
 use crate::math::stream::StreamKey;
 use crate::population::calibrated::Calibrated;
+use crate::population::census::Component;
 use crate::population::erased::Model;
 use crate::population::infeasible::Infeasible;
 use crate::population::quantity::Quantity;
@@ -59,6 +63,8 @@ pub(super) struct Replicate<'a> {
     pub scenario: &'a Scenario,
     /// The value of each key that has a distribution, in the trial's order.
     drawn: &'a [f64],
+    /// Its draw from a posterior, and that draw's course.
+    pub kept: Option<(&'a Draw, &'a Course)>,
     /// What the calibration of its biology found.
     pub calibrated: Calibrated,
     /// Its operating model.
@@ -94,12 +100,20 @@ impl Stocks {
     /// Adds the variables that [`Self::with_redraws`] fills.
     pub(super) fn declare_draws(job: &Job, schema: &mut Schema) {
         for key in job.trials.iter().flat_map(|trial| &trial.uncertain) {
-            let name = drawn_name(key);
+            let name = drawn_name(job, key);
             if schema.variable(&name).is_none() {
                 let description = format!("Value drawn for {key}");
                 let variable = schema.add((&name, &description, "as in the job"), &[REPLICATE]);
-                variable.list("Drawn parameters", Summary::Percentiles, Listed::OnRequest);
+                let listed = if is_of_posteriors(job) {
+                    Listed::Always
+                } else {
+                    Listed::OnRequest
+                };
+                variable.list("Drawn parameters", Summary::Percentiles, listed);
             }
+        }
+        if is_of_posteriors(job) {
+            return;
         }
         let variable = schema.add_quantity(REDRAWS, &[REPLICATE]);
         variable.list("Conditioning", Summary::Mean, Listed::OnRequest);
@@ -173,17 +187,13 @@ impl Stocks {
             is_common: options.common_random_numbers,
             ..StreamKey::new(options.seed, &trial.name, unit.replicate as u64)
         };
-        let drawn = trial.draw(key);
-        let own_scenario;
-        let scenario = if drawn.is_empty() {
-            &trial.scenario
-        } else {
-            own_scenario = match trial.scenario_with(&drawn) {
-                Ok(scenario) => scenario,
-                Err(invalid) => return Ok(Err(invalid)),
-            };
-            &own_scenario
+        let kept = unit.context.posterior.draw(&self.job, unit.replicate);
+        let kept = kept.as_ref().map(|(_, draw, course)| (draw, course));
+        let (drawn, own_scenario) = match own_scenario(trial, key, kept) {
+            Ok(own) => own,
+            Err(invalid) => return Ok(Err(invalid)),
         };
+        let scenario = own_scenario.as_ref().unwrap_or(&trial.scenario);
 
         let calibrated = known.or(self.calibrated(unit)?);
         let build = || CalibratedModel::new(&scenario.biology, calibrated, options.seed);
@@ -203,6 +213,7 @@ impl Stocks {
                 key,
                 scenario,
                 drawn: &drawn,
+                kept,
                 calibrated: *calibrated,
                 model,
                 shared_capacity: (!capacity_varies).then(|| &self.shared_capacities[unit.trial]),
@@ -224,7 +235,7 @@ impl Stocks {
         let work_and_record = |replicate: &Replicate| {
             let mut outcome = work(replicate)?;
             for (key, value) in trial.uncertain.iter().zip(replicate.drawn) {
-                outcome.put(&drawn_name(key), [*value]);
+                outcome.put(&drawn_name(&self.job, key), [*value]);
             }
             outcome.put(REDRAWS.name, [replicate.key.redraw as f64]);
             Ok(outcome)
@@ -257,7 +268,44 @@ impl CalibratedModel {
     }
 }
 
-/// The variable that holds the values drawn for a key, such as `drawn_stock_msyr`.
-fn drawn_name(key: &str) -> String {
-    format!("drawn_{}", key.replace(['.', '['], "_").replace(']', ""))
+/// A replicate's value of each parameter, and its scenario unless that is the trial's own.
+fn own_scenario(
+    trial: &Trial,
+    key: StreamKey,
+    kept: Option<(&Draw, &Course)>,
+) -> Result<(Vec<f64>, Option<Scenario>)> {
+    let mut drawn = trial.draw(key);
+    let Some((draw, course)) = kept else {
+        let scenario = (!drawn.is_empty()).then(|| trial.scenario_with(&drawn));
+        return Ok((drawn, scenario.transpose()?));
+    };
+    for (place, _) in trial.priors() {
+        drawn[place] = draw.numbers[place];
+    }
+    let mut scenario = trial.scenario_with(&drawn)?;
+    // Whole animals stray from the course of their expectation, so they are led to where it ends.
+    scenario.set_size(match course.censuses.last() {
+        Some(last) if scenario.biology.model.has_whole_animals => {
+            Size::Abundance(last.one_plus, Component::OnePlus)
+        }
+        _ => Size::K(course.k),
+    });
+    if let Some(history) = scenario.history_mut() {
+        history.year_draws.clone_from(&draw.year_draws);
+    }
+    Ok((drawn, Some(scenario)))
+}
+
+/// Whether a job's replicates are the draws of posteriors, and nothing more.
+fn is_of_posteriors(job: &Job) -> bool {
+    job.options.kind == Kind::Assessment && job.trials[0].is_bayesian()
+}
+
+/// The variable that holds the values drawn for a key, such as `drawn_stock_msyr`. A Bayesian
+/// assessment keeps the key as it is, so that its draws can be given to another job.
+pub(super) fn drawn_name(job: &Job, key: &str) -> String {
+    match is_of_posteriors(job) {
+        true => format!("drawn_{key}"),
+        false => format!("drawn_{}", key.replace(['.', '['], "_").replace(']', "")),
+    }
 }

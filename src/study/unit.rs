@@ -3,6 +3,7 @@
 //! Studies and the driver speak to each other in these terms. A unit may be computed on any rank,
 //! so all that it needs from an earlier stage reaches it as plain data.
 
+use super::bayes::posteriors::Given;
 use crate::archive::Slabs;
 use crate::codec;
 use crate::management::sla::Candidate;
@@ -12,6 +13,8 @@ use std::iter::{repeat, repeat_n};
 /// Each trial goes through the stages in this order. A kind of job need not have them all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Stage {
+    /// Weighs the draws of a posterior, in blocks and rounds. The driver does it, for any kind.
+    Sample,
     /// Finds what a trial's replicates share, such as a calibration, once for each distinct stock.
     Prepare,
     /// Brings each replicate of each trial to the start of management.
@@ -24,7 +27,8 @@ pub(crate) enum Stage {
 
 impl Stage {
     /// Every stage, in order.
-    pub(crate) const ALL: [Self; 4] = [
+    pub(crate) const ALL: [Self; 5] = [
+        Self::Sample,
         Self::Prepare,
         Self::Condition,
         Self::Simulate,
@@ -61,6 +65,8 @@ pub(crate) struct Context {
     pub prepared: Vec<u8>,
     /// The mean slab, over the replicates, of each variable in `Study::averaged`, in that order.
     pub means: Vec<Vec<f64>>,
+    /// The kept draws of the replicates that are being computed.
+    pub posterior: Given,
 }
 
 /// What a unit returns.

@@ -1,6 +1,7 @@
 //! Joins a job to the study of its kind. This is the only file here that lists the kinds.
 
 use super::assessment::AssessmentStudy;
+use super::bayes::{BayesianStudy, posteriors};
 use super::cost::Cost;
 use super::estimation::EstimationStudy;
 use super::kind::Study;
@@ -8,7 +9,7 @@ use super::stocks::Stocks;
 use super::trials::TrialStudy;
 use super::yields::YieldStudy;
 use crate::archive::schema::{Axis, Labels, REPLICATE, Schema, TRIAL};
-use crate::job::{Job, Kind};
+use crate::job::{Job, Kind, Trial};
 use std::cmp::Reverse;
 use std::sync::Arc;
 
@@ -20,6 +21,8 @@ pub(crate) struct Work {
     pub study: Box<dyn Study>,
     /// All the axes and variables of its archive.
     pub schema: Schema,
+    /// For each trial, the first that has the same posterior; `None` if it has none of its own.
+    pub posterior_owners: Vec<Option<usize>>,
 }
 
 impl Work {
@@ -30,11 +33,27 @@ impl Work {
         let study: Box<dyn Study> = match job.options.kind {
             Kind::Trials => Box::new(TrialStudy::new(stocks)),
             Kind::Yield => Box::new(YieldStudy::new(stocks)),
+            Kind::Assessment if job.trials[0].is_bayesian() => {
+                Box::new(BayesianStudy::new(Arc::clone(&job)))
+            }
             Kind::Assessment => Box::new(AssessmentStudy::new(stocks)),
             Kind::Estimation => Box::new(EstimationStudy::new(stocks)),
         };
         let schema = schema(&job, study.as_ref());
-        Self { job, study, schema }
+        Self {
+            posterior_owners: posteriors::owners(&job),
+            job,
+            study,
+            schema,
+        }
+    }
+
+    /// The trials whose posteriors are sampled, for themselves and for any others that are alike.
+    pub(crate) fn sampled_trials(&self) -> impl Iterator<Item = &Trial> {
+        let owners = self.posterior_owners.iter().enumerate();
+        owners
+            .filter(|(own, owner)| Some(*own) == **owner)
+            .map(|(own, _)| &self.job.trials[own])
     }
 
     /// The trials in the order in which they are computed and written: the dearest first, so that

@@ -95,7 +95,7 @@ impl Study for AssessmentStudy {
     fn stage_name(&self, stage: Stage) -> Option<&'static str> {
         match stage {
             Stage::Prepare => Some("solve"),
-            Stage::Condition => None,
+            Stage::Sample | Stage::Condition => None,
             Stage::Simulate => Some("bootstrap"),
             Stage::Summarise => Some("summarise"),
         }
@@ -150,7 +150,9 @@ impl Study for AssessmentStudy {
                 let solution = assessor.point_estimate().map_err(refuse)?;
                 Ok(Outcome::carrying(&solution))
             }
-            Stage::Condition => unreachable!("an assessment has no stage of conditioning"),
+            Stage::Sample | Stage::Condition => {
+                unreachable!("an assessment has no stage of conditioning")
+            }
             Stage::Simulate => {
                 let point = assessor.trajectory(&prepared()?.fit).map_err(refuse)?;
                 self.stocks

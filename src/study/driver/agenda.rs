@@ -66,7 +66,7 @@ pub(super) type Holders = BTreeMap<(usize, usize), usize>;
 
 /// The bits of a unit's number, from the lowest: its block, its stage, and its trial's turn.
 const BLOCK_BITS: u32 = 32;
-const STAGE_BITS: u32 = 2;
+const STAGE_BITS: u32 = 3;
 /// All preparations go first, since whole trials wait for them.
 const AFTER_PREPARATIONS: u64 = 1 << 63;
 
@@ -140,7 +140,7 @@ impl Agenda {
     pub(super) fn step(&self, unit: u64) -> Step {
         let turn_and_stage = ((unit & !AFTER_PREPARATIONS) >> BLOCK_BITS) as usize;
         Step {
-            stage: Stage::ALL[turn_and_stage % Stage::ALL.len()],
+            stage: Stage::ALL[turn_and_stage % (1 << STAGE_BITS)],
             trial: self.order[turn_and_stage >> STAGE_BITS],
             block: unit as u32 as usize,
         }

@@ -13,6 +13,7 @@ use crate::exec::stash::Stash;
 use crate::exec::{Computer, ComputerFactory, caught};
 use crate::job::{Job, Overrides, Surroundings};
 use crate::management::sla::{Candidate, Rule, Source};
+use crate::study::bayes::posteriors;
 use crate::study::unit::{Outcome, Stage, Unit};
 use crate::study::work::Work;
 use std::collections::BTreeMap;
@@ -196,6 +197,10 @@ impl StepComputer {
         let mut handed_on = HandedOn::default();
         let mut computed = Vec::new();
         match stage {
+            Stage::Sample => {
+                handed_on.prepared =
+                    posteriors::weigh(&self.work.job.trials[trial], &task.context.prepared)?;
+            }
             Stage::Prepare => handed_on.prepared = self.outcome(first)?.carry,
             Stage::Condition => handed_on.terms = vec![self.condition_and_keep(task, first)?],
             Stage::Simulate => {

@@ -4,12 +4,14 @@
 //! after.
 
 use super::agenda::{self, Scope, Step};
-use super::session::Store;
+use super::store::Store;
 use crate::archive::chunks::largest_packed_block;
 use crate::archive::schema::{Checksum, Variable};
 use crate::error::Result;
 use crate::exec::journal::{Journal, Owner, StageShape};
+use crate::fitting::posterior::sampler::Weighed;
 use crate::job::Job;
+use crate::study::bayes::posteriors::most_blocks_and_draws;
 use crate::study::unit::Stage;
 use crate::study::work::Work;
 use crate::version;
@@ -19,17 +21,26 @@ use std::path::Path;
 pub(crate) struct Journalled {
     /// It knows a stage as `stage as usize`.
     pub journal: Journal,
-    /// Of each trial.
-    blocks: usize,
+    /// How many numbers each trial has for the units of each stage.
+    units_per_trial: [usize; Stage::ALL.len()],
 }
 
 impl Journalled {
     /// Locks the journal at `path` for this job. The caller must recover it before any other use.
     pub(crate) fn lock(path: &Path, work: &Work) -> Result<Self> {
-        let (job, blocks) = (&work.job, work.schema.block_count());
+        let job = &work.job;
+        let of_posteriors = work
+            .sampled_trials()
+            .map(|own| most_blocks_and_draws(own).0)
+            .max();
+        let units_per_trial = Stage::ALL.map(|stage| match stage {
+            Stage::Sample => of_posteriors.unwrap_or(0),
+            Stage::Condition | Stage::Simulate => work.schema.block_count(),
+            Stage::Prepare | Stage::Summarise => 1,
+        });
         // Mending an external SLA outdates the management done with it, but not the calibration.
         let shape = |stage: Stage| StageShape {
-            units: (job.trials.len() * if stage.has_replicates() { blocks } else { 1 }) as u64,
+            units: (job.trials.len() * units_per_trial[stage as usize]) as u64,
             tag: match stage {
                 Stage::Simulate => external_programs_tag(job),
                 _ => 0,
@@ -40,14 +51,14 @@ impl Journalled {
             job: &Checksum::of_text(&job.identity),
         };
         let journal = Journal::lock(path, &owner, Stage::ALL.map(shape).into())?;
-        Ok(Self { journal, blocks })
+        Ok(Self {
+            journal,
+            units_per_trial,
+        })
     }
 
     fn unit(&self, step: Step) -> u64 {
-        match step.stage.has_replicates() {
-            true => (step.trial * self.blocks + step.block) as u64,
-            false => step.trial as u64,
-        }
+        (step.trial * self.units_per_trial[step.stage as usize] + step.block) as u64
     }
 }
 
@@ -86,15 +97,21 @@ pub(crate) fn largest_journal(work: &Work) -> u64 {
     let without_replicates = schema.variables.iter().filter(|own| !own.has_replicates());
     let of_trial: u64 = without_replicates.map(bytes).sum();
     let of_step = |step: Step| match step.stage {
-        Stage::Prepare => HEADER_OR_PREPARATION,
+        Stage::Sample | Stage::Prepare => HEADER_OR_PREPARATION,
         Stage::Condition => term(Stage::Simulate, step.trial),
         Stage::Simulate => {
             of_block + schema.block_length as u64 * term(Stage::Summarise, step.trial)
         }
         Stage::Summarise => of_trial,
     };
+    let sizes = work.sampled_trials().map(most_blocks_and_draws);
+    let of_posteriors: usize = sizes
+        .map(|(blocks, draws)| FRAME * blocks + size_of::<Weighed>() * draws)
+        .sum();
     let steps = agenda::steps(work, &Scope::All, true).into_iter();
-    HEADER_OR_PREPARATION + steps.map(|step| FRAME as u64 + of_step(step)).sum::<u64>()
+    HEADER_OR_PREPARATION
+        + of_posteriors as u64
+        + steps.map(|step| FRAME as u64 + of_step(step)).sum::<u64>()
 }
 
 /// A number that changes whenever the command or the files of one of the job's external SLAs do.

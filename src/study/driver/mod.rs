@@ -23,6 +23,8 @@
 //! block then keeps it, and is given its simulation too. Otherwise a simulation does its own
 //! conditioning, as it also does after a resumption. So no stock ever travels.
 //!
+//! Posteriors are sampled before all that, in rounds of their own (`sampling`).
+//!
 //! Means are summed in the order of the blocks (`means`), and blocks are fixed by the job. So
 //! results do not depend on the ranks, on the order in which steps finish, or on any interruption.
 
@@ -32,11 +34,14 @@ mod journalled;
 mod means;
 pub(crate) mod projection;
 pub(crate) mod rehearsal;
+mod sampling;
 mod session;
+mod store;
 mod task;
 
 pub(crate) use agenda::{Scope, Step};
 pub(crate) use computer::computers;
 pub(crate) use journalled::{Journalled, largest_journal};
-pub(crate) use session::{Driver, Inspection, Store};
+pub(crate) use session::{Driver, Inspection};
+pub(crate) use store::Store;
 pub(crate) use task::{Computed, Payload, Variant};

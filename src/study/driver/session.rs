@@ -3,6 +3,8 @@
 
 use super::agenda::{self, Agenda, Holders, Scope, Step};
 use super::means::{self, OrderedSum, Term};
+use super::sampling;
+use super::store::Store;
 use super::task::{Computed, Form, HandedOn, Order, Payload, Setup, Task, Variant};
 use crate::archive::Archive;
 use crate::codec;
@@ -10,26 +12,10 @@ use crate::error::{Error, Result};
 use crate::exec::pool::Pool;
 use crate::exec::progress::Progress;
 use crate::exec::{Ready, Workload};
+use crate::study::bayes::posteriors::Sampled;
 use crate::study::unit::{Context, Stage};
 use crate::study::work::Work;
 use std::collections::BTreeMap;
-
-/// Where the replies to steps go. One that outlasts a run lets the next resume.
-pub(crate) trait Store {
-    /// Whether it has a step's reply from before.
-    fn has(&self, step: Step) -> bool;
-
-    /// The reply to a step that it has.
-    fn recall(&self, step: Step) -> Result<Vec<u8>>;
-
-    /// Takes the reply to a step.
-    fn keep(&mut self, step: Step, reply: &[u8]) -> Result<()>;
-
-    /// As [`Workload::tend`].
-    fn tend(&mut self) -> Result<bool> {
-        Ok(false)
-    }
-}
 
 /// What to compute of a job whose results are only looked at.
 #[derive(Default)]
@@ -73,6 +59,7 @@ pub(crate) struct Driver<'a> {
     /// By trial, and the stage that needs their means.
     sums: BTreeMap<(usize, Stage), OrderedSum>,
     holders: Holders,
+    posteriors: Sampled,
 }
 
 /// What every rank is told of a job.
@@ -102,6 +89,7 @@ impl<'a> Driver<'a> {
             prepared: BTreeMap::new(),
             sums: BTreeMap::new(),
             holders: Holders::new(),
+            posteriors: Sampled::default(),
         }
     }
 
@@ -172,6 +160,17 @@ impl<'a> Driver<'a> {
         store: &mut dyn Store,
     ) -> Result<()> {
         let work = self.work;
+        let owners = work.posterior_owners.iter().enumerate();
+        // An average needs every posterior, whichever trials are wanted.
+        let wanted = owners
+            .filter(|(trial, _)| scope.has_trial(*trial) || work.job.options.average.is_some());
+        sampling::sample(
+            work,
+            pool,
+            wanted.filter_map(|(_, owner)| *owner),
+            store,
+            &mut self.posteriors,
+        )?;
         let mut due = Vec::new();
         let mut replicates = 0;
         for step in steps {
@@ -206,7 +205,7 @@ impl<'a> Driver<'a> {
             Stage::Prepare => return !self.prepared.contains_key(&step.trial),
             Stage::Condition => Stage::Simulate,
             Stage::Simulate => Stage::Summarise,
-            Stage::Summarise => return false,
+            Stage::Sample | Stage::Summarise => return false,
         };
         let sum = self.sums.get(&(step.trial, next));
         !self.work.study.averaged(next, step.trial).is_empty()
@@ -242,21 +241,25 @@ impl<'a> Driver<'a> {
             .preparer(trial)
             .and_then(|own| self.prepared.get(&own));
         let sum = self.sums.get(&(trial, stage));
-        let replicates = self.work.job.options.replicates;
-        codec::encode(&Order::Step(Task {
+        // A mean is over all replicates, whichever are wanted.
+        let replicates = match stage {
+            Stage::Condition => Scope::All.replicates(self.work, trial, block),
+            Stage::Simulate => scope.replicates(self.work, trial, block),
+            _ => Vec::new(),
+        };
+        let (job, owners) = (&self.work.job, &self.work.posterior_owners);
+        codec::encode(&Order::Step(Box::new(Task {
             step,
-            // A mean is over all replicates, whichever are wanted.
-            replicates: match stage {
-                Stage::Condition => Scope::All.replicates(self.work, trial, block),
-                Stage::Simulate => scope.replicates(self.work, trial, block),
-                Stage::Prepare | Stage::Summarise => Vec::new(),
-            },
             context: Context {
                 prepared: prepared.cloned().unwrap_or_default(),
-                means: sum.map(|sum| sum.means(replicates)).unwrap_or_default(),
+                means: sum
+                    .map(|sum| sum.means(job.options.replicates))
+                    .unwrap_or_default(),
+                posterior: self.posteriors.given(job, owners, trial, &replicates),
             },
+            replicates,
             form: form.clone(),
-        }))
+        })))
     }
 }
 

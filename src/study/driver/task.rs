@@ -39,7 +39,7 @@ pub(super) enum Order {
     /// Check these trials. The result is each one's warnings, or `None` if it is refused.
     Check(Range<usize>),
     /// Do a step. The result is a [`Reply`].
-    Step(Task),
+    Step(Box<Task>),
 }
 
 /// A step, with all that it needs.

@@ -65,6 +65,9 @@ pub(super) fn common_k(
     calibrated: Option<Calibrated>,
 ) -> Result<f64, Infeasible> {
     let biology = &scenario.biology;
+    if history(scenario).evidence.is_some() {
+        return Ok(f64::NAN);
+    }
     let past = &history(scenario).past;
     let capacity = |calibrated| Capacity::of_biology(biology, calibrated, scenario.change_period());
     if !biology.is_random() {

@@ -12,9 +12,10 @@ use crate::job::scenario::ReportedCatches;
 use crate::job::sla::JobSla;
 use crate::population::calibrated::Calibrated;
 use crate::population::census::Census;
+use crate::study::bayes;
 use crate::study::kind::Study;
 use crate::study::parameters::{self, Derived};
-use crate::study::stocks::{Replicate, Stocks};
+use crate::study::stocks::{Replicate, Stocks, drawn_name};
 use crate::study::trial_check::TrialCheck;
 use crate::study::unit::{Outcome, Stage, Unit};
 use std::sync::OnceLock;
@@ -23,6 +24,8 @@ use std::sync::OnceLock;
 pub(in crate::study) struct TrialStudy {
     stocks: Stocks,
     variables: Variables,
+    /// `None` if no trial has a posterior.
+    of_posteriors: Option<bayes::variables::Variables>,
     /// By trial, for those whose replicates share a biology.
     shared_msyl: Vec<OnceLock<Census>>,
 }
@@ -32,6 +35,7 @@ impl TrialStudy {
     pub(in crate::study) fn new(stocks: Stocks) -> Self {
         Self {
             variables: Variables::new(&stocks.job),
+            of_posteriors: bayes::variables::Variables::new(&stocks.job),
             shared_msyl: stocks.job.trials.iter().map(|_| OnceLock::new()).collect(),
             stocks,
         }
@@ -73,6 +77,15 @@ impl TrialStudy {
         let derived = Derived::new(&scenario.biology, calibrated, k).map_err(refuse)?;
         let mut outcome = derived.into_outcome();
         self.variables.put_calendar(&mut outcome, scenario);
+        if let Some(variables) = &self.of_posteriors {
+            variables.put_trial(
+                &mut outcome,
+                &self.stocks.job,
+                trial,
+                &unit.context.posterior,
+                drawn_name,
+            );
+        }
         Ok(outcome)
     }
 }
@@ -80,10 +93,14 @@ impl TrialStudy {
 impl Study for TrialStudy {
     fn declare(&self, schema: &mut Schema) {
         self.variables.declare(&self.stocks.job, schema);
+        if let Some(variables) = &self.of_posteriors {
+            variables.declare(&self.stocks.job, schema, drawn_name);
+        }
     }
 
     fn stage_name(&self, stage: Stage) -> Option<&'static str> {
         Some(match stage {
+            Stage::Sample => return None,
             Stage::Prepare => "calibrate",
             Stage::Condition => "condition",
             Stage::Simulate => "manage",
@@ -142,10 +159,17 @@ impl Study for TrialStudy {
 
     fn compute(&self, unit: Unit) -> Result<Outcome> {
         match unit.stage {
+            Stage::Sample => unreachable!("the driver samples posteriors itself"),
             Stage::Prepare => self.stocks.calibrate(unit.trial),
-            Stage::Condition => self
-                .stocks
-                .with_redraws(unit, |replicate| condition(replicate, &self.variables)),
+            Stage::Condition => self.stocks.with_redraws(unit, |replicate| {
+                let mut outcome = condition(replicate, &self.variables)?;
+                if let Some((variables, (draw, course))) =
+                    self.of_posteriors.as_ref().zip(replicate.kept)
+                {
+                    variables.put_draw(&mut outcome, draw, course);
+                }
+                Ok(outcome)
+            }),
             Stage::Simulate => self.simulate(unit),
             Stage::Summarise => self.summarise(unit),
         }

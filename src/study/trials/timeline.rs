@@ -5,8 +5,8 @@
 
 use crate::job::scenario::{History, Plan, Scenario, TrialPlan};
 use crate::management::projection::Management;
-use crate::math::stream::StreamKey;
-use crate::population::environment::Year;
+use crate::math::stream::{Stream, StreamKey};
+use crate::population::environment::{Environment, Year, YearDraws};
 
 /// What a trial says of the years before management.
 pub(super) fn history(scenario: &Scenario) -> &History {
@@ -52,7 +52,9 @@ impl Timeline {
         let first_year = -((history.burn_in_years + history.past.years()) as i32);
         let stream = key.stream("environment");
         let environment = &biology.environment;
-        let mut years: Box<dyn Iterator<Item = Year>> = if key.is_common {
+        let mut years: Box<dyn Iterator<Item = Year>> = if history.evidence.is_some() {
+            Box::new(years_after_posterior(history, environment, stream))
+        } else if key.is_common {
             // Trials whose histories differ in length must still meet the same years.
             Box::new(environment.years_aligned(first_year, key.stream("past environment"), stream))
         } else {
@@ -71,4 +73,25 @@ impl Timeline {
             managed,
         }
     }
+}
+
+/// The years of a replicate whose past is a posterior's draw. Its anomalies go on from that draw's
+/// last, and any burn-in has none.
+fn years_after_posterior(
+    history: &History,
+    environment: &Environment,
+    mut future: Stream,
+) -> impl Iterator<Item = Year> {
+    let first = -(history.past.years() as i32);
+    let calm = |year| {
+        environment
+            .change
+            .as_ref()
+            .map_or(Year::AVERAGE, |own| own.applied(Year::AVERAGE, year))
+    };
+    let burn_in = (first - history.burn_in_years as i32..first).map(calm);
+    burn_in.chain(environment.years_from(first, move |year| match year {
+        ..0 => history.year_draws[(year - first) as usize],
+        _ => YearDraws::new(&mut future),
+    }))
 }

@@ -117,7 +117,7 @@ impl Study for YieldStudy {
     fn stage_name(&self, stage: Stage) -> Option<&'static str> {
         match stage {
             Stage::Prepare => Some("calibrate"),
-            Stage::Condition => None,
+            Stage::Sample | Stage::Condition => None,
             Stage::Simulate => Some("harvest"),
             Stage::Summarise => Some("summarise"),
         }
@@ -161,7 +161,7 @@ impl Study for YieldStudy {
     fn compute(&self, unit: Unit) -> Result<Outcome> {
         match unit.stage {
             Stage::Prepare => self.stocks.calibrate(unit.trial),
-            Stage::Condition => unreachable!("a yield job has no conditioning"),
+            Stage::Sample | Stage::Condition => unreachable!("a yield job has no conditioning"),
             Stage::Simulate => self
                 .stocks
                 .with_redraws(unit, |replicate| Ok(self.simulate(replicate))),
