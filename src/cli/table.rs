@@ -57,12 +57,18 @@ pub(crate) struct Options {
     /// Add extinction, derived and drawn parameters, and conditioning
     #[arg(long, conflicts_with = "statistic")]
     all: bool,
+    /// In place of tables: a Bayesian assessment's draws, as the CSV that a job's `draws` takes
+    #[arg(long, conflicts_with_all = ["format", "percentiles", "ranks", "sla", "statistic", "all"])]
+    draws: bool,
 }
 
 impl Options {
     /// Prints the tables. It needs only the archive, and simulates nothing.
     pub(crate) fn run(self) -> Result<()> {
         let archive = Archive::open(&self.archive)?;
+        if self.draws {
+            return console::print(&formats::draws(&archive, &self.trial)?);
+        }
         if look_like_fractions(&self.percentiles) {
             log::warn!("--percentiles runs from 0 to 100; for the median give 50, not 0.5");
         }

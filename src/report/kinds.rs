@@ -2,7 +2,7 @@
 
 use super::page::Page;
 use super::tables::{Query, tables};
-use super::{assessment, common_sections, estimation, trials, yields};
+use super::{assessment, common_sections, estimation, posterior, trials, yields};
 use crate::archive::Archive;
 use crate::archive::schema::Listed;
 use crate::error::{Error, Result};
@@ -20,6 +20,7 @@ pub(crate) fn report(archive: &Archive) -> Result<Page> {
     match archive.provenance.kind.as_str() {
         "trials" => trials::fill(&mut page, archive, &tables)?,
         "yield" => yields::fill(&mut page, archive, &tables)?,
+        "assessment" if posterior::is_in(archive) => posterior::fill(&mut page, archive, &tables)?,
         "assessment" => assessment::fill(&mut page, archive, &tables)?,
         "estimation" => estimation::fill(&mut page, archive, &tables)?,
         other => {

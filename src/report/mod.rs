@@ -19,6 +19,7 @@ pub(crate) mod formats;
 mod intervals;
 mod kinds;
 mod page;
+mod posterior;
 pub(crate) mod tables;
 pub(crate) mod text;
 mod trials;

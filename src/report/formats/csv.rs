@@ -35,7 +35,8 @@ fn fields(entry: &Entry) -> Vec<String> {
     fields
 }
 
-fn line(fields: Vec<String>) -> String {
+/// One line of fields, quoted where they need it.
+pub(super) fn line(fields: Vec<String>) -> String {
     // Where a spreadsheet splits at semicolons, one could start a formula in mid-field.
     let style = if fields.iter().any(|field| field.contains([';', '\t'])) {
         QuoteStyle::NonNumeric
@@ -52,7 +53,7 @@ fn line(fields: Vec<String>) -> String {
 }
 
 /// Puts an apostrophe before a text that a spreadsheet would take for a formula.
-fn spreadsheet_safe(text: &str) -> String {
+pub(super) fn spreadsheet_safe(text: &str) -> String {
     let is_formula =
         text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     if is_formula {

@@ -2,10 +2,12 @@
 //! and in full precision. Markdown shows the rounded tables that a terminal does.
 
 mod csv;
+mod draws;
 mod entries;
 mod json;
 mod markdown;
 
 pub(crate) use csv::csv;
+pub(crate) use draws::draws;
 pub(crate) use json::json;
 pub(crate) use markdown::markdown;

@@ -9,6 +9,7 @@ use crate::report::axes::{SLA, YEAR, described};
 use crate::report::common_sections::introduction;
 use crate::report::figure::colour;
 use crate::report::page::{Page, WordTable};
+use crate::report::posterior;
 use crate::report::tables::{Column, Table, titled};
 use crate::report::text::counted;
 
@@ -23,6 +24,9 @@ pub(crate) fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Resu
     performance_tables(page, results.table);
     precision::enough_replicates(page, &results);
     precision::differences(page, &results)?;
+    if posterior::is_in(archive) {
+        posterior::section(page, archive, tables, "posterior_abundance_1plus")?;
+    }
     conditioning(page, tables);
     trajectories::before_management(page, &results)
 }
