@@ -2,6 +2,7 @@
 //! models whose expectation they are.
 
 use super::breeders::Breeders;
+use super::hunt;
 use super::numbers::Numbers;
 use super::rates::Rates;
 use crate::math::cpu::{Bits, Cpu, Kernel};
@@ -33,7 +34,7 @@ pub(crate) const fn engine(model: fn(Vitals) -> Model) -> Engine {
     }
 }
 
-/// The expected dynamics under a uniform harvest rate. It does not take hunts by number.
+/// The expected dynamics. A harvest rate falls on all of its component alike.
 pub(crate) struct Expected(pub Vitals);
 
 /// A stock at the start of a year.
@@ -108,15 +109,19 @@ impl OperatingModel for Expected {
 
     fn advance(&self, state: &mut State, year: &Year, hunt: &Hunt, _: &mut Stream) -> f64 {
         let vitals = &self.0;
-        let (harvest_rate, harvested) = match *hunt {
+        let mut birth_chance = vitals.birth_chance(&state.census, state.k, year);
+        let mut killed_by_number = 0.0;
+        let (harvest_rate, harvested) = match hunt {
             Hunt::None => (0.0, Component::OnePlus),
-            Hunt::Rate(rate, harvested) => (rate, harvested),
-            Hunt::Numbers(_) => {
-                unreachable!("the expected dynamics serve calibration, which hunts by rate")
+            Hunt::Rate(rate, harvested) => (*rate, *harvested),
+            Hunt::Numbers(take) => {
+                let hunted = hunt::remove(&mut state.numbers, &vitals.life, take, birth_chance);
+                killed_by_number = hunted.killed;
+                birth_chance = (birth_chance * hunted.mothers_spared).min(1.0);
+                (0.0, Component::OnePlus)
             }
         };
         let survival = vitals.survival.in_year(year, &mut state.scratch);
-        let birth_chance = vitals.birth_chance(&state.census, state.k, year);
         let rates = Rates {
             life: &vitals.life,
             survival,
@@ -129,6 +134,11 @@ impl OperatingModel for Expected {
         let killed = harvest_rate * state.census.of(harvested);
         let numbers = &mut state.numbers;
         state.census = Cpu::chosen().run(OneYear { rates, numbers });
-        killed
+        killed + killed_by_number
+    }
+
+    fn births(&self, state: &State, year: &Year) -> Option<f64> {
+        let ready = hunt::ready_females(&state.numbers, &self.0.life);
+        Some(ready * self.0.birth_chance(&state.census, state.k, year))
     }
 }
