@@ -1,6 +1,7 @@
 //! The benchmarks of `docs/performance.md` that need the library's insides.
 
 mod kernels;
+mod posterior;
 mod scale;
 
 /// Runs the parts that are named, or all, and prints their figures. It is no public interface.
@@ -10,10 +11,11 @@ pub fn benchmark(asked: &[String]) {
     {
         return scale::rehearse(arguments);
     }
-    let parts: [(&str, fn()); 4] = [
+    let parts: [(&str, fn()); 5] = [
         ("individual", kernels::whole_animals),
         ("lumped", kernels::lumped),
         ("sla", kernels::sla),
+        ("posterior", posterior::compare),
         ("scale", scale::project),
     ];
     for (name, run) in parts {
