@@ -27,9 +27,9 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-# The model is the cheapest to set up. Where SLAs are told mean catches, management waits for all the conditioning.
+# Each trial has several blocks. Where SLAs are told mean catches, management waits for all the conditioning.
 JOB = """
-replicates = 40
+replicates = 2100
 sla = [{ name = "two", rule = "constant", limit = 2 }, { name = "pbr", rule = "pbr" }]
 trial = [
     { name = "base" },

@@ -38,6 +38,7 @@ limit = 3.5
 SAMPLES = [
     *(CATCHES.replace("40", "45"), SURVEYS.replace("390", "490")),
     *("{age50=3,age95=5}", "[0.8,0.95]", "[0.1,0.04]", "[0,0.3,1]", "[0.005,0.015]", "[-1,3,9]", "[1996,1999]"),
+    "[1992,1995]",
     *("0.03", "0.3", "0.62", "1.02", "3", "12", "40", "700", "1997"),
 ]
 
@@ -76,7 +77,7 @@ class Base:
             found += ["management.years=25", "history.abundance=400", "history.depletion=0.5"]
         if self.kind == "yield":
             found += ["yield.rates.to=0.04", "yield.rates.step=0.01"] + ["yield.area=40"] * (self.model == "energetics")
-        if self.kind == "assessment":
+        if self.kind == "assessment" and self.variant != "bayesian":
             size = f"history.surveys={SURVEYS}" if self.variant == "rich" else "history.abundance=400"
             return [*found, f"history.catches={CATCHES}", size, "stock.recruitment={age50=2,age95=4}"]
         if self.variant == "rich":
@@ -88,10 +89,19 @@ class Base:
         if self.variant == "still":
             found += [f"{variation}=0", "environment.catastrophe.probability=0"]
             found += ["history.depletion=1", "history.catch_years=0"] * (self.kind == "trials")
+        if self.variant == "bayesian":
+            found = [*self.posterior(), *(own for own in found if not own.startswith("history"))]
         if self.variant == "depleted":
             found += [f"history.catches={CATCHES}", "history.start.depletion=0.6"]
             found += ["stock.recruitment={age50=2,age95=4}"] * is_aged
         return found
+
+    def posterior(self):
+        catches = "{year=[1990,1991,1995],low=[30,40,5],high=[40,70,5]}"
+        data = SURVEYS.replace("0.2,0.2,0.3", "1,1,2").replace("{", '[{name="ship",kind="absolute",') + "]"
+        prior = '{distribution="uniform",min=300,max=500}'
+        sample = ["posterior.draws=500", "posterior.keep=5", "posterior.method=sir"]
+        return [f"history.catches={catches}", f"data={data}", f"history.abundance={prior}", *sample]
 
     def run(self, *more, slas=SLAS):
         """What the job gives with these changes; its results are None if it is refused."""
@@ -116,6 +126,8 @@ BASES = [
     *(Base("trials", model, "depleted") for model in ("lumped", "cooke", "pella_tomlinson")),
     Base("assessment", "lumped", "plain"),
     Base("assessment", "lumped", "rich"),
+    Base("assessment", "pella_tomlinson", "bayesian"),
+    Base("trials", "pella_tomlinson", "bayesian"),
     Base("estimation", "cooke", "plain"),
 ]
 
@@ -139,11 +151,17 @@ class Outcome:
         return node
 
 
+def choices(node):
+    """The words that a schema lists, however deep."""
+    if isinstance(node, dict):
+        return node.get("enum", []) + choices([node.get("anyOf"), node.get("items")])
+    return [word for part in node or [] for word in choices(part)]
+
+
 def values_to_try(node, present, luck):
     """As TOML: values that the key's schema allows, other than the present one, the likeliest first."""
     texts = [*SAMPLES, "true", "false"]
-    for option in node.get("anyOf", [node]):
-        texts += map(json.dumps, option.get("enum", []))
+    texts += map(json.dumps, choices(node))
     if type(present) is float and present != 0:
         texts = [repr(present * factor) for factor in luck.sample([0.6, 0.8, 1.4], 3)]
     if type(present) is int and present != 0:

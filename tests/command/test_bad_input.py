@@ -9,11 +9,11 @@ from support import JOBS, SMALL, TYPE3, call, check, mpirun, run, sets, write
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("msyr = 0.025", "msry = 0.025", ["line 15", "did you mean stock.msyr?"]),
+        ("msyr = 0.025", "msry = 0.025", ["line 20", "did you mean stock.msyr?"]),
         ("msyr = 0.025", "msyr = 2.5", ["stock.msyr", "write the fraction 0.025"]),
-        ("msyr = 0.025", "msyr = 0.2", ["line 15", "the most it allows is 0.0"]),
+        ("msyr = 0.025", "msyr = 0.2", ["line 20", "the most it allows is 0.0"]),
         ("msyr = 0.025", 'msyr = "0.025"', ["remove the quotes"]),
-        ("msyr = 0.025", "msyr = 2.5%", ["line 15", "fractions"]),
+        ("msyr = 0.025", "msyr = 2.5%", ["line 20", "fractions"]),
         ("msyr = 0.025", "msyr = nan", ["stock.msyr"]),
         ("msyr = 0.025", "msyr = 0.025\nresilience = 1", ["remove one"]),
         ("msyr = 0.025", "msyr = 0.025\ndepletion = 1", ["did you mean history.depletion?"]),
@@ -63,7 +63,7 @@ def test_a_depletion_out_of_reach_ends_with_its_cause(model):
     changes = sets(f"stock.model={model}", "stock.recruitment={age50=30,age95=31}", "stock.plus_group=40",
                    "history.catch_years=1")  # fmt: skip
     message = call("run", write("job.toml", SMALL), *changes, before=mpirun(2), status=2, timeout=60).stderr
-    assert "cannot be reached: taking every recruited animal" in message
+    assert "cannot be reached" in message and "the heaviest hunt tried" in message
 
 
 def test_hitting_with_no_solution_or_several():

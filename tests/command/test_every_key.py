@@ -8,10 +8,12 @@ import pytest
 from every_key import BASES, Base, accepted, keys, schema, values_to_try
 from support import call, write
 
-TRIAL_SETS = [base for base in BASES if base.kind == "trials"]
+TRIAL_SETS = [base for base in BASES if base.kind == "trials" and base.variant != "bayesian"]
 PAIRS_PER_BASE = 8
 # These keys have a meaning only together with another, which no base has. A zero estimate needs poor surveys.
 COMPANIONS = {"stock.juvenile_last_age": "stock.f_max=0.9", "survey.zero_estimate": "survey.cv=2"}
+# These name files or need several trials, and have tests of their own.
+ELSEWHERE = {"data", "draws", "posterior.average"}
 TRIED = set()
 
 
@@ -32,7 +34,7 @@ def test_each_key_changes_a_number_or_is_named_in_a_warning(base):
 
 
 def test_each_key_is_accepted_somewhere():
-    luck, waiting = random.Random(1), set(keys()) - TRIED - set(COMPANIONS)
+    luck, waiting = random.Random(1), set(keys()) - TRIED - ELSEWHERE - set(COMPANIONS)
     for base in BASES:
         plain = waiting and base.run()
         waiting = {key for key in waiting if not next(accepted(base, plain, key, luck), None)}

@@ -41,14 +41,15 @@ def test_pbr_in_python_and_r_gives_the_built_in_catches(ranks):
         ('reply = \'{"error": "no data"}\'', "it reported: no data"),
     ],
 )
-def test_a_fault_is_named_and_the_run_resumes(fault, words):
+def test_a_fault_is_named_and_the_mended_rule_runs(fault, words):
     write("mine.py", PROGRAM.replace("FAULT", fault))
     message = call("run", write("job.toml", SMALL + MINE), before=mpirun(2), status=1).stderr
     assert all(part in message for part in ["trial base, replicate 11", "year 35", words, "my own words"]), message
     rerun = shlex.split(message.split("To rerun it alone: ")[1].splitlines()[0])
     assert "year 35" in call(*rerun[1:], status=1).stderr
     write("mine.py", PROGRAM.replace("FAULT", "pass"))
-    assert "resuming" in call("run", "job.toml").stderr
+    # What the faulty rule had finished is not the mended rule's result, so that is computed again.
+    call("run", "job.toml")
     call("run", "job.toml", "-o", "straight.h5")
     assert Path("job.h5").read_bytes() == Path("straight.h5").read_bytes()
 

@@ -122,14 +122,18 @@ def sha256(content):
 def by_replicate(variable):
     """Its values with the trials first, and any replicates next."""
     axes = variable.attrs["axes"].split()
-    return np.ascontiguousarray(np.moveaxis(variable[:], axes.index("replicate") if "replicate" in axes else 0, int("replicate" in axes)))
+    return np.ascontiguousarray(
+        np.moveaxis(variable[:], axes.index("replicate") if "replicate" in axes else 0, int("replicate" in axes))
+    )
 
 
 def test_checksums_are_as_the_manual_says():
     call("run", *PART, "-o", "x.h5")
     with h5py.File("x.h5") as file:
         length = file.attrs["block_length"]
-        blocks = [[trial[first : first + length] for first in range(0, 12, length)] for trial in by_replicate(file["catch"])]
+        blocks = [
+            [trial[first : first + length] for first in range(0, 12, length)] for trial in by_replicate(file["catch"])
+        ]
         assert len(blocks[0]) > 1
         of_trials = [sha256(b"".join(map(sha256, of_trial))) for of_trial in blocks]
         assert sha256(b"".join(of_trials)).hex() == file["catch"].attrs["sha256"]

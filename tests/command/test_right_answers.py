@@ -313,7 +313,7 @@ def test_a_stock_that_has_lost_a_sex_is_counted(model, female_share, limit):
 
 
 def test_quasi_extinction_is_a_fall_below_the_threshold():
-    text = job(slas=BIG.replace("50", "22"), more="[management]\nquasi_extinction = 950")
+    text = job(slas=BIG.replace("50", "30"), more="[management]\nquasi_extinction = 950")
     results = run(text, "stock.model=pooled", "replicates=40", "management.years=40")
     assert (results.quasi_extinct == (results.abundance_1plus.min("year") < 950)).all()
     assert 0 < results.quasi_extinct.mean() < 1
