@@ -44,7 +44,8 @@ impl DrawsFile {
             let (count, width) = (row.cells.len(), table.headings.len());
             if count > width || (count < width && table.separator.is_aligned()) {
                 let message = format!(
-                    "this row has {count} values where {width} are expected; mend it, or start it with #"
+                    "this row has {count} values where {width} are expected; mend it, or start it \
+                     with #"
                 );
                 return Err(table.fault(Some(row.line), message));
             }

@@ -81,18 +81,18 @@ pub(super) fn keys_of_columns(
     let takes_number = |heading: &&str| {
         let is_fit =
             |key: &&keys::Key| key.scope == Scope::Trial && !matches!(key.form, Form::Draws);
-        keys::lookup(heading).is_some_and(|key| is_fit(&key))
+        keys::lookup(&heading.to_lowercase()).is_some_and(|key| is_fit(&key))
     };
     let entry = |heading: &str| {
         Arc::new(Entry {
-            key: heading.into(),
+            key: heading.to_lowercase(),
             value: format!("@{heading}").into(),
             place: written.place_of("draws").clone(),
         })
     };
     let headings = table.headings().into_iter().filter(takes_number);
     headings
-        .filter(|heading| !own.has(heading))
+        .filter(|heading| !own.has(&heading.to_lowercase()))
         .map(entry)
         .collect()
 }
@@ -114,7 +114,7 @@ pub(super) fn unused_columns(reader: &Reader) -> Result<Option<String>> {
         );
         return Err(reader.error("draws", complaint));
     }
-    unused.retain(|heading| !["", SET, "draw"].contains(heading));
+    unused.retain(|heading| !["", SET, "draw"].contains(&heading.to_lowercase().as_str()));
     Ok((!unused.is_empty()).then(|| {
         format!(
             "these columns of the draws are not used: {}",

@@ -306,7 +306,8 @@ impl<'a> Reader<'a> {
     ) -> Result<Option<Vec<f64>>> {
         let named = item.as_str().and_then(|text| text.strip_prefix('@'));
         let heading = named.map_or_else(|| format!("{key}{label}"), String::from);
-        // A lone number is given its column's name before it is read, unless the trial keeps its own.
+        // A lone number is given its column's name before it is read, unless the trial keeps its
+        // own.
         let may_have_one = named.is_some() || !label.is_empty();
         let found = self
             .draws

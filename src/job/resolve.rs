@@ -159,7 +159,8 @@ fn read_members(
             || [NAMES, "columns"].contains(&name.as_str());
         if name.is_empty() || !name.chars().all(is_plain) || is_taken {
             let complaint = format!(
-                "has {name:?}, but each must be of letters, digits, _ and -, and be no key or other name"
+                "has {name:?}, but each must be of letters, digits, _ and -, and be no key or \
+                 other name"
             );
             return Err(reader.error(&names_key, complaint));
         }

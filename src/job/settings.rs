@@ -142,7 +142,8 @@ impl Settings {
         let top = self.by_key.values().map(|old| old.layer).max();
         let layer = top.map_or(0, |top| top + 1);
         let entries: Vec<Arc<Entry>> = entries.into_iter().collect();
-        // A list replaces an earlier one whole, and inherits nothing from members of the same names.
+        // A list replaces an earlier one whole, and inherits nothing from members of the same
+        // names.
         for list in entries
             .iter()
             .filter_map(|entry| entry.key.strip_suffix(".names"))

@@ -44,7 +44,8 @@ pub(crate) fn section(
 ) -> Result<()> {
     page.section("The posterior and its data");
     page.paragraph(
-        "The effective sample size is how many independent draws the weighted ones are worth. Below \
+        "The effective sample size is how many independent draws the weighted ones are worth. \
+         Below \
          1,000 the outer percentiles are rough: raise `posterior.draws`.",
     );
     titled(tables, "Sample").inspect(|table| page.table(table));
@@ -60,7 +61,8 @@ pub(crate) fn section(
         shown.push(sample);
         let caption = format!(
             "Trial {name}: the median stock and its 90% band, and how far each observation is from \
-             what is expected. An index is put on the stock's scale by its median q. Estimates have \
+             what is expected. An index is put on the stock's scale by its median q. Estimates \
+             have \
              their 95% intervals, and residuals their 90% ones."
         );
         page.figure("posterior", &caption, &fit(archive, trial, course)?)?;

@@ -91,7 +91,8 @@ struct Runner<'a, M> {
 }
 
 impl<M: OperatingModel> Runner<'_, M> {
-    /// The stock after some years, each of which `note` sees begin; `None` if it fails to bear them.
+    /// The stock after some years, each of which `note` sees begin; `None` if it fails to bear
+    /// them.
     fn run(
         &self,
         k: f64,

@@ -1,4 +1,5 @@
-//! The keys of Bayesian jobs: `[[data]]`, lists of catches, `[posterior]`, and `draws` made elsewhere.
+//! The keys of Bayesian jobs: `[[data]]`, lists of catches, `[posterior]`, and `draws` made
+//! elsewhere.
 
 use super::conditions::{Condition, bayesian, kinds, trial_sets, when};
 use super::entry::Form;

@@ -23,7 +23,10 @@ const SHAPE: &str = "shape of density dependence";
 pub(super) fn model() -> Vec<Key> {
     let names = MODELS.iter().map(|model| model.name).collect();
     let key = Key::new("stock.model", Form::Choice(names))
-        .help("The operating model. An assessment without [[data]] must be lumped, and estimation cooke.")
+        .help(
+            "The operating model. An assessment without [[data]] must be lumped, and estimation \
+             cooke.",
+        )
         .default_by("`\"individual\"`, unless the kind needs another", |facts| {
             let needed = facts.kind().only_model();
             Absent::default(needed.map_or("individual", |(name, _)| name))
@@ -260,7 +263,10 @@ pub(super) fn density_dependence() -> Vec<Key> {
             }),
         Key::new("stock.step", Form::Choice(vec!["continuous", "discrete"]))
             .help("Whether growth and the hunt act all through the year, or once in it.")
-            .only(models(|model| matches!(model.structure, Structure::Numbers { shared, .. } if shared.contains(&"stock.step"))))
+            .only(models(|model| match model.structure {
+                Structure::Ages(_) => false,
+                Structure::Numbers { shared, .. } => shared.contains(&"stock.step"),
+            }))
             .default("continuous"),
         Key::number("stock.allee", Range::closed(0.0, 0.5))
             .help("The depletion at which scarcity of mates about halves the birth rate.")

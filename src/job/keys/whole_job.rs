@@ -38,19 +38,27 @@ pub(super) fn general() -> Vec<Key> {
             )
             .scope(Scope::Job)
             .acts_only(jobs_with_chance())
+            .acts_only(when("outside Bayesian assessments", |facts| {
+                facts.kind() != Kind::Assessment || !facts.trials.iter().any(Facts::is_bayesian)
+            }))
             .default(false),
         Key::count("replicates", 1, MOST_REPLICATES)
             .help("How many times each trial is simulated, or an assessment bootstrapped.")
             .scope(Scope::JobAfterTrials)
             .default_by(
                 "100; 200 for an assessment and 1000 for estimation; 1 for a yield job or an \
-                 assessment with no chance in it; all the kept draws of a Bayesian one; never more than there are draws",
+                 assessment with no chance in it; all the kept draws of a Bayesian one; never \
+                 more than there are draws",
                 usual_replicates,
             )
             .checked(|facts| {
                 let (draws, mend) = fewest_draws(facts)?;
                 let replicates = facts.values().count("replicates");
-                (replicates > draws).then(|| format!("is {replicates}, but a trial has only {draws} draws; lower it, or {mend}"))
+                (replicates > draws).then(|| {
+                    format!(
+                        "is {replicates}, but a trial has only {draws} draws; lower it, or {mend}"
+                    )
+                })
             }),
     ]
 }

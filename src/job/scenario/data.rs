@@ -119,7 +119,8 @@ fn estimates(
         if survey.estimate == 0.0 {
             let year = survey.year;
             let complaint = format!(
-                "has an estimate of zero for {year}, which a lognormal likelihood cannot take; remove it"
+                "has an estimate of zero for {year}, which a lognormal likelihood cannot take; \
+                 remove it"
             );
             return Err(Refusal::new(key, complaint));
         }
@@ -160,7 +161,8 @@ fn check_covariance(matrix: &[f64], size: usize) -> Result<(), String> {
         if let Some(column) = (0..row).find(differs) {
             let (row, column) = (row + 1, column + 1);
             return Err(format!(
-                "must be symmetric, but row {row}, column {column} is not as row {column}, column {row}"
+                "must be symmetric, but row {row}, column {column} is not as row {column}, column \
+                 {row}"
             ));
         }
     }

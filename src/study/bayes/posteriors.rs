@@ -64,7 +64,8 @@ pub(crate) fn judge(trial: &Trial, found: &Diagnostics) -> Result<Option<String>
     let enough = (sampling.draws as f64 * GOOD_ESS / found.ess / 500.0).ceil() * 1000.0;
     let mend = if found.zero_weight > 0.99 {
         format!(
-            "{:.1}% of the draws cannot bear the catches, or fall below a floor; check the catches, \
+            "{:.1}% of the draws cannot bear the catches, or fall below a floor; check the \
+             catches, \
              and widen the priors on abundance and productivity",
             100.0 * found.zero_weight
         )

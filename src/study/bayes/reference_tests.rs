@@ -20,7 +20,7 @@ fn every_single_evaluation_is_within_its_tolerance() {
         folder: &data.join("humpback"),
         in_place: false,
     };
-    let text = std::fs::read_to_string("tests/reference/humpback.toml").unwrap();
+    let text = std::fs::read_to_string("tests/published/humpback.toml").unwrap();
     let job = Arc::new(Job::parse("humpback", &text, &Overrides::default(), surroundings).unwrap());
     let study = BayesianStudy::new(Arc::clone(&job));
     let mut compared = 0;

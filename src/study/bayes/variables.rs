@@ -289,7 +289,8 @@ impl Variables {
         );
     }
 
-    /// Puts what a Bayesian trial has as a whole. An average has no sample, priors or data of its own.
+    /// Puts what a Bayesian trial has as a whole. An average has no sample, priors or data of its
+    /// own.
     pub(crate) fn put_trial(
         &self,
         outcome: &mut Outcome,

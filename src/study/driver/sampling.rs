@@ -112,7 +112,8 @@ impl Sampling<'_> {
         Ok(())
     }
 
-    /// Takes a block's weights. If that ends the posterior, it gives how many draws the last round had.
+    /// Takes a block's weights. If that ends the posterior, it gives how many draws the last round
+    /// had.
     fn take_in(&mut self, step: Step, reply: &[u8]) -> Result<usize> {
         let own = self
             .under_way
