@@ -11,6 +11,9 @@ pub(crate) struct Engine {
     /// Whether calves belong to mothers. Only then are there a calving interval, a last calving
     /// age, protection of mothers and a choice of birth rate at K, and only females mature.
     pub has_mothers: bool,
+    /// Whether it knows the age of every female who has a last calving age ahead of her. Only then
+    /// can such females join a stock.
+    pub keeps_every_age: bool,
     /// Whether a catch may be given as one of mature animals.
     pub takes_mature_catches: bool,
     /// The default of `stock.plus_group`; `None` if the schedules' own lengths decide it.

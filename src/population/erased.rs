@@ -4,6 +4,7 @@
 //! [`Model`] and [`State`] each box theirs, and every call checks that the two match. A simulated
 //! year costs a virtual call and allocates nothing.
 
+use super::animals::{Animals, Handover};
 use super::census::Census;
 use super::environment::Year;
 use super::model::OperatingModel;
@@ -104,6 +105,26 @@ impl OperatingModel for Model {
         self.0.births(state, year)
     }
 
+    fn fix_births(&self, state: &mut State) {
+        self.0.fix_births(state);
+    }
+
+    fn remove(&self, state: &mut State, shares: [f64; 2], stream: &mut Stream) -> Animals {
+        self.0.remove(state, shares, stream)
+    }
+
+    fn add(&self, state: &mut State, animals: &Animals) {
+        self.0.add(state, animals);
+    }
+
+    fn hand_over(&self, state: &State) -> Handover {
+        self.0.hand_over(state)
+    }
+
+    fn take_over(&self, stock: Handover) -> State {
+        self.0.take_over(stock)
+    }
+
     fn details(&self, state: &State, year: &Year) -> Vec<f64> {
         self.0.details(state, year)
     }
@@ -184,6 +205,26 @@ where
 
     fn births(&self, state: &State, year: &Year) -> Option<f64> {
         self.0.births(state.typed(), year)
+    }
+
+    fn fix_births(&self, state: &mut State) {
+        self.0.fix_births(state.typed_mut());
+    }
+
+    fn remove(&self, state: &mut State, shares: [f64; 2], stream: &mut Stream) -> Animals {
+        self.0.remove(state.typed_mut(), shares, stream)
+    }
+
+    fn add(&self, state: &mut State, animals: &Animals) {
+        self.0.add(state.typed_mut(), animals);
+    }
+
+    fn hand_over(&self, state: &State) -> Handover {
+        self.0.hand_over(state.typed())
+    }
+
+    fn take_over(&self, stock: Handover) -> State {
+        State::new(self.0.take_over(stock))
     }
 
     fn details(&self, state: &State, year: &Year) -> Vec<f64> {

@@ -169,6 +169,8 @@ pub(crate) struct Vitals {
     /// The Allee effect: the 1+ depletion at which scarcity of mates about halves the birth rate.
     /// It is 0 if there is none.
     pub allee: f64,
+    /// The years by which the birth rate's response to density is late.
+    pub density_lag: usize,
     /// The unhunted make-up, per 1+ animal.
     pub unhunted: Census,
     /// The life history's survival, as it varies between years.
@@ -192,6 +194,7 @@ impl Vitals {
         Ok(Self {
             compensation,
             allee,
+            density_lag: 0,
             unhunted: unhunted.scaled_to(1.0),
             survival: Survival::new(&life.survival, &environment.condition)?,
             recruiting: transitions(&life.recruitment),
@@ -201,16 +204,24 @@ impl Vitals {
         })
     }
 
-    /// This year's birth rate. It varies on the logit scale, between 0 and `ceiling`.
+    /// The birth rate of a stock that feels the density of `crowd` animals of the density-dependent
+    /// component. It varies on the logit scale, between 0 and `ceiling`.
     #[inline(always)]
-    pub(crate) fn birth_rate(&self, census: &Census, k: f64, year: &Year, ceiling: f64) -> f64 {
+    pub(crate) fn birth_rate(
+        &self,
+        census: &Census,
+        crowd: f64,
+        k: f64,
+        year: &Year,
+        ceiling: f64,
+    ) -> f64 {
         let k = k * year.k;
         let component = self.compensation.component;
         if census.mature_females <= 0.0 {
             return 0.0;
         }
         let at_k = k * self.unhunted.of(component);
-        let depletion = (census.of(component) / at_k).max(LEAST_DEPLETION);
+        let depletion = (crowd / at_k).max(LEAST_DEPLETION);
         let mut mean = self.compensation.birth_rate(depletion, year.productivity);
         if self.allee > 0.0 {
             mean *= (1.0 + self.allee) * census.one_plus / (census.one_plus + self.allee * k);
@@ -221,10 +232,11 @@ impl Vitals {
         varied * year.births
     }
 
-    /// The chance that a female who is ready gives birth.
+    /// The chance that a female who is ready gives birth, if there is no lag.
     #[inline]
     pub(crate) fn birth_chance(&self, census: &Census, k: f64, year: &Year) -> f64 {
-        self.birth_rate(census, k, year, 1.0).min(1.0)
+        let crowd = census.of(self.compensation.component);
+        self.birth_rate(census, crowd, k, year, 1.0).min(1.0)
     }
 }
 

@@ -7,6 +7,7 @@
 //! of the program runs without knowing which one it has.
 
 // What the rest of the program sees of any model.
+pub(crate) mod animals;
 pub(crate) mod calibrated;
 pub(crate) mod catalogue;
 pub(crate) mod census;
@@ -16,6 +17,7 @@ pub(crate) mod erased;
 pub(crate) mod infeasible;
 pub(crate) mod model;
 pub(crate) mod quantity;
+pub(crate) mod region;
 pub(crate) mod removal;
 pub(crate) mod stock;
 
@@ -25,6 +27,7 @@ pub(crate) mod equilibrium;
 pub(crate) mod expected;
 pub(crate) mod growth;
 pub(crate) mod life_history;
+pub(crate) mod memory;
 pub(crate) mod productivity;
 pub(crate) mod survival;
 

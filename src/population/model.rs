@@ -1,10 +1,13 @@
 //! The trait that every operating model implements. Conditioning, management and yield curves are
 //! written over it, so a model supplies only its starting state, its census and one year's change.
 
+use super::animals::{Animals, Handover};
 use super::census::Census;
 use super::environment::Year;
 use super::removal::{Hunt, Pattern};
 use crate::math::stream::Stream;
+
+const NEEDS_AGES: &str = "jobs with named stocks take only models with ages";
 
 /// A population model with all its parameters known, apart from K. It never changes, so that
 /// replicates can share it; all that changes is in its [`Self::State`].
@@ -56,6 +59,33 @@ pub(crate) trait OperatingModel {
     /// The calves that the stock will have in `year`, where the model knows that without a draw.
     fn births(&self, _state: &Self::State, _year: &Year) -> Option<f64> {
         None
+    }
+
+    // The next five let animals pass between stocks. Only models with ages need them.
+
+    /// Makes this year's births answer to the stock as it is now, before any animals come or go.
+    fn fix_births(&self, _state: &mut Self::State) {
+        unimplemented!("{NEEDS_AGES}")
+    }
+
+    /// Takes out a share of the 1+ animals of each sex. Whole animals each go with that chance.
+    fn remove(&self, _state: &mut Self::State, _shares: [f64; 2], _: &mut Stream) -> Animals {
+        unimplemented!("{NEEDS_AGES}")
+    }
+
+    /// Adds animals from a stock of the same model, whose life history ends at the same age.
+    fn add(&self, _state: &mut Self::State, _animals: &Animals) {
+        unimplemented!("{NEEDS_AGES}")
+    }
+
+    /// All of a stock of expected numbers, for the model of whole animals that it stands for.
+    fn hand_over(&self, _state: &Self::State) -> Handover {
+        unimplemented!("only the expected dynamics hand over a stock")
+    }
+
+    /// The stock that is handed over, whose animals are whole and in order.
+    fn take_over(&self, _stock: Handover) -> Self::State {
+        unimplemented!("only models of whole animals with ages take over a stock")
     }
 
     /// The values of the `trajectories` or the `demography` in the model's declaration, in order.

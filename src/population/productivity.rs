@@ -65,6 +65,8 @@ pub(crate) struct AgedStock {
     pub juveniles: Option<Juveniles>,
     /// As in [`Vitals::allee`].
     pub allee: f64,
+    /// As in [`Vitals::density_lag`].
+    pub density_lag: usize,
 }
 
 /// An [`AgedStock`] with nothing left unknown.
@@ -129,13 +131,15 @@ impl AgedStock {
         solved: Solved,
         environment: &Environment,
     ) -> Result<Vitals, Infeasible> {
-        Vitals::new(
+        let mut vitals = Vitals::new(
             solved.life,
             solved.compensation,
             self.allee,
             solved.unhunted,
             environment,
-        )
+        )?;
+        vitals.density_lag = self.density_lag;
+        Ok(vitals)
     }
 
     /// Does some work with the equilibria on which MSYR and MSYL are defined.

@@ -1,22 +1,9 @@
 //! The stock from which the models of whole animals start: the unhunted equilibrium, rounded.
 
 use super::breeders::Breeders;
-use super::numbers::RECRUITED;
+use crate::population::animals::Class;
 use crate::population::life_history::LifeHistory;
 use crate::population::removal::Pattern;
-
-/// Animals that are exchangeable.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Class {
-    /// `FEMALE` or `MALE`.
-    pub sex: usize,
-    /// In years, from 1 to the sex's top age.
-    pub age: usize,
-    /// Whether they have recruited to the hunt.
-    pub recruited: bool,
-    /// `READY`, `IMMATURE`, or the years since they bore a calf that survived.
-    pub stage: usize,
-}
 
 /// The make-up of an unhunted stock.
 #[derive(Clone, Debug)]
@@ -33,24 +20,8 @@ impl Founders {
             return Self { shares };
         };
         let total = unhunted.numbers.census(life).one_plus;
-        for (sex, cohorts) in unhunted.numbers.by_sex.iter().enumerate() {
-            for (age, cohort) in cohorts.iter().enumerate().rev() {
-                for (row, by_stage) in cohort.iter().enumerate() {
-                    let recruited = row == RECRUITED;
-                    for (stage, &number) in by_stage.iter().enumerate() {
-                        let class = Class {
-                            sex,
-                            age,
-                            recruited,
-                            stage,
-                        };
-                        if number > 0.0 {
-                            shares.push((class, number / total));
-                        }
-                    }
-                }
-            }
-        }
+        let animals = unhunted.numbers.animals().0.into_iter();
+        shares.extend(animals.map(|(class, number)| (class, number / total)));
         Self { shares }
     }
 

@@ -6,7 +6,7 @@ use crate::population::life_history::LifeHistory;
 use crate::population::removal::Take;
 
 /// The females who could calve this year.
-pub(super) fn ready_females(numbers: &Numbers, life: &LifeHistory) -> f64 {
+fn ready_females(numbers: &Numbers, life: &LifeHistory) -> f64 {
     let by_age = numbers.by_sex[FEMALE].iter().enumerate();
     let young_enough = by_age.filter(|(age, _)| life.calves_at(*age));
     young_enough

@@ -13,8 +13,7 @@ mod numbers;
 mod rates;
 
 pub(crate) use breeders::Breeders;
-pub(crate) use founders::{Class, Founders};
+pub(crate) use founders::Founders;
 #[cfg(test)]
 pub(crate) use model::Expected;
 pub(crate) use model::engine;
-pub(crate) use numbers::{IMMATURE, READY};

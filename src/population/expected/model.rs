@@ -7,12 +7,14 @@ use super::numbers::Numbers;
 use super::rates::Rates;
 use crate::math::cpu::{Bits, Cpu, Kernel};
 use crate::math::stream::Stream;
-use crate::population::census::{Census, Component};
+use crate::population::animals::{Animals, Handover};
+use crate::population::census::{Census, Component, FEMALE};
 use crate::population::engine::Engine;
 use crate::population::environment::Year;
 use crate::population::equilibrium::Equilibria;
 use crate::population::erased::Model;
 use crate::population::life_history::{CalfFate, Vitals};
+use crate::population::memory::Memory;
 use crate::population::model::OperatingModel;
 use crate::population::removal::{Hunt, Pattern};
 use crate::population::survival::SurvivalScratch;
@@ -22,6 +24,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) const fn engine(model: fn(Vitals) -> Model) -> Engine {
     Engine {
         has_mothers: true,
+        keeps_every_age: true,
         takes_mature_catches: false,
         plus_group: None,
         prefers_msyl: false,
@@ -43,6 +46,7 @@ pub(crate) struct State {
     k: f64,
     numbers: Numbers,
     census: Census,
+    memory: Memory,
     #[serde(skip)]
     scratch: SurvivalScratch,
 }
@@ -71,6 +75,7 @@ impl Expected {
             k,
             census: numbers.census(&self.0.life),
             numbers,
+            memory: Memory::default(),
             scratch: SurvivalScratch::default(),
         }
     }
@@ -109,7 +114,8 @@ impl OperatingModel for Expected {
 
     fn advance(&self, state: &mut State, year: &Year, hunt: &Hunt, _: &mut Stream) -> f64 {
         let vitals = &self.0;
-        let mut birth_chance = vitals.birth_chance(&state.census, state.k, year);
+        let memory = &mut state.memory;
+        let mut birth_chance = memory.take_birth_chance(vitals, &state.census, state.k, year);
         let mut killed_by_number = 0.0;
         let (harvest_rate, harvested) = match hunt {
             Hunt::None => (0.0, Component::OnePlus),
@@ -137,8 +143,42 @@ impl OperatingModel for Expected {
         killed + killed_by_number
     }
 
-    fn births(&self, state: &State, year: &Year) -> Option<f64> {
-        let ready = hunt::ready_females(&state.numbers, &self.0.life);
-        Some(ready * self.0.birth_chance(&state.census, state.k, year))
+    fn resize(&self, state: &mut State, factor: f64) {
+        state.numbers.scale(factor);
+        state.census = state.numbers.census(&self.0.life);
+    }
+
+    fn females(&self, state: &State) -> f64 {
+        let cohorts = state.numbers.by_sex[FEMALE].iter();
+        cohorts.flat_map(|cohort| cohort.as_flattened()).sum()
+    }
+
+    fn fix_births(&self, state: &mut State) {
+        state.memory.fix_births(state.census);
+    }
+
+    fn remove(&self, state: &mut State, shares: [f64; 2], _: &mut Stream) -> Animals {
+        let mut leaving = state.numbers.animals();
+        for (class, number) in &mut leaving.0 {
+            *number *= shares[class.sex];
+            *state.numbers.of(*class) -= *number;
+        }
+        state.census = state.numbers.census(&self.0.life);
+        leaving
+    }
+
+    fn add(&self, state: &mut State, animals: &Animals) {
+        for &(class, number) in &animals.0 {
+            *state.numbers.of(class.settled_in(&self.0.life)) += number;
+        }
+        state.census = state.numbers.census(&self.0.life);
+    }
+
+    fn hand_over(&self, state: &State) -> Handover {
+        Handover {
+            k: state.k,
+            animals: state.numbers.animals(),
+            memory: state.memory.clone(),
+        }
     }
 }

@@ -2,14 +2,12 @@
 //! breeding cycle. The stages between [`READY`] and [`IMMATURE`] count the years since a female
 //! bore a calf that survived.
 
+use crate::population::animals::{Animals, Class};
+pub(super) use crate::population::animals::{IMMATURE, READY};
 use crate::population::census::{Census, FEMALE, MALE};
-use crate::population::life_history::{LONGEST_CALVING_INTERVAL, LifeHistory};
+use crate::population::life_history::LifeHistory;
 use serde::{Deserialize, Serialize};
 
-/// The stage of a female who is mature and ready to calve.
-pub(crate) const READY: usize = 0;
-/// The stage of an animal that has not matured. Males stay in it.
-pub(crate) const IMMATURE: usize = LONGEST_CALVING_INTERVAL;
 /// How many stages there is room for. A shorter calving interval leaves some empty.
 pub(super) const STAGES: usize = IMMATURE + 1;
 
@@ -62,6 +60,34 @@ impl Numbers {
             recruited: in_row(RECRUITED),
             mature_females: young_enough.iter().flat_map(|row| &row[..IMMATURE]).sum(),
         }
+    }
+
+    /// Each class that has animals: females and then males, oldest first.
+    pub(super) fn animals(&self) -> Animals {
+        let mut animals = Vec::new();
+        for (sex, cohorts) in self.by_sex.iter().enumerate() {
+            for (age, cohort) in cohorts.iter().enumerate().rev() {
+                for (row, by_stage) in cohort.iter().enumerate() {
+                    for (stage, &number) in by_stage.iter().enumerate() {
+                        let class = Class {
+                            sex,
+                            age,
+                            recruited: row == RECRUITED,
+                            stage,
+                        };
+                        if number > 0.0 {
+                            animals.push((class, number));
+                        }
+                    }
+                }
+            }
+        }
+        Animals(animals)
+    }
+
+    /// The number in a class.
+    pub(super) fn of(&mut self, class: Class) -> &mut f64 {
+        &mut self.by_sex[class.sex][class.age][usize::from(class.recruited)][class.stage]
     }
 
     /// Multiplies every number by `factor`.

@@ -62,6 +62,11 @@ impl Herd {
         self.at_least[1]
     }
 
+    /// The age from which animals are not told apart.
+    pub(super) fn top_age(&self) -> usize {
+        self.at_least.len() - 2
+    }
+
     /// The places of all the animals.
     #[inline(always)]
     pub(super) fn places(&self) -> Range<usize> {

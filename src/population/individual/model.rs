@@ -5,6 +5,7 @@ use super::state::State;
 use super::year::OneYear;
 use crate::math::cpu::Cpu;
 use crate::math::stream::Stream;
+use crate::population::animals::{Animals, Class, Handover};
 use crate::population::census::{Census, FEMALE};
 use crate::population::declaration::{Declaration, Engine, Structure, Varying};
 use crate::population::environment::Year;
@@ -61,6 +62,17 @@ impl Individual {
             cpu: Cpu::chosen(),
         }
     }
+
+    fn stock_of(&self, animals: &Animals, k: f64) -> State {
+        let whole = animals.0.iter().map(|&(class, n)| (class, n as u64));
+        State::of(&self.vitals.life, whole, &self.calving_ages, k)
+    }
+
+    /// The animals of a class are exchangeable, so herds that are laid out anew are the same stock.
+    fn replace_animals(&self, state: &mut State, animals: &Animals) {
+        let State { herds, census, .. } = self.stock_of(animals, state.k);
+        (state.herds, state.census) = (herds, census);
+    }
 }
 
 /// The ages at which any female can calve, so that no births are drawn for the others.
@@ -78,7 +90,43 @@ impl OperatingModel for Individual {
     }
 
     fn unexploited(&self, k: f64) -> State {
-        State::unexploited(&self.vitals.life, &self.founders, &self.calving_ages, k)
+        State::of(
+            &self.vitals.life,
+            self.founders.of(k),
+            &self.calving_ages,
+            k,
+        )
+    }
+
+    fn take_over(&self, stock: Handover) -> State {
+        let mut state = self.stock_of(&stock.animals, stock.k);
+        state.memory = stock.memory;
+        state
+    }
+
+    fn fix_births(&self, state: &mut State) {
+        state.memory.fix_births(state.census);
+    }
+
+    fn remove(&self, state: &mut State, shares: [f64; 2], stream: &mut Stream) -> Animals {
+        let mut staying = state.animals();
+        let leaving = staying.draw(shares, stream);
+        if !leaving.0.is_empty() {
+            self.replace_animals(state, &staying);
+        }
+        leaving
+    }
+
+    fn add(&self, state: &mut State, animals: &Animals) {
+        if animals.0.is_empty() {
+            return;
+        }
+        let mut all = state.animals();
+        let settled =
+            |&(class, number): &(Class, f64)| (class.settled_in(&self.vitals.life), number);
+        all.0.extend(animals.0.iter().map(settled));
+        all.sort();
+        self.replace_animals(state, &all);
     }
 
     fn census(&self, state: &State) -> Census {

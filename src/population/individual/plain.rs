@@ -2,9 +2,10 @@
 //! trial. It is the fast model's oracle and the benchmarks' baseline, so it is not to be tuned.
 
 use crate::math::stream::Stream;
+use crate::population::animals::{IMMATURE, READY};
 use crate::population::census::{Census, Component, FEMALE, MALE};
 use crate::population::environment::Year;
-use crate::population::expected::{Founders, IMMATURE, READY};
+use crate::population::expected::Founders;
 use crate::population::life_history::Vitals;
 use crate::population::model::OperatingModel;
 use crate::population::removal::{Draw, Hunt};

@@ -61,6 +61,12 @@ pub(super) fn count(plane: &[u64], places: Range<usize>) -> usize {
     (in_whole_words + in_last_word - before_start) as usize
 }
 
+/// The same for a plane that is not stored, whose word at each index `word` gives.
+pub(super) fn count_where(places: Range<usize>, word: impl Fn(usize) -> u64) -> usize {
+    let ones = masks(places).map(|(index, mask)| (word(index) & mask).count_ones() as usize);
+    ones.sum()
+}
+
 /// Sets the bits of these places.
 #[inline(always)]
 pub(super) fn set(plane: &mut [u64], places: Range<usize>) {

@@ -3,9 +3,10 @@
 use super::herd::{Herd, MATURE, RECRUITED, RESTING};
 use super::hunt::HuntScratch;
 use super::plane;
+use crate::population::animals::{Animals, Class, IMMATURE, READY};
 use crate::population::census::{Census, FEMALE, MALE};
-use crate::population::expected::{Founders, IMMATURE, READY};
 use crate::population::life_history::LifeHistory;
+use crate::population::memory::Memory;
 use crate::population::survival::SurvivalScratch;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -19,6 +20,8 @@ pub(crate) struct State {
     pub(super) herds: [Herd; 2],
     /// The count of `herds`.
     pub(super) census: Census,
+    /// What its births answer to.
+    pub(super) memory: Memory,
     /// Room for the year's survival rates.
     #[serde(skip)]
     pub(super) survival: SurvivalScratch,
@@ -39,10 +42,10 @@ pub(super) struct Scratch {
 }
 
 impl State {
-    /// An unhunted stock of `k` animals, as near to the founders' make-up as whole numbers allow.
-    pub(super) fn unexploited(
+    /// A stock of these animals, of which the oldest of each sex must come first.
+    pub(super) fn of(
         life: &LifeHistory,
-        founders: &Founders,
+        animals: impl Iterator<Item = (Class, u64)>,
         calving_ages: &Range<usize>,
         k: f64,
     ) -> Self {
@@ -53,7 +56,7 @@ impl State {
             Herd::of_females(top_age(FEMALE), years_of_rest),
             Herd::of_males(top_age(MALE)),
         ];
-        for (class, number) in founders.of(k) {
+        for (class, number) in animals {
             let herd = &mut herds[class.sex];
             let places = herd.add(class.age, number as usize);
             let mut mark = |flag: usize| plane::set(&mut herd.planes[flag], places.clone());
@@ -74,9 +77,49 @@ impl State {
             k,
             census: count(&herds, calving_ages),
             herds,
+            memory: Memory::default(),
             survival: SurvivalScratch::default(),
             scratch: Scratch::default(),
         }
+    }
+
+    /// Each class that has animals: females and then males, oldest first.
+    pub(super) fn animals(&self) -> Animals {
+        let mut animals = Vec::new();
+        for (sex, herd) in self.herds.iter().enumerate() {
+            let planes = &herd.planes;
+            let rests = planes.get(RESTING..).unwrap_or_default();
+            let at_stage = |stage: usize, word: usize| match stage {
+                IMMATURE => planes.get(MATURE).map_or(u64::MAX, |mature| !mature[word]),
+                READY => rests
+                    .iter()
+                    .fold(planes[MATURE][word], |ready, rest| ready & !rest[word]),
+                years_since_calving => rests[years_since_calving - 1][word],
+            };
+            let breeding = if sex == FEMALE {
+                0..rests.len() + 1
+            } else {
+                0..0
+            };
+            for age in (1..=herd.top_age()).rev() {
+                let places = herd.aged(age..age + 1);
+                for stage in breeding.clone().chain([IMMATURE]) {
+                    let all = plane::count_where(places.clone(), |word| at_stage(stage, word));
+                    let is_recruit = |word: usize| at_stage(stage, word) & planes[RECRUITED][word];
+                    let recruits = plane::count_where(places.clone(), is_recruit);
+                    for (recruited, number) in [(true, recruits), (false, all - recruits)] {
+                        let class = Class {
+                            sex,
+                            age,
+                            recruited,
+                            stage,
+                        };
+                        animals.extend((number > 0).then_some((class, number as f64)));
+                    }
+                }
+            }
+        }
+        Animals(animals)
     }
 
     /// How many animals of a sex have one of these ages.

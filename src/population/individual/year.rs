@@ -49,7 +49,8 @@ impl Kernel for OneYear<'_> {
             ..
         } = self;
         let survival = vitals.survival.in_year(year, &mut state.survival); // Step 1
-        let birth_chance = vitals.birth_chance(&state.census, state.k, year); // Step 3
+        let memory = &mut state.memory;
+        let birth_chance = memory.take_birth_chance(vitals, &state.census, state.k, year); // Step 3
         let mut steps = Steps {
             vitals,
             calving_ages: self.calving_ages,

@@ -13,6 +13,13 @@ pub(super) struct Cohort {
     pub unrecruited: [f64; 2],
 }
 
+impl Cohort {
+    /// Its two parts, each with whether it is the recruited one.
+    pub(super) fn by_recruitment(&mut self) -> [(bool, &mut [f64; 2]); 2] {
+        [(true, &mut self.recruited), (false, &mut self.unrecruited)]
+    }
+}
+
 /// Sums over the 1+ ages, by sex.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Totals {
@@ -38,6 +45,7 @@ impl Totals {
     }
 
     /// The sums of cohorts by age, leaving out the calves.
+    #[inline]
     pub(super) fn of(cohorts: &[Cohort], maturity: &[[f64; 2]]) -> Self {
         let mut totals = Self::default();
         for (cohort, maturity) in cohorts.iter().zip(maturity).skip(1) {

@@ -4,12 +4,14 @@ use super::catch::Exploitation;
 use super::cohort::{Cohort, Totals};
 use super::per_calf::PerCalf;
 use crate::math::stream::Stream;
+use crate::population::animals::{Animals, Class, READY};
 use crate::population::census::{Census, FEMALE, MALE};
 use crate::population::declaration::{ANY_K, Declaration, Engine, Structure, Varying};
 use crate::population::environment::Year;
 use crate::population::equilibrium::Equilibria;
 use crate::population::erased::Model;
 use crate::population::life_history::Vitals;
+use crate::population::memory::Memory;
 use crate::population::model::OperatingModel;
 use crate::population::quantity::Quantity;
 use crate::population::removal::{Hunt, Pattern};
@@ -35,6 +37,7 @@ pub(crate) static MODEL: Declaration = Declaration {
 
 static ENGINE: Engine = Engine {
     has_mothers: false,
+    keeps_every_age: true,
     takes_mature_catches: true,
     plus_group: Some(30),
     prefers_msyl: true,
@@ -81,6 +84,7 @@ pub(crate) struct State {
     /// By age. Age 0 stays empty, as the calves are worked out during the year.
     cohorts: Vec<Cohort>,
     totals: Totals,
+    memory: Memory,
     #[serde(skip)]
     scratch: SurvivalScratch,
 }
@@ -107,6 +111,7 @@ impl Lumped {
             k,
             totals: Totals::of(&cohorts, &life.maturity),
             cohorts,
+            memory: Memory::default(),
             scratch: SurvivalScratch::default(),
         };
         let factor = one_plus / state.totals.census().one_plus;
@@ -118,10 +123,10 @@ impl Lumped {
     #[inline(always)]
     fn calves(&self, state: &State, year: &Year) -> f64 {
         let census = state.totals.census();
-        let birth_rate = self
-            .vitals
-            .birth_rate(&census, state.k, year, MOST_CALVES_PER_FEMALE);
-        census.mature_females * birth_rate
+        let memory = &state.memory;
+        let most = MOST_CALVES_PER_FEMALE;
+        let birth_rate = memory.birth_rate(&self.vitals, &census, state.k, year, most);
+        memory.parents(&census).mature_females * birth_rate
     }
 
     /// The catch that would leave the recruited stock as it is (Equation 22), at mean survival
@@ -194,6 +199,7 @@ impl OperatingModel for Lumped {
     fn advance(&self, state: &mut State, year: &Year, hunt: &Hunt, _: &mut Stream) -> f64 {
         let life = &self.vitals.life;
         let calves = self.calves(state, year) / 2.0;
+        state.memory.pass_year(&self.vitals, &state.totals.census());
         let rates = Exploitation::of(hunt, &state.cohorts, &state.totals, calves, life);
         let survival = self.vitals.survival.in_year(year, &mut state.scratch);
         let top = life.adult_age();
@@ -248,6 +254,43 @@ impl OperatingModel for Lumped {
 
     fn births(&self, state: &State, year: &Year) -> Option<f64> {
         Some(self.calves(state, year))
+    }
+
+    /// The calves of this year then stay in the stock, even if their mothers leave it.
+    fn fix_births(&self, state: &mut State) {
+        state.memory.fix_births(state.totals.census());
+    }
+
+    fn remove(&self, state: &mut State, shares: [f64; 2], _: &mut Stream) -> Animals {
+        let mut leaving = Vec::with_capacity(2 * state.cohorts.len());
+        for (age, cohort) in state.cohorts.iter_mut().enumerate() {
+            for (recruited, by_sex) in cohort.by_recruitment() {
+                for (sex, number) in by_sex.iter_mut().enumerate().filter(|(_, n)| **n > 0.0) {
+                    // Maturity is a fixed share of each age here, so the stage means nothing.
+                    let class = Class {
+                        sex,
+                        age,
+                        recruited,
+                        stage: READY,
+                    };
+                    leaving.push((class, *number * shares[sex]));
+                    *number *= 1.0 - shares[sex];
+                }
+            }
+        }
+        state.totals = Totals::of(&state.cohorts, &self.vitals.life.maturity);
+        Animals(leaving)
+    }
+
+    fn add(&self, state: &mut State, animals: &Animals) {
+        for &(class, number) in &animals.0 {
+            let cohort = &mut state.cohorts[class.age];
+            match class.settled_in(&self.vitals.life).recruited {
+                true => cohort.recruited[class.sex] += number,
+                false => cohort.unrecruited[class.sex] += number,
+            }
+        }
+        state.totals = Totals::of(&state.cohorts, &self.vitals.life.maturity);
     }
 
     fn details(&self, state: &State, year: &Year) -> Vec<f64> {

@@ -2,8 +2,8 @@
 //! A class's *number* is its place in [`Classes::all`], and in the model's counts. The order in
 //! which classes are listed is the order of their draws, so results depend on it.
 
+use crate::population::animals::{self, IMMATURE, READY};
 use crate::population::census::{Component, FEMALE, MALE};
-use crate::population::expected::{self, IMMATURE, READY};
 use crate::population::life_history::Vitals;
 use std::collections::BTreeMap;
 
@@ -24,7 +24,7 @@ pub(super) struct Class {
     pub recruited: bool,
     /// The pool that they are in, if they are pooled breeders.
     pub pool: Option<PoolId>,
-    /// Their place in the breeding cycle, as in [`expected::Class`], or [`NURSING`].
+    /// Their place in the breeding cycle, as in [`animals::Class`], or [`NURSING`].
     pub stage: usize,
 }
 
@@ -70,8 +70,8 @@ pub(super) struct Classes {
 
 impl Class {
     /// The class of founders, or of animals who have grown a year older.
-    pub(super) fn of(vitals: &Vitals, animals: expected::Class) -> Self {
-        let expected::Class {
+    pub(super) fn of(vitals: &Vitals, animals: animals::Class) -> Self {
+        let animals::Class {
             sex,
             age,
             recruited,
@@ -90,6 +90,16 @@ impl Class {
             recruited,
             pool: None,
             stage: if breeds { stage } else { IMMATURE },
+        }
+    }
+
+    /// The same animals apart from this model. Those in a pool have lost their age.
+    pub(super) fn outside(&self) -> animals::Class {
+        animals::Class {
+            sex: self.sex,
+            age: self.age,
+            recruited: self.recruited,
+            stage: self.stage,
         }
     }
 
@@ -143,7 +153,7 @@ impl Class {
             Some(_) => Self { stage, ..self },
             None => Self::of(
                 vitals,
-                expected::Class {
+                animals::Class {
                     sex: self.sex,
                     age,
                     recruited: self.recruited,
@@ -190,6 +200,17 @@ impl Classes {
     /// The number of a class. It panics if no animal can reach that class.
     pub(super) fn number(&self, class: Class) -> usize {
         self.numbers[&class]
+    }
+
+    /// The number of the class that newcomers join. A female who has calved sooner than any can
+    /// here counts as ready.
+    pub(super) fn number_for_newcomers(&self, class: Class) -> usize {
+        let ready = Class {
+            stage: READY,
+            ..class
+        };
+        let own = self.numbers.get(&class).copied();
+        own.unwrap_or_else(|| self.number(ready))
     }
 
     /// The number of a class, which is added to the list if it is new.

@@ -8,12 +8,14 @@ use crate::math::binomial::Binomial;
 use crate::math::binomial_batch::Batch;
 use crate::math::cpu::Cpu;
 use crate::math::stream::Stream;
+use crate::population::animals::{self, Animals, Handover};
 use crate::population::census::{Census, Component, FEMALE, MALE};
 use crate::population::declaration::{ANY_K, Declaration, Engine, Structure, Varying};
 use crate::population::environment::Year;
 use crate::population::erased::Model;
 use crate::population::expected::{self, Founders};
 use crate::population::life_history::{CalfFate, Vitals};
+use crate::population::memory::Memory;
 use crate::population::model::OperatingModel;
 use crate::population::removal::{Hunt, Take};
 use crate::population::survival::SurvivalScratch;
@@ -36,7 +38,10 @@ pub(crate) static MODEL: Declaration = Declaration {
     structure: Structure::Ages(&ENGINE),
 };
 
-static ENGINE: Engine = expected::engine(|vitals| Model::new(Pooled::new(vitals)));
+static ENGINE: Engine = Engine {
+    keeps_every_age: false,
+    ..expected::engine(|vitals| Model::new(Pooled::new(vitals)))
+};
 
 /// The pooled model of one life history.
 #[derive(Clone, Debug)]
@@ -62,6 +67,7 @@ pub(crate) struct State {
     counts: Vec<f64>,
     rolls: Rolls,
     census: Census,
+    memory: Memory,
     #[serde(skip)]
     survival: SurvivalScratch,
     #[serde(skip)]
@@ -121,6 +127,31 @@ impl Pooled {
             founders,
             classes,
             cpu: Cpu::chosen(),
+        }
+    }
+
+    /// A stock of these animals, of which the oldest must come first.
+    fn found(&self, k: f64, founders: impl Iterator<Item = (animals::Class, f64)>) -> State {
+        let (vitals, classes) = (&self.vitals, &self.classes);
+        let mut counts = vec![0.0; classes.all.len()];
+        let mut rolls = self.pools.empty_rolls();
+        for (founder, count) in founders {
+            let class = Class::of(vitals, founder);
+            let number = if class.awaits_pool(vitals) {
+                self.pools.enrol(vitals, classes, &mut rolls, class, count)
+            } else {
+                classes.number_for_newcomers(class)
+            };
+            counts[number] += count;
+        }
+        State {
+            k,
+            census: self.count(&counts),
+            counts,
+            rolls,
+            memory: Memory::default(),
+            survival: SurvivalScratch::default(),
+            scratch: Scratch::default(),
         }
     }
 
@@ -236,27 +267,37 @@ impl OperatingModel for Pooled {
     }
 
     fn unexploited(&self, k: f64) -> State {
-        let (vitals, classes) = (&self.vitals, &self.classes);
-        let mut counts = vec![0.0; classes.all.len()];
-        let mut rolls = self.pools.empty_rolls();
-        for (founder, count) in self.founders.of(k) {
-            let class = Class::of(vitals, founder);
-            let number = if class.awaits_pool(vitals) {
-                self.pools
-                    .enrol(vitals, classes, &mut rolls, class, count as f64)
-            } else {
-                classes.number(class)
-            };
-            counts[number] += count as f64;
-        }
+        let founders = self.founders.of(k);
+        self.found(k, founders.map(|(class, number)| (class, number as f64)))
+    }
+
+    fn take_over(&self, stock: Handover) -> State {
         State {
-            k,
-            census: self.count(&counts),
-            counts,
-            rolls,
-            survival: SurvivalScratch::default(),
-            scratch: Scratch::default(),
+            memory: stock.memory,
+            ..self.found(stock.k, stock.animals.0.into_iter())
         }
+    }
+
+    fn fix_births(&self, state: &mut State) {
+        state.memory.fix_births(state.census);
+    }
+
+    fn remove(&self, state: &mut State, shares: [f64; 2], stream: &mut Stream) -> Animals {
+        let classes = self.classes.all.iter().map(Class::outside);
+        let mut staying = Animals(classes.zip(state.counts.iter().copied()).collect());
+        let leaving = staying.draw(shares, stream);
+        state.counts = staying.0.into_iter().map(|(_, number)| number).collect();
+        state.census = self.count(&state.counts);
+        leaving
+    }
+
+    /// Jobs never ask this of a stock that has pools, which a newcomer could not join.
+    fn add(&self, state: &mut State, animals: &Animals) {
+        for &(class, number) in &animals.0 {
+            let class = Class::of(&self.vitals, class.settled_in(&self.vitals.life));
+            state.counts[self.classes.number_for_newcomers(class)] += number;
+        }
+        state.census = self.count(&state.counts);
     }
 
     fn census(&self, state: &State) -> Census {
@@ -275,7 +316,8 @@ impl OperatingModel for Pooled {
         let (vitals, classes) = (&self.vitals, &self.classes);
         let (counts, scratch) = (&mut state.counts, &mut state.scratch);
         let survival = vitals.survival.in_year(year, &mut state.survival); // Step 1
-        let birth_chance = vitals.birth_chance(&state.census, state.k, year); // Step 3
+        let memory = &mut state.memory;
+        let birth_chance = memory.take_birth_chance(vitals, &state.census, state.k, year); // Step 3
         let calf = CalfFate::of(survival);
 
         // Step 4 comes before the hunt only if mothers are spared. Otherwise it joins the weaning.
