@@ -37,6 +37,32 @@ impl Depleted {
         model: &M,
         key: &'static str,
     ) -> Result<HuntedEquilibrium, Infeasible> {
+        self.solve_by(model, key, |excess_at, low, high| {
+            roots::boundary(|rate| excess_at(rate) > 0.0, low, high)
+        })
+    }
+
+    /// The same by Brent's method, which is several times quicker but differs in the last digits.
+    pub(crate) fn solve_quickly<M: OperatingModel>(
+        self,
+        model: &M,
+        key: &'static str,
+    ) -> Result<HuntedEquilibrium, Infeasible> {
+        self.solve_by(model, key, |excess_at, low, high| {
+            // The stock vanishes so steeply that a root can lie just past the last rate it
+            // survives.
+            let root = roots::bracketed(excess_at, low, high);
+            let with_stock = root.filter(|&rate| excess_at(rate) > -self.depletion);
+            with_stock.unwrap_or_else(|| roots::boundary(|rate| excess_at(rate) > 0.0, low, high))
+        })
+    }
+
+    fn solve_by<M: OperatingModel>(
+        self,
+        model: &M,
+        key: &'static str,
+        refine: impl FnOnce(&dyn Fn(f64) -> f64, f64, f64) -> f64,
+    ) -> Result<HuntedEquilibrium, Infeasible> {
         const RATE_STEP: f64 = 0.005;
         const STEPS_TO_A_RATE_OF_ONE: i32 = 200;
 
@@ -53,7 +79,7 @@ impl Depleted {
             let reason = format!("no constant rate holds this stock at {depletion} of K");
             return Err(Infeasible::new(key, reason));
         };
-        let rate = roots::boundary(|rate| excess_at(rate) > 0.0, too_high - RATE_STEP, too_high);
+        let rate = refine(&excess_at, too_high - RATE_STEP, too_high);
         Ok(HuntedEquilibrium { start: self, rate })
     }
 }

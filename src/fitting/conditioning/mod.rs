@@ -42,6 +42,10 @@
 //! within the `tolerance`. It is that try's own state that goes on to management. For a very small
 //! stock such a try is too rare to wait for, and `approach` builds one period by period.
 //!
+//! # Several stocks
+//!
+//! Stocks that share their catches are solved together, in `region`.
+//!
 //! # Failure
 //!
 //! A target may be out of reach, if only in this replicate's environment. The error then names the
@@ -53,11 +57,15 @@ mod depleted;
 mod k_search;
 mod past;
 mod rate_search;
+mod region;
 mod replay;
+mod retune;
 mod solve;
 mod tolerance;
 
 pub(crate) use depleted::{Depleted, HuntedEquilibrium};
 pub(crate) use past::{Catches, Past, Size};
+pub(crate) use region::{RegionCourse, RegionPast, RegionSolver, StockSize};
 pub(crate) use replay::{Conditioned, Conditioner};
+pub(crate) use retune::Retuner;
 pub(crate) use tolerance::Tolerance;

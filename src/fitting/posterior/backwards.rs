@@ -69,6 +69,7 @@ pub(crate) fn solve<M: OperatingModel>(
         k,
         censuses,
         calves,
+        areas: Vec::new(),
     })
 }
 

@@ -47,6 +47,8 @@ pub(crate) struct Course {
     pub censuses: Vec<Census>,
     /// In the same years; empty if the model does not know them.
     pub calves: Vec<f64>,
+    /// If it is the sum of several stocks: the course of the animals in each area.
+    pub areas: Vec<Course>,
 }
 
 impl Course {

@@ -262,6 +262,7 @@ impl<const L: usize> Kernel for Batch<'_, L> {
         by_year.push(end.number);
         let course = |lane: usize| {
             (searches[lane].is_solved == Some(true) && end.lowest[lane] > 0.0).then(|| Course {
+                areas: Vec::new(),
                 k: k[lane],
                 censuses: by_year
                     .iter()

@@ -14,6 +14,8 @@ pub(crate) struct Series {
     pub name: String,
     /// The animals that it is about.
     pub counted: Counted,
+    /// The place of the area that they are in, if the job has areas.
+    pub area: Option<usize>,
     /// What it says of them.
     pub observations: Observations,
 }
@@ -157,6 +159,7 @@ impl Estimates {
 impl Series {
     /// How a course fits it.
     pub(crate) fn fit(&self, course: &Course) -> Fit {
+        let course = self.area.map_or(course, |area| &course.areas[area]);
         let stock = |year| course.count(self.counted, year);
         let (log_likelihood, residuals) = match self.observations {
             Observations::Estimates(ref estimates) => return estimates.fit(stock),
