@@ -44,7 +44,7 @@ impl HuntErrors {
 }
 
 /// The deaths that people mean to cause in one year, or cannot help causing, by their source.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Removals {
     /// The catch.
     pub landed: f64,
@@ -73,17 +73,30 @@ impl Removals {
         }
     }
 
-    /// The catch, if there were too few animals and only `killed` died in all.
-    pub(crate) fn landed_of(&self, killed: f64, is_stock_gone: bool) -> f64 {
+    /// A share of each kind of death.
+    pub(crate) fn times(&self, share: f64) -> Self {
+        Self {
+            landed: self.landed * share,
+            lost: self.lost * share,
+            incidental: self.incidental * share,
+            hunted_females: self.hunted_females.map(|females| females * share),
+        }
+    }
+
+    /// With the landed and the lost cut down, if there were too few animals and only `killed` died.
+    pub(crate) fn shortened(&self, killed: f64, is_stock_gone: bool) -> Self {
         let hunted = self.landed + self.lost;
-        if is_stock_gone {
+        let cut = |number: f64| match (hunted > 0.0, is_stock_gone) {
+            (false, _) => 0.0,
             // The hunt and the other deaths have then fallen short alike.
-            self.landed * killed / (hunted + self.incidental)
-        } else if hunted > 0.0 {
+            (true, true) => number * killed / (hunted + self.incidental),
             // Animals were left, so it is only the hunt that ran out of those that it can take.
-            self.landed * (killed - self.incidental).max(0.0) / hunted
-        } else {
-            0.0
+            (true, false) => number * (killed - self.incidental).max(0.0) / hunted,
+        };
+        Self {
+            landed: cut(self.landed),
+            lost: cut(self.lost),
+            ..*self
         }
     }
 }

@@ -56,14 +56,6 @@ impl Quota {
         };
         Ok(Self { unrounded, yearly })
     }
-
-    /// The quota of a block with no hunt.
-    pub(crate) fn zero(years: usize) -> Self {
-        Self {
-            unrounded: 0.0,
-            yearly: vec![0.0; years],
-        }
-    }
 }
 
 /// The whole animals in a block's total, spread as evenly as they can be over its years.

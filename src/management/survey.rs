@@ -15,8 +15,8 @@ const A2: f64 = 0.02;
 const B2: f64 = 0.012;
 const ADDITIONAL_A2: f64 = 0.1;
 const ADDITIONAL_B2: f64 = 0.013;
-/// The depletion at which the job's CVs hold.
-const REFERENCE_DEPLETION: f64 = 0.6;
+/// The depletion at which the job's CVs hold, unless it says otherwise.
+pub(super) const REFERENCE_DEPLETION: f64 = 0.6;
 const DEGREES_OF_FREEDOM: f64 = 19.0;
 /// With more sightings than this, the protocol leaves out the Poisson error.
 const LARGEST_POISSON_MEAN: f64 = 70.0;
@@ -79,6 +79,15 @@ pub(crate) struct SurveyPlan {
     pub zero_estimate: f64,
 }
 
+/// What the IWC's errors measure a stock against.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scale {
+    /// The carrying capacity of what is surveyed.
+    pub k: f64,
+    /// The share of that at which the job's CVs hold.
+    pub depletion: f64,
+}
+
 /// The random numbers of one survey. Every year has its own, whether it has a survey or not, so
 /// that SLAs and survey intervals are compared on the same errors.
 #[derive(Clone, Copy, Debug)]
@@ -108,12 +117,12 @@ pub(crate) fn known_in(year: i32, lag: i32, surveys: &[Survey]) -> &[Survey] {
 }
 
 impl SurveyPlan {
-    /// The estimate of a 1+ stock whose carrying capacity is `k`, and its reported CV.
+    /// The estimate of so many 1+ animals, and its reported CV.
     pub(crate) fn observe(
         &self,
         year: i32,
         one_plus: f64,
-        k: f64,
+        Scale { k, depletion }: Scale,
         errors: &SurveyErrors,
     ) -> (f64, f64) {
         let bias = self.bias.at(year);
@@ -126,8 +135,8 @@ impl SurveyPlan {
             return (bias * one_plus * unit_lognormal(true_cv, errors.normal), cv);
         }
 
-        let theta2 = variance / (A2 + B2 / REFERENCE_DEPLETION);
-        let eta = additional_variance / (ADDITIONAL_A2 + ADDITIONAL_B2 / REFERENCE_DEPLETION);
+        let theta2 = variance / (A2 + B2 / depletion);
+        let eta = additional_variance / (ADDITIONAL_A2 + ADDITIONAL_B2 / depletion);
         let alpha2 = theta2 * A2 + ADDITIONAL_A2 * eta;
         let beta2 = theta2 * B2 + ADDITIONAL_B2 * eta;
         let animals_per_sighting = beta2 * k;
@@ -147,7 +156,7 @@ impl SurveyPlan {
         let assumed_stock = match self.cv_basis {
             CvBasis::Seen => seen,
             CvBasis::TrueStock => one_plus,
-            CvBasis::Nominal => REFERENCE_DEPLETION * k,
+            CvBasis::Nominal => depletion * k,
         };
         let known_variance = if theta2 > 0.0 {
             libm::log1p(theta2 * (A2 + B2 * k / assumed_stock))

@@ -7,6 +7,11 @@ use crate::testing::{assert_close, mean_and_variance, stream};
 
 const SURVEYS: usize = 400_000;
 
+const SCALE: super::survey::Scale = super::survey::Scale {
+    k: 1.0,
+    depletion: 0.6,
+};
+
 fn iwc_plan() -> SurveyPlan {
     SurveyPlan {
         method: Method::Iwc,
@@ -23,7 +28,7 @@ fn iwc_plan() -> SurveyPlan {
 /// The estimates and the reported CVs of many surveys of a stock whose K is 1.
 fn sample(plan: &SurveyPlan, depletion: f64, stream: &mut Stream) -> (Vec<f64>, Vec<f64>) {
     (0..SURVEYS)
-        .map(|_| plan.observe(0, depletion, 1.0, &SurveyErrors::draw(stream)))
+        .map(|_| plan.observe(0, depletion, SCALE, &SurveyErrors::draw(stream)))
         .unzip()
 }
 

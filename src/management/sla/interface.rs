@@ -36,6 +36,40 @@ pub struct Observations<'a> {
     pub need: Option<f64>,
     /// The last block's yearly limit before it was cut to whole animals; at first, the last catch.
     pub previous_limit: f64,
+    /// The hunt whose limit is wanted. It is empty unless the job names its stocks, and so are the
+    /// next two. `catches` and `surveys` are then this hunt's own.
+    #[serde(skip_serializing_if = "str::is_empty")]
+    pub hunt: &'a str,
+    /// The recorded catches of every area.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    pub areas: &'a [AreaCatches<'a>],
+    /// Every series of surveys.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    pub survey_series: &'a [SurveySeries<'a>],
+}
+
+/// One area's catches in each year from [`Observations::first_catch_year`] until the limit is set.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct AreaCatches<'a> {
+    /// The area's name in the job.
+    pub name: &'a str,
+    /// Those known to be female.
+    pub females: &'a [f64],
+    /// Those known to be male.
+    pub males: &'a [f64],
+    /// The rest.
+    pub unknown: &'a [f64],
+}
+
+/// One series of surveys, as far as its estimates are known when the limit is set.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SurveySeries<'a> {
+    /// The series' name in the job.
+    pub name: &'a str,
+    /// Oldest first.
+    pub surveys: &'a [Survey],
 }
 
 /// An estimate of the 1+ stock.
@@ -70,6 +104,9 @@ impl<'a> Observations<'a> {
             surveys,
             need: None,
             previous_limit,
+            hunt: "",
+            areas: &[],
+            survey_series: &[],
         }
     }
 

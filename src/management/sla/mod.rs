@@ -1,6 +1,7 @@
 //! Strike Limit Algorithms: what they see (`interface`), how a rule declares itself (`rule`), and
 //! the rules that a job can name, each in a file of its own (`catalogue`).
 
+mod all_need;
 mod candidate;
 mod catalogue;
 mod constant;
@@ -12,5 +13,5 @@ mod rule;
 
 pub(crate) use candidate::{Candidate, Source};
 pub(crate) use catalogue::built_in_rules;
-pub use interface::{Observations, Sla, Survey};
-pub(crate) use rule::{Domain, LARGEST_LIMIT, Parameter, Rule, within_change};
+pub use interface::{AreaCatches, Observations, Sla, Survey, SurveySeries};
+pub(crate) use rule::{Domain, LARGEST_LIMIT, Parameter, Requires, Rule, within_change};

@@ -58,6 +58,17 @@ impl Parameter {
     }
 }
 
+/// What a hunt must have for a rule to set its limits.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Requires {
+    /// Nothing that is known.
+    Nothing,
+    /// A series of surveys.
+    Surveys,
+    /// A need.
+    Need,
+}
+
 type Maker = Arc<dyn Fn(&[f64]) -> Box<dyn Sla> + Send + Sync>;
 
 /// A value of `rule` in an `[[sla]]`.
@@ -69,6 +80,8 @@ pub(crate) struct Rule {
     pub parameters: Vec<Parameter>,
     /// False for one that a program built on this library has added.
     pub is_built_in: bool,
+    /// What it cannot do without.
+    pub requires: Requires,
     /// A guess at the nanoseconds that one limit takes.
     pub limit_cost: f64,
     /// Makes the SLA of one replicate from the parameters' values, in their order.
@@ -88,9 +101,15 @@ impl Rule {
             name,
             parameters: parameters.to_vec(),
             is_built_in: true,
+            requires: Requires::Nothing,
             limit_cost: 100.0,
             make,
         }
+    }
+
+    /// The same rule, which cannot do without this.
+    pub(crate) fn requiring(self, requires: Requires) -> Self {
+        Self { requires, ..self }
     }
 
     /// The same rule, whose limits take about this many nanoseconds each.

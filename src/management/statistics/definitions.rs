@@ -3,8 +3,9 @@
 //! In the formulas, P(t) is the hunted stock in year t, P*(t) the same replicate with no catch,
 //! K the carrying capacity and T the end of the term.
 
-use super::series::{BlockSeries, References, StockSeries, ratio};
-use crate::management::projection::Course;
+use super::series::{BlockSeries, StockSeries, mean, ratio};
+use crate::management::course::{HuntCourse, StockCourse};
+use crate::management::plan::Management;
 
 /// A formula. What it is a function of decides in how many forms the statistic is taken.
 #[derive(Clone, Copy)]
@@ -14,7 +15,9 @@ pub(crate) enum Formula {
     /// Two forms: the full and the short term.
     Blocks(fn(&BlockSeries) -> f64),
     /// One form, over the full term.
-    Course(fn(&Course, &References) -> f64),
+    StockCourse(fn(&StockCourse, &Management) -> f64),
+    /// One form, over the full term. It is also given the hunt's past catches.
+    HuntCourse(fn(&HuntCourse, &[f64]) -> f64),
 }
 
 /// Some of a statistic's forms over the full term. A short-term form is never among them.
@@ -37,6 +40,8 @@ pub(crate) enum Requirement {
     Need,
     /// `management.quasi_extinction`.
     Threshold,
+    /// Named stocks.
+    NamedStocks,
 }
 
 /// One entry of the table.
@@ -80,7 +85,7 @@ const USUAL: Definition = Definition {
     is_further_risk: false,
     basic: Forms::None,
     headline: Forms::None,
-    formula: Formula::Course(|_, _| f64::NAN),
+    formula: Formula::StockCourse(|_, _| f64::NAN),
 };
 
 /// Every statistic. The order here decides the order of the variables in an archive.
@@ -117,6 +122,15 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         iwc_code: Some("D8"),
         needs_run_without_catch: true,
         formula: Formula::Stock(rescaled_final),
+        ..USUAL
+    },
+    Definition {
+        name: "rescaled_no_removals",
+        title: "Final stock over that with no removals",
+        iwc_code: Some("D8"),
+        requires: Requirement::NamedStocks,
+        needs_run_without_catch: true,
+        formula: Formula::Stock(|stock| ratio(last(&stock.hunted), last(&stock.without_removals))),
         ..USUAL
     },
     Definition {
@@ -174,7 +188,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         units: "animals per year",
         basic: Forms::All,
         headline: Forms::All,
-        formula: Formula::Course(mean_catch),
+        formula: Formula::StockCourse(|course, _| mean(&course.catch)),
         ..USUAL
     },
     Definition {
@@ -182,7 +196,25 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         title: "Average annual variation in catch",
         more_is_better: false,
         basic: Forms::All,
-        formula: Formula::Course(average_annual_variation),
+        formula: Formula::HuntCourse(average_annual_variation),
+        ..USUAL
+    },
+    Definition {
+        name: "mean_landed",
+        title: "Mean landed",
+        units: "animals per year",
+        requires: Requirement::NamedStocks,
+        headline: Forms::All,
+        formula: Formula::HuntCourse(|course, _| mean(&course.landed)),
+        ..USUAL
+    },
+    Definition {
+        name: "mean_lost",
+        title: "Mean struck and lost",
+        units: "animals per year",
+        more_is_better: false,
+        requires: Requirement::NamedStocks,
+        formula: Formula::HuntCourse(|course, _| mean(&course.lost)),
         ..USUAL
     },
     Definition {
@@ -190,7 +222,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         title: "Extinction",
         more_is_better: false,
         is_event: true,
-        formula: Formula::Course(extinct),
+        formula: Formula::StockCourse(extinct),
         ..USUAL
     },
     Definition {
@@ -200,7 +232,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         requires: Requirement::Threshold,
         is_event: true,
         is_further_risk: true,
-        formula: Formula::Course(quasi_extinct),
+        formula: Formula::StockCourse(quasi_extinct),
         ..USUAL
     },
     Definition {
@@ -209,7 +241,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         more_is_better: false,
         is_event: true,
         is_further_risk: true,
-        formula: Formula::Course(lost_a_sex),
+        formula: Formula::StockCourse(lost_a_sex),
         ..USUAL
     },
 ];
@@ -298,13 +330,9 @@ fn change_between_blocks(blocks: &BlockSeries, size: fn(f64) -> f64) -> f64 {
     ratio(change, earlier.sum())
 }
 
-fn mean_catch(course: &Course, _: &References) -> f64 {
-    course.catch.iter().sum::<f64>() / course.catch.len() as f64
-}
-
 /// The summed change in catch from year to year, starting at the last past catch, over all catch.
-fn average_annual_variation(course: &Course, references: &References) -> f64 {
-    let catch_before = references.past_catches.last().unwrap_or(&course.catch[0]);
+fn average_annual_variation(course: &HuntCourse, past_catches: &[f64]) -> f64 {
+    let catch_before = past_catches.last().unwrap_or(&course.catch[0]);
     let earlier = std::iter::once(catch_before).chain(&course.catch);
     let pairs = course.catch.iter().zip(earlier);
     let change = pairs.map(|(now, before)| (now - before).abs()).sum();
@@ -312,13 +340,13 @@ fn average_annual_variation(course: &Course, references: &References) -> f64 {
 }
 
 /// 1 if in any year fewer than one 1+ animal is left, else 0.
-fn extinct(course: &Course, _: &References) -> f64 {
+fn extinct(course: &StockCourse, _: &Management) -> f64 {
     f64::from(course.stock.iter().any(|census| census.one_plus < 1.0))
 }
 
 /// 1 if in any year fewer 1+ animals are left than the trial's threshold, else 0.
-fn quasi_extinct(course: &Course, references: &References) -> f64 {
-    let Some(threshold) = references.management.quasi_extinction else {
+fn quasi_extinct(course: &StockCourse, management: &Management) -> f64 {
+    let Some(threshold) = management.quasi_extinction else {
         return f64::NAN;
     };
     f64::from(
@@ -330,7 +358,7 @@ fn quasi_extinct(course: &Course, references: &References) -> f64 {
 }
 
 /// 1 if in any year fewer than one 1+ female, or fewer than one 1+ male, is left, else 0.
-fn lost_a_sex(course: &Course, _: &References) -> f64 {
+fn lost_a_sex(course: &StockCourse, _: &Management) -> f64 {
     let mut by_year = course.stock.iter().zip(&course.females);
     f64::from(by_year.any(|(census, &females)| females.min(census.one_plus - females) < 1.0))
 }

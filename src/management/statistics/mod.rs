@@ -15,5 +15,5 @@ mod statistic;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use series::References;
+pub(crate) use series::{References, StockReferences};
 pub(crate) use statistic::{SHORT_TERM, Statistic};

@@ -5,7 +5,8 @@
 
 use super::definitions::{DEFINITIONS, Definition, Forms, Formula, Requirement};
 use super::series::{BlockSeries, References, StockSeries};
-use crate::management::projection::{Course, Management};
+use crate::management::course::Course;
+use crate::management::plan::Management;
 use crate::population::census::Component;
 
 /// The IWC also takes its statistics after this many years.
@@ -74,7 +75,10 @@ impl Statistic {
     }
 
     fn short_term_form(&self) -> Option<Self> {
-        if matches!(self.definition.formula, Formula::Course(_)) {
+        if !matches!(
+            self.definition.formula,
+            Formula::Stock(_) | Formula::Blocks(_)
+        ) {
             return None;
         }
         Some(Self {
@@ -112,7 +116,8 @@ impl Statistic {
     pub(crate) fn applies_to(&self, management: &Management) -> bool {
         match self.definition.requires {
             Requirement::Nothing => true,
-            Requirement::Need => management.need.is_some(),
+            Requirement::Need => management.hunts.iter().any(|hunt| hunt.need.is_some()),
+            Requirement::NamedStocks => management.region.is_named(),
             Requirement::Threshold => management.quasi_extinction.is_some(),
         }
     }
@@ -152,8 +157,16 @@ impl Statistic {
         self.is_short_term
     }
 
-    /// Its value for one replicate under one SLA.
-    pub(crate) fn of(&self, course: &Course, references: &References) -> f64 {
+    /// Whether each hunt has a value. If not, each stock has.
+    pub(crate) fn is_of_hunt(&self) -> bool {
+        matches!(
+            self.definition.formula,
+            Formula::Blocks(_) | Formula::HuntCourse(_)
+        )
+    }
+
+    /// Its value for one replicate under one SLA, and for the stock or the hunt at this place.
+    pub(crate) fn of(&self, course: &Course, references: &References, place: usize) -> f64 {
         let horizon = references.management.years;
         let term = if self.is_short_term {
             horizon.min(SHORT_TERM)
@@ -162,10 +175,18 @@ impl Statistic {
         };
         match self.definition.formula {
             Formula::Stock(formula) => {
+                let (course, references) = (&course.stocks[place], &references.stocks[place]);
                 formula(&StockSeries::new(course, references, self.component, term))
             }
-            Formula::Blocks(formula) => formula(&BlockSeries::new(course, references, term)),
-            Formula::Course(formula) => formula(course, references),
+            Formula::Blocks(formula) => {
+                let plan = &references.management.hunts[place];
+                let past = &references.past_catches[place];
+                formula(&BlockSeries::new(&course.hunts[place], plan, past, term))
+            }
+            Formula::StockCourse(formula) => formula(&course.stocks[place], references.management),
+            Formula::HuntCourse(formula) => {
+                formula(&course.hunts[place], &references.past_catches[place])
+            }
         }
     }
 }

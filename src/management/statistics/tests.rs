@@ -1,11 +1,12 @@
 //! Each statistic on a replicate that is small enough to work out on paper.
 
-use super::{References, Statistic};
+use super::{References, Statistic, StockReferences};
+use crate::management::course::{Course, HuntCourse, StockCourse};
 use crate::management::hunt::Hunting;
-use crate::management::projection::{Course, Management};
-use crate::management::survey::{CvBasis, Method, SurveyPlan};
+use crate::management::plan::{HuntPlan, Management};
 use crate::math::series::Series;
 use crate::population::census::Census;
+use crate::population::region::Region;
 use crate::testing::assert_close;
 
 /// A replicate with K = 1000, of which 400 are mature females, and MSYL = 0.6.
@@ -38,29 +39,33 @@ fn census(one_plus: f64, mature_females: f64) -> Census {
 
 impl Replicate {
     fn management(&self) -> Management {
-        Management {
+        let hunt = HuntPlan {
             years: self.catch.len(),
             block_years: 2,
             need: self.need.map(Series::constant),
             whole_limits: false,
-            quasi_extinction: None,
-            // No statistic looks at the surveys or at how the hunt is run.
-            survey: SurveyPlan {
-                method: Method::Iwc,
-                years: Vec::new(),
-                lag: 0,
-                cv: Series::constant(0.0),
-                additional_cv: Series::constant(0.0),
-                bias: Series::constant(1.0),
-                cv_basis: CvBasis::Seen,
-                zero_estimate: 0.0,
-            },
+            // No statistic looks at the rest.
+            name: String::new(),
+            area: 0,
+            survey: None,
+            survey_lag: 0,
+            notice_years: 0,
             hunting: Hunting {
                 female_share: None,
                 struck_and_lost: 0.0,
                 incidental: Series::constant(0.0),
                 kill_cv: 0.0,
             },
+            strikes: None,
+        };
+        let mut region = Region::of_one_stock();
+        region.stocks[0].name = "named".into();
+        Management {
+            years: self.catch.len(),
+            quasi_extinction: None,
+            region,
+            surveys: Vec::new(),
+            hunts: vec![hunt],
         }
     }
 
@@ -69,19 +74,32 @@ impl Replicate {
         let by_year = |numbers: &[f64]| -> Vec<Census> {
             numbers.iter().map(|&all| census(all, all / 5.0)).collect()
         };
-        let course = Course {
+        let stock = StockCourse {
             stock: by_year(&self.one_plus),
             catch: self.catch.clone(),
+            ..StockCourse::default()
+        };
+        let hunt = HuntCourse {
+            catch: self.catch.clone(),
+            ..HuntCourse::default()
+        };
+        let course = Course {
+            stocks: vec![stock],
+            hunts: vec![hunt],
             ..Course::default()
+        };
+        let of_stock = StockReferences {
+            capacity: vec![census(1000.0, 400.0); self.one_plus.len()],
+            without_catch: by_year(&self.without_catch),
+            without_removals: by_year(&vec![800.0; self.one_plus.len()]),
+            msyl: census(0.6, 0.6),
         };
         let references = References {
             management: &self.management(),
-            capacity: &vec![census(1000.0, 400.0); self.one_plus.len()],
-            without_catch: &by_year(&self.without_catch),
-            msyl: census(0.6, 0.6),
-            past_catches: &self.past_catches,
+            stocks: vec![of_stock],
+            past_catches: vec![self.past_catches.clone()],
         };
-        Statistic::named(name).unwrap().of(&course, &references)
+        Statistic::named(name).unwrap().of(&course, &references, 0)
     }
 
     #[track_caller]
@@ -98,6 +116,7 @@ fn statistics_of_the_stock_follow_their_formulas() {
     replicate.assert_gives("lowest_depletion_1plus", 0.45);
     replicate.assert_gives("relative_recovery_1plus", 1.2);
     replicate.assert_gives("rescaled_final_1plus", 600.0 / 750.0);
+    replicate.assert_gives("rescaled_no_removals_1plus", 600.0 / 800.0);
     replicate.assert_gives("lowest_number_mature", 90.0);
     replicate.assert_gives("extinct", 0.0);
 }

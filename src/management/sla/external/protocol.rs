@@ -11,7 +11,7 @@ const LONGEST_QUOTE: usize = 200;
 
 /// The line, with its line break, that asks for one strike limit. The reply must repeat `id`.
 pub(crate) fn request(id: u64, seen: &Observations, parameters: &Value) -> String {
-    let request = json!({
+    let mut request = json!({
         "protocol": PROTOCOL,
         "id": id,
         "trial": seen.trial,
@@ -25,6 +25,11 @@ pub(crate) fn request(id: u64, seen: &Observations, parameters: &Value) -> Strin
         "previous_limit": seen.previous_limit,
         "parameters": parameters,
     });
+    if !seen.hunt.is_empty() {
+        request["hunt"] = seen.hunt.into();
+        request["areas"] = json!(seen.areas);
+        request["survey_series"] = json!(seen.survey_series);
+    }
     request.to_string() + "\n"
 }
 
