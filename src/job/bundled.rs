@@ -68,6 +68,14 @@ pub(crate) const BUNDLES: &[Bundle] = &[
         "made-up-surveys.csv"
     ),
     bundle!(
+        "two-stocks",
+        "Two hunts on a large stock and a small one that mix (made-up data)",
+        "jobs",
+        "two-stocks.toml",
+        "two-stocks-catches.csv",
+        "two-stocks-surveys.csv"
+    ),
+    bundle!(
         "fin",
         "BALEEN II yield curves for fin whales (Punt's Figures 3 and 4)",
         "jobs",

@@ -49,7 +49,7 @@ pub(crate) fn read_schedule(
     range: Range,
     min_age: Option<usize>,
 ) -> Result<()> {
-    if !prefers(reader, key, &Form::SEXES, &Form::OGIVE)? {
+    if !prefers(reader, key, &Form::SEXES, &Form::of_one_sex())? {
         return read_list_or_ogive(reader, key, range, min_age);
     }
     for sex in Form::SEXES {
@@ -82,9 +82,13 @@ fn read_list_or_ogive(
         return Err(reader.error(key, complaint));
     }
     let Some(usual_min_age) = min_age else {
-        let complaint = "cannot be an ogive; give a list by age, such as [0.9, 0.95]";
+        let complaint = "cannot be an ogive; give a list, such as [0.9, 0.95]";
         return Err(reader.error(key, complaint));
     };
+    if prefers(reader, key, &[Form::STEP], &Form::OGIVE)? {
+        let from_one = Range::closed(1.0, OLDEST_AGE as f64);
+        return read_number(reader, &format!("{key}.{}", Form::STEP), "7", from_one);
+    }
     read_number(reader, &format!("{key}.age50"), "7", AGES)?;
     read_number(reader, &format!("{key}.age95"), "10", AGES)?;
     let key = format!("{key}.min_age");

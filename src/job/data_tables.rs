@@ -20,54 +20,105 @@ use crate::management::sla::Survey;
 use crate::math::range::Range;
 use crate::population::census::{FEMALE, MALE};
 use crate::population::removal::Take;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
 /// Reads the table that `key` gives, and keeps it.
 pub(super) fn read(reader: &mut Reader, key: &str, subject: Subject) -> Result<()> {
+    let loaded = load(reader, key, subject, None)?;
+    keep(reader, key, &loaded);
+    Ok(())
+}
+
+/// The key that names the file of a table; `None` if the job holds its numbers.
+fn file_key(reader: &mut Reader, key: &str) -> Result<Option<String>> {
     let (file, year) = (format!("{key}.file"), format!("{key}.year"));
     let names_file = reader.choose(&[&file, &year])? == Some(&file);
-    let loaded = if reader.settings.get(key).is_some() {
-        from_file(reader, key, key, subject)?
-    } else if names_file {
-        from_file(reader, key, &file, subject)?
+    Ok(match reader.settings.get(key) {
+        Some(_) => Some(key.into()),
+        None => names_file.then_some(file),
+    })
+}
+
+/// The table that `key` gives. Of a file, a `filter` chooses the rows with a label under a heading.
+pub(super) fn load(
+    reader: &mut Reader,
+    key: &str,
+    subject: Subject,
+    filter: Option<(String, String)>,
+) -> Result<Rc<Loaded>> {
+    Ok(if let Some(file_key) = file_key(reader, key)? {
+        let mut layout = data_layout::of_file(reader, key, subject)?;
+        let filter = filter.map(|(heading, label)| (heading, vec![label]));
+        layout.filters.extend(filter);
+        from_file(reader, &file_key, &layout)?
     } else {
         let layout = data_layout::of_any_table(reader, key, subject)?;
         let loaded = interpret(rows_in_job(reader, &layout)?, &layout)?;
         reader.warnings.extend(loaded.warnings.iter().cloned());
         Rc::new(loaded)
-    };
+    })
+}
+
+/// Keeps a table under a key, and its numbers in the record.
+pub(super) fn keep(reader: &mut Reader, key: &str, loaded: &Loaded) {
     for (role, numbers) in &loaded.columns {
         reader
             .record
             .set(&format!("{key}.{}", role.key()), numbers.clone());
     }
     reader.template.values.insert(key, loaded.value.clone());
-    Ok(())
 }
 
-fn from_file(
-    reader: &mut Reader,
-    key: &str,
-    file_key: &str,
-    subject: Subject,
-) -> Result<Rc<Loaded>> {
+fn path_of(reader: &mut Reader, file_key: &str) -> Result<PathBuf> {
     let name = maybe_text(reader, file_key)?.unwrap_or_default();
     let path = reader.folder.join(name);
-    let path = path.strip_prefix(".").unwrap_or(&path);
-    let layout = data_layout::of_file(reader, key, subject)?;
-    let request = format!("{path:?} {layout:?}");
-    if let Some(loaded) = reader.shelf.get(&request) {
-        return Ok(loaded);
-    }
-    let bytes = text::read(path).map_err(|why| {
+    Ok(path.strip_prefix(".").unwrap_or(&path).into())
+}
+
+fn rows_in_file(reader: &mut Reader, file_key: &str, layout: &Layout) -> Result<Rows> {
+    let path = path_of(reader, file_key)?;
+    let bytes = text::read(&path).map_err(|why| {
         let complaint = format!("leads nowhere: {why}. Paths are relative to the job file");
         reader.error(file_key, complaint)
     })?;
-    let rows = reading::read(&path.display().to_string(), &bytes, &layout)?;
-    let loaded = interpret(rows, &layout)?;
+    reading::read(&path.display().to_string(), &bytes, layout)
+}
+
+fn from_file(reader: &mut Reader, file_key: &str, layout: &Layout) -> Result<Rc<Loaded>> {
+    let request = format!("{:?} {layout:?}", path_of(reader, file_key)?);
+    if let Some(loaded) = reader.shelf.get(&request) {
+        return Ok(loaded);
+    }
+    let loaded = interpret(rows_in_file(reader, file_key, layout)?, layout)?;
     reader.warnings.extend(loaded.warnings.iter().cloned());
     Ok(reader.shelf.put(request, loaded))
+}
+
+/// The different labels in a column of the file that `key` gives; `None` if there is no such
+/// column.
+pub(super) fn labels_under(
+    reader: &mut Reader,
+    key: &str,
+    subject: Subject,
+    heading: &str,
+) -> Result<Option<Vec<String>>> {
+    let Some(file_key) = file_key(reader, key)? else {
+        return Ok(None);
+    };
+    let layout = data_layout::of_file(reader, key, subject)?;
+    let request = format!("{:?} {layout:?}", path_of(reader, &file_key)?);
+    reader.shelf.clone().labels(request, || {
+        let rows = rows_in_file(reader, &file_key, &layout)?;
+        let mut headings = rows.label_headings.iter();
+        let column = headings.position(|own| own.trim().eq_ignore_ascii_case(heading));
+        Ok(column.map(|column| {
+            let labels = rows.rows.iter().map(|row| row.labels[column].clone());
+            labels.collect::<BTreeSet<_>>().into_iter().collect()
+        }))
+    })
 }
 
 fn interpret(mut rows: Rows, layout: &Layout) -> Result<Loaded> {

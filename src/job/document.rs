@@ -2,6 +2,7 @@
 //! Nothing here knows which keys exist.
 
 use super::bundled;
+use super::part::Part;
 use super::settings::{Entry, NAMES, Settings, holds_job_keys, is_list_of_members, named_members};
 use crate::data::text;
 use crate::error::{Error, Place, QuotedLine, Result, unknown};
@@ -76,7 +77,24 @@ impl Document {
         let factors = document.grid.entries();
         document.grid_order = factors.iter().map(|entry| entry.key.clone()).collect();
         document.base = source.section(&table, &spans, Place::named(name))?;
+        document.name_parts(&table);
         Ok(document)
+    }
+
+    /// Lists the names of the base case's stocks and other parts, in the order that they are
+    /// written.
+    fn name_parts(&mut self, table: &Table) {
+        for list in Part::ALL.map(Part::list) {
+            let parts = table.get(list).and_then(Value::as_table);
+            if let Some(parts) = parts.filter(|parts| !parts.contains_key(NAMES)) {
+                let place = self.base.place_of(list).clone();
+                self.base.add(Entry {
+                    key: format!("{list}.{NAMES}"),
+                    value: Vec::from_iter(parts.keys().cloned()).into(),
+                    place,
+                });
+            }
+        }
     }
 
     /// Applies `KEY=VALUE` as if the file had been edited. A value that is not TOML is text.

@@ -4,7 +4,7 @@
 //! have no effect, as a correlation has where nothing varies. Either is usually a slip.
 
 use super::distribution::as_number;
-use super::keys::{self, Absent, Facts, Key};
+use super::keys::{self, Absent, Facts, Form, Key};
 use super::reader::Reader;
 use super::settings::{Entry, is_within};
 use std::sync::Arc;
@@ -52,10 +52,14 @@ pub(super) fn warnings(
     let idle = idle_keys(reader, is_in_scope);
     let mut keys_by_reason: Vec<(&str, Vec<&str>)> = Vec::new();
     for key in keys::KEYS.iter().filter(|key| is_in_scope(key)) {
-        let reason = match idle
+        let found = idle
             .iter()
-            .find(|idle| is_within(&idle.entry.key, &key.name))
-        {
+            .find(|idle| is_within(&idle.entry.key, &key.name));
+        let name = match found.filter(|_| matches!(key.form, Form::Named(_))) {
+            Some(of_part) => of_part.entry.key.as_str(),
+            None => &key.name,
+        };
+        let reason = match found {
             Some(idle) => Some(idle.condition.as_str()),
             None if is_changed_from_default(key, reader, &facts) => key.unmet_need(&facts),
             None => None,
@@ -65,8 +69,8 @@ pub(super) fn warnings(
             .iter_mut()
             .find(|(known, _)| *known == reason)
         {
-            Some((_, names)) => names.push(&key.name),
-            None => keys_by_reason.push((reason, vec![&key.name])),
+            Some((_, names)) => names.push(name),
+            None => keys_by_reason.push((reason, vec![name])),
         }
     }
     let in_words = |(reason, names): (&str, Vec<&str>)| match names[..] {

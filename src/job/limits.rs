@@ -18,3 +18,5 @@ pub(crate) const MOST_UNITS: u64 = 20_000_000;
 pub(crate) const MOST_VALUES_PER_UNIT: u64 = 4_000_000;
 /// Before compression.
 pub(crate) const LARGEST_ARCHIVE_BYTES: u64 = 100_000_000_000;
+/// The stocks of one trial, and likewise its areas, its series of surveys and its hunts.
+pub(crate) const MOST_PARTS: usize = 32;

@@ -5,6 +5,7 @@ use super::document::{Document, folder_of};
 use super::keys::{self, Facts, Scope};
 use super::kind::Kind;
 use super::options::Options;
+use super::part::Part;
 use super::reader::Reader;
 use super::resolve::resolve;
 use super::resolved::{self, Record};
@@ -12,7 +13,7 @@ use super::scenario::Plan;
 use super::settings::{Entry, Settings, refuse_twin_names};
 use super::sla::{JobSla, read_slas};
 use super::trial::Trial;
-use super::{average, effect, grid, idle};
+use super::{average, effect, grid, idle, matching};
 use crate::data::account::Account;
 use crate::error::{Place, Result, select};
 use crate::management::sla::Rule;
@@ -80,7 +81,13 @@ impl Job {
         if reader.template.values.kind() == Kind::Assessment {
             average::refuse_mixed_methods(&trials)?;
         }
-        let slas = read_slas(&document, reader.template.values.kind(), surroundings)?;
+        matching::refuse_other_parts(&trials)?;
+        let (kind, hunts) = (
+            reader.template.values.kind(),
+            trials[0].names_of(Part::Hunt),
+        );
+        let slas = read_slas(&document, kind, hunts, surroundings)?;
+        matching::refuse_unfit_rules(&trials, &slas)?;
 
         let mut trials = chosen("trial", &overrides.trials, trials, |trial| &trial.name)?;
         let slas = chosen("SLA", &overrides.slas, slas, |sla| &sla.candidate.name)?;
@@ -120,7 +127,10 @@ impl Job {
     /// Whether every trial cuts its yearly limits to whole animals.
     pub(crate) fn has_whole_limits(&self) -> bool {
         self.trials.iter().all(|trial| match &trial.scenario.plan {
-            Plan::Trial(plan) => plan.management.whole_limits && plan.management.need.is_none(),
+            Plan::Trial(plan) => {
+                let mut hunts = plan.management.hunts.iter();
+                hunts.all(|hunt| hunt.whole_limits && hunt.need.is_none())
+            }
             _ => false,
         })
     }

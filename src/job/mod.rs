@@ -9,6 +9,7 @@
 //! values, of which those with distributions are named parameters. A template that is filled with
 //! numbers becomes a *scenario*, which is what a study simulates. What was read is also written
 //! out again as the *resolved* job, which other ranks and the archive get. `load` runs these steps.
+//! In a job of several stocks, each `part` is read by the same keys (`named`).
 
 mod average;
 pub(crate) mod bundled;
@@ -27,7 +28,10 @@ pub(crate) mod keys;
 mod kind;
 pub(crate) mod limits;
 mod load;
+mod matching;
+mod named;
 mod options;
+pub(crate) mod part;
 mod reader;
 pub(crate) mod real_data;
 mod resolve;

@@ -8,10 +8,10 @@ use super::distribution::{Distribution, as_number};
 use super::drawn_table::{DrawnTable, VALUES};
 use super::limits::MOST_YEARS;
 use super::resolved::Record;
-use super::settings::{Entry, Settings};
+use super::settings::{Entry, NAMES, Settings};
 use super::shelf::Shelf;
 use super::template::{Parameter, Source, Template};
-use super::values::Value;
+use super::values::{PART, Value};
 use crate::error::{Error, Result, unknown};
 use crate::math::range::Range;
 use std::collections::BTreeMap;
@@ -162,6 +162,19 @@ impl<'a> Reader<'a> {
         texts.ok_or_else(|| self.misshapen(key, value, "a list of texts in quotes"))
     }
 
+    /// Refuses names that could not be part of a key, that are `reserved`, or that are given twice.
+    pub(crate) fn check_names(&self, key: &str, names: &[String], reserved: &[&str]) -> Result<()> {
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-';
+        for (place, name) in names.iter().enumerate() {
+            let is_taken = names[..place].contains(name) || reserved.contains(&name.as_str());
+            if name.is_empty() || !name.chars().all(is_plain) || is_taken || name == NAMES {
+                let rule = "each must be of letters, digits, _ and -, and be no key or other name";
+                return Err(self.error(key, format!("has {name:?}, but {rule}")));
+            }
+        }
+        Ok(())
+    }
+
     /// The choice that a text is, in upper or lower case.
     pub(crate) fn check_choice<'c>(
         &self,
@@ -288,6 +301,7 @@ impl<'a> Reader<'a> {
             self.template.parameters.push(Parameter {
                 name,
                 key,
+                further_keys: Vec::new(),
                 index,
                 source,
             });
@@ -305,7 +319,16 @@ impl<'a> Reader<'a> {
         range: Range,
     ) -> Result<Option<Vec<f64>>> {
         let named = item.as_str().and_then(|text| text.strip_prefix('@'));
-        let heading = named.map_or_else(|| format!("{key}{label}"), String::from);
+        let mut heading = named.map_or_else(|| format!("{key}{label}"), String::from);
+        // A named part takes the column that ends in its name, if there is one.
+        let own = format!("{heading}_{}", self.template.values.text(PART));
+        if self
+            .draws
+            .as_ref()
+            .is_some_and(|table| table.column(&own).is_some())
+        {
+            heading = own;
+        }
         // A lone number is given its column's name before it is read, unless the trial keeps its
         // own.
         let may_have_one = named.is_some() || !label.is_empty();

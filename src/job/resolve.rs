@@ -8,7 +8,7 @@ use super::keys::{Absent, Facts, Form, Key};
 use super::reader::Reader;
 use super::settings::NAMES;
 use super::values::Value;
-use super::{curves, data_tables};
+use super::{curves, data_tables, named};
 use crate::data::roles::Subject;
 use crate::error::{Result, nearest};
 use std::collections::BTreeMap;
@@ -18,6 +18,9 @@ use std::collections::BTreeMap;
 pub(crate) fn resolve(reader: &mut Reader, keys: &[&Key], trials: &[Facts]) -> Result<()> {
     let mut chosen_alternatives: BTreeMap<&str, Option<&str>> = BTreeMap::new();
     for key in keys {
+        if named::is_read_with_parts(key, &facts(reader, trials)) {
+            continue;
+        }
         if let Some(condition) = key.unmet_condition(&facts(reader, trials)) {
             set_aside(reader, key, condition);
             continue;
@@ -119,6 +122,7 @@ fn read_written(reader: &mut Reader, name: &str, form: &Form) -> Result<bool> {
                 _ => read_members(reader, name, keys, or_table.is_none())?,
             }
         }
+        Form::Named(part) => named::read(reader, part, resolve)?,
         // It is read before any key, as numbers may name its columns.
         Form::Draws => reader.pass_over(name),
         // Its own keys are not job keys, so whoever uses it reads it.
@@ -151,20 +155,9 @@ fn read_members(
     } else {
         reader.check_texts(&names_key, written)?
     };
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-';
     let parts = Form::Data(Subject::Catches).parts();
-    for (place, name) in names.iter().enumerate() {
-        let is_taken = names[..place].contains(name)
-            || parts.contains(name)
-            || [NAMES, "columns"].contains(&name.as_str());
-        if name.is_empty() || !name.chars().all(is_plain) || is_taken {
-            let complaint = format!(
-                "has {name:?}, but each must be of letters, digits, _ and -, and be no key or \
-                 other name"
-            );
-            return Err(reader.error(&names_key, complaint));
-        }
-    }
+    let reserved = parts.iter().map(String::as_str).chain(["columns"]);
+    reader.check_names(&names_key, &names, &Vec::from_iter(reserved))?;
     reader.keep(&names_key, Value::Texts(names.clone()), names.clone());
     let members: Vec<String> = names.iter().map(|name| format!("{list}.{name}")).collect();
     let keys: Vec<Key> = members.iter().flat_map(|member| keys_of(member)).collect();
@@ -181,7 +174,10 @@ fn read_members(
                 .error(format!("unknown key {}; did you mean {guess}?", entry.key)));
         }
     }
-    resolve(reader, &Vec::from_iter(&keys), &[])?;
+    for member in &members {
+        // Alternatives are chosen within each member.
+        resolve(reader, &Vec::from_iter(&keys_of(member)), &[])?;
+    }
     data_tables::join_members(reader, list, &members);
     Ok(())
 }
@@ -202,7 +198,7 @@ fn keep(reader: &mut Reader, name: &str, form: &Form, value: &toml::Value) -> Re
         Form::Flag => return reader.keep_flag(name, value),
         Form::Text | Form::Choice(_) => vec![reader.check_text(name, value)?],
         Form::Texts | Form::Choices(_) => reader.check_texts(name, value)?,
-        Form::Data(_) | Form::Members { .. } | Form::Draws | Form::Table => {
+        Form::Data(_) | Form::Members { .. } | Form::Named(_) | Form::Draws | Form::Table => {
             unreachable!("{name} has no default")
         }
     };

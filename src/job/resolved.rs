@@ -2,6 +2,7 @@
 //! keeps. Reading a job fills a [`Record`] for each part, and [`write`] makes one text of them.
 
 use super::settings::{NAMES, is_within};
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use toml::Value;
 
@@ -34,6 +35,11 @@ impl Record {
         let kept = self.0.iter().filter(|(key, _)| keep(key));
         Self(kept.cloned().collect())
     }
+}
+
+/// Whether a key of a record holds a column of draws.
+pub(super) fn is_of_draws(key: &str) -> bool {
+    is_within(key, "draws")
 }
 
 /// A dotted key, with quotes around the parts that need them.
@@ -75,9 +81,15 @@ pub(crate) fn write(whole_job: &Record, trials: &[&Record], slas: &[Record]) -> 
     // Keys without a section, such as the name, belong to the trial.
     let is_in_all = |key: &str| trials.iter().all(|trial| trial.get(key) == first.get(key));
     // A trial with a list of its own would inherit nothing of it from the base case.
-    let lists = ["data", "history.catches"].into_iter();
-    let own_lists: Vec<&str> = lists
-        .filter(|list| !is_in_all(&format!("{list}.{NAMES}")))
+    let names = trials
+        .iter()
+        .flat_map(|trial| trial.iter().map(|(key, _)| key));
+    let names = names
+        .filter(|key| key.ends_with(NAMES))
+        .collect::<BTreeSet<_>>();
+    let own_names = names.into_iter().filter(|key| !is_in_all(key));
+    let own_lists: Vec<&str> = own_names
+        .filter_map(|key| key.strip_suffix(".names"))
         .collect();
     let shared = first.filtered(|key| {
         key.contains('.') && is_in_all(key) && !own_lists.iter().any(|list| is_within(key, list))

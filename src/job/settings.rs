@@ -53,7 +53,16 @@ pub(crate) const NAMES: &str = "names";
 /// Whether a value is a list of named tables, as `[[data]]` is.
 pub(crate) fn is_list_of_members(key: &str, value: &Value) -> bool {
     let are_tables = |items: &Vec<Value>| items.iter().all(Value::is_table);
-    ["data", "history.catches"].contains(&key) && value.as_array().is_some_and(are_tables)
+    member_noun(key).is_some() && value.as_array().is_some_and(are_tables)
+}
+
+/// What a member of the list with this key is called, with a number, if it is given no name.
+fn member_noun(key: &str) -> Option<&'static str> {
+    match key {
+        "data" | "history.catches" => Some("series"),
+        "dispersal" => Some("flow"),
+        _ => (key.starts_with("stock") && key.ends_with(".events")).then_some("event"),
+    }
 }
 
 /// The names in such a list, and each member's key with its other keys. So `name = "a"` and `q = 1`
@@ -67,9 +76,9 @@ pub(crate) fn named_members(key: &str, list: &Value) -> (Value, Vec<(String, Tab
         .filter_map(Value::as_table);
     for (place, table) in tables.enumerate() {
         let mut table = table.clone();
-        let name = table
-            .remove("name")
-            .unwrap_or_else(|| format!("series{}", place + 1).into());
+        let name = table.remove("name").unwrap_or_else(|| {
+            format!("{}{}", member_noun(key).unwrap_or_default(), place + 1).into()
+        });
         members.push((
             format!("{key}.{}", name.as_str().unwrap_or("unnamed")),
             table,
@@ -81,7 +90,12 @@ pub(crate) fn named_members(key: &str, list: &Value) -> (Value, Vec<(String, Tab
 
 /// False for a table that is one value: a distribution, or an external SLA's files by name.
 pub(crate) fn holds_job_keys(key: &str, table: &Table) -> bool {
-    let is_one_value = table.contains_key("distribution") || key == "sources" || key == "checksums";
+    // An SLA for several hunts has each one's keys under its name.
+    let of_sla = key
+        .split_once('.')
+        .filter(|(hunt, _)| *hunt != "parameters");
+    let are_files = ["sources", "checksums"].contains(&of_sla.map_or(key, |(_, rest)| rest));
+    let is_one_value = table.contains_key("distribution") || are_files;
     !table.is_empty() && !is_one_value
 }
 
@@ -163,6 +177,13 @@ impl Settings {
             }
             self.by_key.insert(key, Layered { entry, layer });
         }
+    }
+
+    /// Adds a key to the lowest layer, and replaces nothing.
+    pub(crate) fn add(&mut self, entry: Entry) {
+        let entry = Arc::new(entry);
+        self.by_key
+            .insert(entry.key.clone(), Layered { entry, layer: 0 });
     }
 
     /// The entry of exactly this key.

@@ -21,10 +21,14 @@ pub(super) struct Loaded {
     pub warnings: Vec<String>,
 }
 
+/// The different labels in a column; `None` if a file has no such column.
+type Labels = Option<Vec<String>>;
+
 /// The tables, each under a text that says which file was read and how. Clones share them.
 #[derive(Clone, Default)]
 pub(super) struct Shelf {
     tables: Rc<RefCell<BTreeMap<String, Rc<Loaded>>>>,
+    labels: Rc<RefCell<BTreeMap<String, Labels>>>,
     draws: Rc<RefCell<BTreeMap<String, Rc<DrawsFile>>>>,
 }
 
@@ -53,6 +57,20 @@ impl Shelf {
         let file = Rc::new(read()?);
         self.draws.borrow_mut().insert(request, Rc::clone(&file));
         Ok(file)
+    }
+
+    /// The labels for this request, which `read` gives unless it has done so before.
+    pub(super) fn labels(
+        &self,
+        request: String,
+        read: impl FnOnce() -> Result<Labels>,
+    ) -> Result<Labels> {
+        if let Some(known) = self.labels.borrow().get(&request) {
+            return Ok(known.clone());
+        }
+        let labels = read()?;
+        self.labels.borrow_mut().insert(request, labels.clone());
+        Ok(labels)
     }
 
     /// How each table was read, by key and file.

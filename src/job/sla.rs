@@ -9,9 +9,9 @@ use super::limits::MOST_SLAS;
 use super::reader::Reader;
 use super::resolve::resolve;
 use super::resolved::Record;
-use super::settings::{Settings, is_within, refuse_twin_names};
+use super::settings::{Entry, Settings, is_within, refuse_twin_names};
 use super::sources::Sources;
-use crate::error::{Error, Result, unknown};
+use crate::error::{Error, Place, Result, unknown};
 use crate::management::sla::external::ExternalProgram;
 use crate::management::sla::{Candidate, Domain, Source};
 use crate::math::range::{ANY_NUMBER, Range};
@@ -28,8 +28,10 @@ pub(crate) struct JobSla {
     pub candidate: Candidate,
     /// Its part of the resolved job.
     pub(super) record: Record,
-    /// An external program's files. Copies of them last as long as this does.
-    pub sources: Option<Arc<Sources>>,
+    /// Each external program's files. Copies of them last as long as this does.
+    pub sources: Vec<Arc<Sources>>,
+    /// Where its section begins.
+    pub(super) place: Place,
 }
 
 /// A number among an SLA's settings, which a search can vary.
@@ -52,46 +54,66 @@ impl JobSla {
         }
         let mut description = text("rule").unwrap_or_default().to_string();
         for (key, value) in self.record.iter() {
-            if !UNSHOWN.contains(&key) {
+            let own_key = self.within_hunt(key);
+            if own_key != key && own_key == "rule" || !UNSHOWN.contains(&own_key) {
                 description += &format!(", {key} = {value}");
             }
         }
-        description
+        description.trim_start_matches(", ").into()
+    }
+
+    /// A key without the name of the hunt that it is for.
+    fn within_hunt<'a>(&self, key: &'a str) -> &'a str {
+        match (&self.candidate.source, key.split_once('.')) {
+            (Source::ByHunt(_), Some((_, own_key))) => own_key,
+            _ => key,
+        }
+    }
+
+    fn is_of_program(&self, key: &str) -> bool {
+        PROGRAM_KEYS.contains(&self.within_hunt(key))
     }
 
     /// A text that changes whenever an external program does.
     pub(crate) fn program_text(&self) -> String {
-        let values = PROGRAM_KEYS.iter().filter_map(|key| self.record.get(key));
-        values.map(toml::Value::to_string).collect()
+        let of_programs = self
+            .record
+            .iter()
+            .filter(|(key, _)| self.is_of_program(key));
+        of_programs.map(|(_, value)| value.to_string()).collect()
     }
 
     /// The settings that cannot be mended without making this another job.
     pub(super) fn essentials(&self) -> Record {
-        let is_essential = |key: &str| key != "timeout" && !PROGRAM_KEYS.contains(&key);
+        let is_essential =
+            |key: &str| self.within_hunt(key) != "timeout" && !self.is_of_program(key);
         self.record.filtered(is_essential)
     }
 
     /// Whether its rule was added by a program built on this library.
     pub(crate) fn is_of_own_rule(&self) -> bool {
-        matches!(&self.candidate.source, Source::Rule(rule, _) if !rule.is_built_in)
+        let mut rules = self.candidate.parts().iter().filter_map(Candidate::rule);
+        rules.any(|rule| !rule.is_built_in)
     }
 
     /// The number of this name. An external program's need not have `parameters.` before it.
     pub(crate) fn tunable(&self, name: &str) -> Result<Tunable> {
-        let settings = self.record.iter().filter(|(key, _)| *key != "timeout");
+        let settings = self
+            .record
+            .iter()
+            .filter(|(key, _)| self.within_hunt(key) != "timeout");
         let numbers = settings.filter_map(|(key, value)| Some((key, as_number(value)?)));
         let is_named = |key: &str| key == name || key.strip_prefix("parameters.") == Some(name);
         let Some((key, value)) = numbers.clone().find(|(key, _)| is_named(key)) else {
             let keys = numbers.map(|(key, _)| key);
             return Err(Error::Input(unknown("parameter", name, keys)));
         };
-        let declared = match &self.candidate.source {
-            Source::Rule(rule, _) => rule.parameters.iter().find(|own| own.name == key),
-            Source::External(_) => None,
-        };
+        let (hunt, own_key) = (key.split('.').next().unwrap_or(key), self.within_hunt(key));
+        let rule = self.candidate.of_hunt(hunt).rule();
+        let declared = rule.and_then(|rule| rule.parameters.iter().find(|own| own.name == own_key));
         let range = match declared.map(|parameter| parameter.domain) {
             Some(Domain::Number { range, .. }) => range,
-            _ if key == "max_change" => MAX_CHANGE,
+            _ if own_key == "max_change" => MAX_CHANGE,
             _ => ANY_NUMBER,
         };
         let key = key.into();
@@ -99,10 +121,11 @@ impl JobSla {
     }
 }
 
-/// All the SLAs of a job of this kind.
+/// All the SLAs of a job of this kind. Each may have a rule for each of the named `hunts`.
 pub(crate) fn read_slas(
     document: &Document,
     kind: Kind,
+    hunts: &[String],
     surroundings: Surroundings,
 ) -> Result<Vec<JobSla>> {
     let sections = &document.slas;
@@ -123,11 +146,73 @@ pub(crate) fn read_slas(
     }
     let mut slas = Vec::new();
     for section in sections {
-        slas.push(read(section, surroundings)?);
+        slas.push(match hunts.is_empty() || section.has("rule") {
+            true => read(section, surroundings)?,
+            false => read_by_hunt(section, hunts, surroundings)?,
+        });
     }
     let names = slas.iter().map(|sla| sla.candidate.name.as_str());
     refuse_twin_names("SLA", names, sections)?;
     Ok(slas)
+}
+
+/// Reads each hunt's table as if it were an SLA of its own.
+fn read_by_hunt(
+    settings: &Settings,
+    hunts: &[String],
+    surroundings: Surroundings,
+) -> Result<JobSla> {
+    let mut reader = Reader::new(settings, surroundings.folder);
+    reader.prefix = "in [[sla]], ".into();
+    resolve(&mut reader, &Vec::from_iter(&keys::trial_labels()), &[])?;
+    let name = settings
+        .name()
+        .ok_or_else(|| reader.missing("name", "\"mine\""))?;
+    for entry in settings.entries() {
+        let hunt = entry.key.split('.').next().unwrap_or_default();
+        if !keys::is_label(&entry.key) && !hunts.iter().any(|own| own == hunt) {
+            let fault = unknown("hunt", hunt, hunts.iter().map(String::as_str));
+            return Err(entry
+                .place
+                .error(format!("SLA {name} has no rule, and an {fault}")));
+        }
+    }
+    let (mut parts, mut sources) = (Vec::new(), Vec::new());
+    for hunt in hunts {
+        let prefix = format!("{hunt}.");
+        let own = settings.within(hunt).filter_map(|entry| {
+            let key = entry.key.strip_prefix(&prefix)?.into();
+            let (value, place) = (entry.value.clone(), entry.place.clone());
+            Some(Entry { key, value, place })
+        });
+        let own = Settings::new(own, settings.place_of(hunt).clone());
+        if !own.has("rule") {
+            let mend = format!("add {hunt} = {{ rule = \"pbr\" }}, or one rule for all");
+            return Err(own
+                .place
+                .error(format!("SLA {name} has no rule for hunt {hunt}; {mend}")));
+        }
+        let mut part = read(&own, surroundings)?;
+        for (key, value) in part.record.iter().filter(|(key, _)| *key != "name") {
+            reader.record.set(&format!("{prefix}{key}"), value.clone());
+        }
+        part.candidate.name.clone_from(hunt);
+        parts.push(part.candidate);
+        sources.append(&mut part.sources);
+    }
+    Ok(JobSla {
+        candidate: Candidate {
+            name: name.into(),
+            source: Source::ByHunt(parts),
+            max_change: None,
+            are_lost_counted: false,
+        },
+        record: reader
+            .record
+            .filtered(|key| key != "description" || settings.has(key)),
+        sources,
+        place: settings.place.clone(),
+    })
 }
 
 fn read(settings: &Settings, surroundings: Surroundings) -> Result<JobSla> {
@@ -154,11 +239,11 @@ fn read(settings: &Settings, surroundings: Surroundings) -> Result<JobSla> {
                 Domain::Number { .. } => values.number(own.name),
                 Domain::Switch => values.is_on(own.name).into(),
             });
-            (Source::Rule(rule.clone(), numbers.collect()), None)
+            (Source::Rule(rule.clone(), numbers.collect()), Vec::new())
         }
         None => {
             let (program, sources) = external(&mut reader, surroundings.in_place)?;
-            (Source::External(Arc::new(program)), Some(Arc::new(sources)))
+            (Source::External(Arc::new(program)), vec![Arc::new(sources)])
         }
     };
     resolve(&mut reader, &Vec::from_iter(&shared), &[])?;
@@ -168,11 +253,13 @@ fn read(settings: &Settings, surroundings: Surroundings) -> Result<JobSla> {
         name: values.text("name").into(),
         source,
         max_change: values.maybe_number("max_change"),
+        are_lost_counted: values.is_on("lost_count"),
     };
     Ok(JobSla {
         candidate,
         record: reader.record,
         sources,
+        place: settings.place.clone(),
     })
 }
 

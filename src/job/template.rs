@@ -16,6 +16,8 @@ pub(crate) struct Parameter {
     pub name: String,
     /// The key that holds the number.
     pub key: String,
+    /// Further keys that hold it, as each stock's does if they inherit one distribution.
+    pub further_keys: Vec<String>,
     /// The number's place among that key's.
     pub index: usize,
     /// What the job says of its values.
@@ -46,7 +48,9 @@ impl Template {
         assert_eq!(numbers.len(), self.parameters.len());
         let mut values = self.values.clone();
         for (parameter, &number) in self.parameters.iter().zip(numbers) {
-            values.replace_number(&parameter.key, parameter.index, number);
+            for key in parameter.further_keys.iter().chain([&parameter.key]) {
+                values.replace_number(key, parameter.index, number);
+            }
         }
         values
     }

@@ -4,6 +4,7 @@ use super::distribution::Distribution;
 use super::draws;
 use super::effect::{self, IdleKey, idle_keys};
 use super::keys::{self, Facts, Scope};
+use super::part::Part;
 use super::reader::Reader;
 use super::resolve::resolve;
 use super::resolved::Record;
@@ -110,6 +111,11 @@ impl Trial {
         self.template.values.has(key)
     }
 
+    /// The names of its parts of one kind; none in a job of one stock.
+    pub(crate) fn names_of(&self, part: Part) -> &[String] {
+        self.template.values.names_of(part)
+    }
+
     /// Whether replicates can differ in some number at or inside `key`.
     pub(crate) fn varies(&self, key: &str) -> bool {
         self.template.varies(key)
@@ -161,6 +167,7 @@ impl Trial {
         match key.split('.').next().unwrap_or_default() {
             _ if OF_MANAGEMENT.iter().any(|own| key.starts_with(own)) => false,
             "stock" | "environment" | "history" | "data" | "posterior" => true,
+            "stocks" | "area" | "areas" | "dispersal" | "incidental" => true,
             "change" => self.scenario.changes_the_past(),
             _ if key.starts_with("hunt.incidental") => has_past_deaths(),
             _ => key.starts_with("hunt.selectivity") || key == "hunt.protect_mothers",
@@ -210,6 +217,21 @@ impl Trial {
         [facts.model().varying.name, "births"].map(|name| facts.may_vary_by_year(name))
     }
 
+    /// The error of one of its stocks, at the line of the key that is at fault.
+    pub(crate) fn refuse_stock(&self, stock: usize, infeasible: &Infeasible) -> Error {
+        let Some(name) = self.names_of(Part::Stock).get(stock) else {
+            return self.refuse(infeasible);
+        };
+        let own_key = Part::Stock.own_key(name, infeasible.key);
+        let key = if self.written.has(&own_key) {
+            &own_key
+        } else {
+            infeasible.key
+        };
+        let message = format!("trial {}, stock {name}: {infeasible}", self.name);
+        self.written.place_of(key).error(message)
+    }
+
     /// The error, at the line of the key that is at fault.
     pub(crate) fn refuse(&self, infeasible: &Infeasible) -> Error {
         let place = self.written.place_of(infeasible.key);
@@ -225,6 +247,10 @@ fn doubt_of_calibration(reader: &Reader) -> Option<String> {
         template: &reader.template,
         trials: &[],
     };
+    if facts.has_stocks() {
+        let warning = "the resilience of named stocks is solved for average years";
+        return facts.environment_may_be_random().then(|| warning.into());
+    }
     let is_by_default = facts.values().text(KEY) == "deterministic" && !facts.written.has(KEY);
     (is_by_default && facts.environment_may_be_random()).then(|| {
         format!(

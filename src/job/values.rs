@@ -4,12 +4,17 @@
 //! number has an address and any of them can be a parameter of a template.
 
 use super::kind::Kind;
+use super::part::Part;
 use crate::data::catch_record::CatchRecord;
+use crate::error::unknown;
 use crate::management::sla::Survey;
 use crate::population::catalogue::MODELS;
-use crate::population::declaration::Declaration;
+use crate::population::declaration::{Declaration, Refusal};
 use std::collections::BTreeMap;
 use std::sync::Arc;
+
+/// Among the values of one named part, this key has its name.
+pub(crate) const PART: &str = "part";
 
 /// The value of one key.
 #[derive(Clone, Debug)]
@@ -43,6 +48,42 @@ impl Values {
     /// Gives a key its value.
     pub(crate) fn insert(&mut self, key: &str, value: Value) {
         self.0.insert(key.into(), value);
+    }
+
+    /// Each key with its value.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.0.iter().map(|(key, value)| (&**key, value))
+    }
+
+    /// The names of the parts of one kind, in their order; empty in a job of one stock.
+    pub(crate) fn names_of(&self, part: Part) -> &[String] {
+        self.texts(&format!("{}.names", part.list()))
+    }
+
+    /// The place of the part that a key names.
+    pub(crate) fn place_of(&self, key: &str, part: Part) -> Result<usize, Refusal> {
+        let (name, names) = (self.text(key), self.names_of(part));
+        names.iter().position(|own| own == name).ok_or_else(|| {
+            let fault = unknown(part.name(), name, names.iter().map(String::as_str));
+            Refusal::new(key, format!("names an {fault}"))
+        })
+    }
+
+    /// The values as one part has them: its own, and those of the whole trial.
+    pub(crate) fn of_part(&self, part: Part, name: &str) -> Self {
+        let prefix = part.prefix(name);
+        let is_of_a_part = |key: &str| match key.split_once('.') {
+            Some((list, rest)) => rest != "names" && Part::ALL.iter().any(|own| own.list() == list),
+            None => false,
+        };
+        let own = self
+            .0
+            .iter()
+            .filter_map(|(key, value)| match key.strip_prefix(&prefix) {
+                Some(full_key) => Some((full_key.into(), value.clone())),
+                None => (!is_of_a_part(key)).then(|| (Arc::clone(key), value.clone())),
+            });
+        Self(own.collect())
     }
 
     /// Changes one of a key's numbers, which must be there.
@@ -167,8 +208,10 @@ impl Values {
     }
 
     /// The real surveys that SLAs are given: `history.surveys`, or else the absolute `[[data]]`.
+    /// A named series has its own.
     pub(crate) fn real_surveys(&self) -> &[Survey] {
         match self.surveys("history.surveys") {
+            _ if self.has("stocks") => self.surveys("survey.past"),
             [] => self.surveys("data"),
             given => given,
         }

@@ -1,7 +1,7 @@
 //! The keys of Bayesian jobs: `[[data]]`, lists of catches, `[posterior]`, and `draws` made
 //! elsewhere.
 
-use super::conditions::{Condition, bayesian, kinds, trial_sets, when};
+use super::conditions::{Condition, bayesian, kinds, several_stocks, trial_sets, when};
 use super::entry::Form;
 use super::entry::{Absent, Key, Scope};
 use super::facts::Facts;
@@ -51,6 +51,10 @@ pub(super) fn of_series(series: &str) -> Vec<Key> {
         Key::choice(&part("component"), &Counted::NAMED)
             .help("The animals that it is about. Of the mature it counts the females.")
             .default("1+"),
+        Key::new(part("area"), Form::Text)
+            .help("The area that they are in.")
+            .only(several_stocks())
+            .required("\"bay\""),
         Key::new(part("covariance"), Form::Matrix)
             .help("In place of CVs: the covariance of the estimates' logarithms, in order of year.")
             .only(estimates()),

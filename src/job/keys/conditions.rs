@@ -3,6 +3,7 @@
 
 use super::facts::Facts;
 use crate::job::kind::Kind;
+use crate::job::part::Part;
 use crate::population::catalogue::MODELS;
 use crate::population::declaration::Declaration;
 
@@ -98,5 +99,22 @@ pub(super) fn kinds_or_bayesian(others: &'static [Kind]) -> Condition {
     let Condition { words, holds } = kinds(others);
     when(format!("{words}, and with [[data]]"), move |facts| {
         holds(facts) || facts.is_bayesian()
+    })
+}
+
+/// The trial names its stocks.
+pub(super) fn several_stocks() -> Condition {
+    when("with [stocks]", |facts| facts.has_stocks())
+}
+
+/// The trial does not name its stocks.
+pub(super) fn one_stock() -> Condition {
+    when("without [stocks]", |facts| !facts.has_stocks())
+}
+
+/// The key is being read for a named part of this kind.
+pub(super) fn of_named(part: Part) -> Condition {
+    when(format!("to named {}", part.list()), |facts| {
+        facts.is_of_part()
     })
 }

@@ -3,7 +3,7 @@
 use crate::job::kind::Kind;
 use crate::job::settings::Settings;
 use crate::job::template::Template;
-use crate::job::values::Values;
+use crate::job::values::{PART, Values};
 use crate::population::declaration::{Declaration, Engine};
 
 /// What is known when a key is read. Keys are read in the order of the table, so an entry can ask
@@ -43,6 +43,16 @@ impl<'a> Facts<'a> {
     /// Whether the trial's parameters come from a posterior.
     pub(crate) fn is_bayesian(&self) -> bool {
         matches!(self.kind(), Kind::Trials | Kind::Assessment) && self.written.has("data")
+    }
+
+    /// Whether the trial names its stocks.
+    pub(crate) fn has_stocks(&self) -> bool {
+        self.written.has("stocks") && self.kind() == Kind::Trials
+    }
+
+    /// Whether the keys are being read for one named part of such a trial.
+    pub(crate) fn is_of_part(&self) -> bool {
+        self.values().has(PART)
     }
 
     /// Whether this is an assessment whose K comes from the surveys.

@@ -1,6 +1,7 @@
 //! The types of value that a key can have, with their ranges and the parts that they are made of.
 
 use crate::data::roles::Subject;
+use crate::job::part::Part;
 use crate::job::settings::NAMES;
 use crate::math::range::Range;
 use std::ops::RangeInclusive;
@@ -47,6 +48,8 @@ pub(crate) enum FormWith<Key> {
         /// What may stand in place of a list.
         or_table: Option<Subject>,
     },
+    /// A table for each named part of one kind, with the keys of that kind's section.
+    Named(Part),
     /// A table of parameter draws, in a file or in the job.
     Draws,
     /// A table whose keys are not job keys.
@@ -58,6 +61,8 @@ impl<Key> FormWith<Key> {
     pub(crate) const SEXES: [&str; 2] = ["female", "male"];
     /// The parts of a schedule that is an ogive.
     pub(crate) const OGIVE: [&str; 3] = ["age50", "age95", "min_age"];
+    /// The one part of a schedule that steps from 0 to 1.
+    pub(crate) const STEP: &str = "from_age";
     /// The parts of a series that is one straight line.
     pub(crate) const LINE: [&str; 2] = ["start", "end"];
     /// The parts of a series that joins given points.
@@ -66,15 +71,21 @@ impl<Key> FormWith<Key> {
         "file", "sheet", "table", "decimal", "where", "years", "season",
     ];
 
+    /// The parts that a schedule can have for one sex.
+    pub(crate) fn of_one_sex() -> [&'static str; 4] {
+        let [age50, age95, min_age] = Self::OGIVE;
+        [age50, age95, min_age, Self::STEP]
+    }
+
     /// The keys that may stand inside one of this form, such as `female.age50`.
     pub(crate) fn parts(&self) -> Vec<String> {
         let mut parts = Vec::new();
         match self {
             Self::Schedule { .. } => {
-                parts.extend(Self::OGIVE.map(String::from));
+                parts.extend(Self::of_one_sex().map(String::from));
                 for sex in Self::SEXES {
                     parts.push(sex.into());
-                    parts.extend(Self::OGIVE.map(|part| format!("{sex}.{part}")));
+                    parts.extend(Self::of_one_sex().map(|part| format!("{sex}.{part}")));
                 }
             }
             Self::Series(_) => {
@@ -97,6 +108,7 @@ impl<Key> FormWith<Key> {
         let is_open = match self {
             Self::Data(_) => part.starts_with("where."),
             Self::Draws => part.starts_with("values."),
+            Self::Named(_) => true,
             // A member's own keys are checked when its list is read.
             Self::Members { or_table, .. } => {
                 let is_of_member = part.contains('.') && !part.starts_with("columns.");

@@ -2,8 +2,7 @@
 
 use super::bayes::{of_catch_series, usual_abundance_year};
 use super::conditions::{
-    Condition, bayesian, kinds, models, models_with_ages, not_bayesian, trial_sets, when, with,
-    without,
+    Condition, kinds, models, models_with_ages, not_bayesian, trial_sets, when, with, without,
 };
 use super::entry::Form;
 use super::entry::{Absent, Key};
@@ -47,12 +46,18 @@ pub(super) fn data_and_years() -> Vec<Key> {
                 or_table: Some(Subject::Catches),
             },
         )
-        .help("The real catches: one table, or a list of named series that are summed.")
+        .help(
+            "The real catches: one table, or a list of named series that are summed. \
+             With `[stocks]`, a file with a column `area`.",
+        )
         .only(kinds_with_history())
         .one_of(PAST)
         .required("\"catches.csv\""),
         Key::new("history.surveys", Form::Data(Subject::Surveys))
-            .help("Real estimates of abundance, which SLAs are given and assessments fit.")
+            .help(
+                "Real estimates of abundance, which SLAs are given and assessments fit. \
+                 With `[stocks]`, a file with a column `survey`.",
+            )
             .only(kinds_with_history())
             .only(when("to trial sets, or without [[data]]", |facts| {
                 facts.kind() == Kind::Trials || !facts.is_bayesian()
@@ -62,7 +67,7 @@ pub(super) fn data_and_years() -> Vec<Key> {
             .only(kinds_with_history())
             .narrowed(years_allowed)
             .default_by(
-                "the year after the data; required with surveys alone; else 0",
+                "the year after the data; required with surveys alone, or with `[stocks]`; else 0",
                 year_after_data,
             ),
         Key::count("history.catch_years", 0, MOST_YEARS)
@@ -101,6 +106,9 @@ fn years_allowed(facts: &Facts) -> Form {
 }
 
 fn year_after_data(facts: &Facts) -> Absent {
+    if facts.has_stocks() {
+        return Absent::required(2025);
+    }
     let surveys = facts.values().surveys("history.surveys");
     let last_survey = surveys
         .last()
@@ -151,7 +159,9 @@ pub(super) fn size() -> Vec<Key> {
             Form::Integer(-LAST_YEAR..=2 * LAST_YEAR),
         )
         .help("The year at whose start the abundance holds.")
-        .only(bayesian())
+        .only(when("with [[data]] or [stocks]", |facts| {
+            facts.is_bayesian() || facts.has_stocks()
+        }))
         .default_by(
             "`history.year`; with `history.k`, the last year of the data",
             usual_abundance_year,

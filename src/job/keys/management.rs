@@ -1,6 +1,6 @@
 //! The keys of `[survey]`, `[management]` and `[hunt]`, which only trial sets have.
 
-use super::conditions::{models, trial_sets, when};
+use super::conditions::{models, trial_sets, when, without};
 use super::entry::Form;
 use super::entry::{Absent, Key};
 use super::facts::Facts;
@@ -126,6 +126,7 @@ pub(super) fn limits() -> Vec<Key> {
 
 /// The keys of `[hunt]` that turn a limit into deaths.
 pub(super) fn hunt() -> Vec<Key> {
+    let without_strikes = || without("hunt.strikes");
     of_trial_sets([
         Key::number("hunt.female_share", SHARE)
             .help("The share of females in the hunt's kills. Without it they are as they come.")
@@ -135,6 +136,7 @@ pub(super) fn hunt() -> Vec<Key> {
                 "The share of the hunt's kills that is lost and not counted, so that it dies on \
                  top of the limit. Leave it at 0 if lost whales count as strikes.",
             )
+            .only(without_strikes())
             .default(0.0),
         Key::new("hunt.incidental", Form::Series(ANIMALS_A_YEAR))
             .help(
@@ -145,6 +147,7 @@ pub(super) fn hunt() -> Vec<Key> {
             .default(0.0),
         Key::number("hunt.kill_cv", Range::closed(0.0, 1.0))
             .help("The CV of the catch around the limit.")
+            .only(without_strikes())
             .default(0.0),
     ])
 }

@@ -17,6 +17,7 @@ mod management;
 mod other_kinds;
 #[cfg(test)]
 mod reference;
+mod region;
 mod schema;
 mod sla;
 mod spelling;

@@ -58,7 +58,7 @@ fn values(form: &Form) -> String {
         Form::Choices(choices) => format!("list of {}", quoted(choices)),
         Form::Schedule { range, min_age } => match min_age {
             Some(_) => format!("schedule, {}", interval(*range)),
-            None => format!("list by age, {}", interval(*range)),
+            None => format!("list, or one for each sex, {}", interval(*range)),
         },
         Form::Series(range) => format!("series, {}", interval(*range)),
         Form::NumberOr(word, range) => format!("`{word:?}`, or {}", interval(*range)),
@@ -67,6 +67,7 @@ fn values(form: &Form) -> String {
         Form::Members { or_table: None, .. } => "list of tables".into(),
         Form::Members { .. } => "[data](data-files.md), or a list of tables".into(),
         Form::Draws => "[draws](bayes.md#draws-made-elsewhere)".into(),
+        Form::Named(_) => "tables by name".into(),
         Form::Table => "table".into(),
     }
 }

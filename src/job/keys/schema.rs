@@ -10,6 +10,7 @@ use super::labels::trial_labels;
 use super::sla::{naming_an_sla, of_any_sla, of_external_sla, of_rule};
 use super::table::KEYS;
 use crate::job::distribution::FAMILIES;
+use crate::job::part::Part;
 use crate::job::settings::NAMES;
 use crate::management::sla::Rule;
 use crate::math::range::{ANY_NUMBER, Range};
@@ -100,7 +101,10 @@ fn sla(rules: &[Rule]) -> Value {
             other => json!({ "anyOf": [other, own] }),
         };
     }
-    schema["required"] = json!(["rule"]);
+    // Any other table is the rule of the hunt that has its name.
+    let mut of_hunt = schema.clone();
+    of_hunt["required"] = json!(["rule"]);
+    schema["additionalProperties"] = of_hunt;
     schema
 }
 
@@ -197,6 +201,26 @@ fn of_form(form: &Form, may_vary: bool) -> Value {
             ways.extend([by_name].into_iter().chain(or_table.map(|_| text)));
             json!({ "anyOf": ways })
         }
+        Form::Named(part) => {
+            let mut own = empty_section();
+            let of_part = KEYS
+                .iter()
+                .filter(|key| Part::owning(&key.name) == Some(*part));
+            for section in section_of(of_part, described)["properties"]
+                .as_object()
+                .into_iter()
+                .flat_map(|own| own.values())
+            {
+                for (name, schema) in section["properties"].as_object().into_iter().flatten() {
+                    own["properties"][name] = schema.clone();
+                }
+            }
+            json!({
+                "type": "object",
+                "patternProperties": { format!("^{NAMES}$"): { "type": "array" } },
+                "additionalProperties": own,
+            })
+        }
         Form::Table => json!({ "type": "object" }),
     }
 }
@@ -220,7 +244,10 @@ fn member(keys: fn(&str) -> Vec<Key>) -> Value {
         if let Some(name) = key.name.strip_prefix('.')
             && schema["properties"].get(name).is_none()
         {
-            schema["properties"][name] = described(key);
+            match name.split_once('.') {
+                Some((table, _)) => schema["properties"][table] = json!({ "type": "object" }),
+                None => schema["properties"][name] = described(key),
+            }
         }
     }
     schema
@@ -229,7 +256,7 @@ fn member(keys: fn(&str) -> Vec<Key>) -> Value {
 fn schedule(range: Range, may_be_ogive: bool) -> Value {
     let mut of_one_sex = one_or_list(&number(range, true));
     if may_be_ogive {
-        let ogive = table_of(Form::OGIVE.map(|part| (part, number(ANY_NUMBER, true))));
+        let ogive = table_of(Form::of_one_sex().map(|part| (part, number(ANY_NUMBER, true))));
         of_one_sex = json!({ "anyOf": [of_one_sex, ogive] });
     }
     let by_sex = table_of(Form::SEXES.map(|sex| (sex, of_one_sex.clone())));

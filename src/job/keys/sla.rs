@@ -29,10 +29,15 @@ pub(crate) fn naming_an_sla(rules: &[Rule]) -> Vec<Key> {
 
 /// The keys that act on the limits of any rule.
 pub(crate) fn of_any_sla() -> Vec<Key> {
-    vec![Key::number("max_change", MAX_CHANGE).help(
-        "The largest change from one block's limit to the next, as a share. The first block \
+    vec![
+        Key::number("max_change", MAX_CHANGE).help(
+            "The largest change from one block's limit to the next, as a share. The first block \
          is compared with the last past catch. A limit of zero sets no bound on the next.",
-    )]
+        ),
+        Key::new("lost_count", Form::Flag)
+            .help("In a hunt with `strikes`: whether a lost whale counts against the limit.")
+            .default_by("`false`", |_| Absent::Omitted),
+    ]
 }
 
 /// The parameters of a rule, in its order.

@@ -2,7 +2,8 @@
 //! for its productivity. A key that only one model has is declared in that model's file.
 
 use super::conditions::{
-    Condition, kinds, models, models_with_ages, models_with_mothers, when, without,
+    Condition, kinds, kinds_or_bayesian, models, models_with_ages, models_with_mothers, when,
+    without,
 };
 use super::entry::Form;
 use super::entry::{Absent, Key};
@@ -33,6 +34,9 @@ pub(super) fn model() -> Vec<Key> {
         })
         .checked(|facts| {
             let model = facts.model();
+            if facts.has_stocks() && model.engine().is_none() {
+                return Some("has no ages, which named stocks need; use the lumped model".into());
+            }
             if facts.is_bayesian() && model.has_whole_animals {
                 let is_fit = facts.kind() == Kind::Trials && model.engine().is_some();
                 let complaint = "cannot be fitted to [[data]] in this job; use the lumped model";
@@ -268,6 +272,11 @@ pub(super) fn density_dependence() -> Vec<Key> {
                 Structure::Numbers { shared, .. } => shared.contains(&"stock.step"),
             }))
             .default("continuous"),
+        Key::count("stock.density_lag", 0, 20)
+            .help("The years by which the birth rate's response to density is late.")
+            .only(models_with_ages())
+            .only(kinds_or_bayesian(&[Kind::Trials, Kind::Yield]))
+            .default(0),
         Key::number("stock.allee", Range::closed(0.0, 0.5))
             .help("The depletion at which scarcity of mates about halves the birth rate.")
             .only(models_with_ages())

@@ -1,7 +1,8 @@
 //! Joins the sections' entries into one table, and finds a key in it.
 
+use super::conditions::one_stock;
 use super::entry::{Key, Scope};
-use super::{bayes, environment, history, management, other_kinds, stock, whole_job};
+use super::{bayes, environment, history, management, other_kinds, region, stock, whole_job};
 use std::sync::LazyLock;
 
 /// Every key outside `[[sla]]`, in the order in which those of each scope are read.
@@ -11,6 +12,7 @@ pub(crate) static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
         bayes::sources(),
         whole_job::output(),
         stock::model(),
+        region::stocks(),
         stock::life_history(),
         stock::breeding(),
         stock::hunted_animals(),
@@ -20,20 +22,40 @@ pub(crate) static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
         environment::catastrophes(),
         environment::calibration(),
         history::data_and_years(),
+        region::areas(),
+        region::between_stocks(),
         history::size(),
         history::start(),
         bayes::posterior(),
         environment::change(),
+        region::surveys(),
         management::survey_years(),
         management::survey_errors(),
         management::limits(),
+        region::hunts(),
+        region::strikes(),
         management::hunt(),
         other_kinds::yield_rates(),
         other_kinds::yield_runs(),
         other_kinds::assessment_and_estimation(),
     ];
-    sections.into_iter().flatten().collect()
+    sections.into_iter().flatten().map(restricted).collect()
 });
+
+/// Adds a condition to each key that named stocks have no use for.
+fn restricted(mut key: Key) -> Key {
+    const FOR_ANY_STOCKS: [&str; 5] =
+        ["catches", "surveys", "year", "first_year", "abundance_year"];
+    let is_of_one_stock = match key.name.split_once('.') {
+        Some(("history", name)) => !FOR_ANY_STOCKS.contains(&name),
+        Some(("calibration", _) | ("hunt", "incidental")) => true,
+        _ => false,
+    };
+    if is_of_one_stock {
+        key.conditions.insert(0, one_stock());
+    }
+    key
+}
 
 /// The keys of one scope, in their order.
 pub(crate) fn of_scope(scope: Scope) -> Vec<&'static Key> {
