@@ -3,7 +3,7 @@
 use super::curves::Calendar;
 use super::history::{self, History};
 use super::plan::{AssessmentPlan, EstimationPlan, Plan, Scenario, TrialPlan, YieldPlan};
-use super::{environment, management, stock};
+use super::{environment, management, region, stock};
 use crate::fitting::hitter_fitter::Estimate;
 use crate::fitting::yield_curve::Start;
 use crate::job::kind::Kind;
@@ -14,12 +14,21 @@ use crate::population::stock::Biology;
 
 /// Whether a key's value goes into the operating model, and not just into what is done with it.
 pub(crate) fn shapes_the_model(key: &str) -> bool {
-    const BEGINNINGS: [&str; 4] = ["stock.", "environment.", "calibration.", "hunt.selectivity"];
+    const BEGINNINGS: [&str; 5] = [
+        "stock.",
+        "stocks.",
+        "environment.",
+        "calibration.",
+        "hunt.selectivity",
+    ];
     BEGINNINGS.iter().any(|start| key.starts_with(start))
 }
 
 /// The scenario that a trial's values describe. It fails if they cannot go together.
 pub(crate) fn build(values: &Values, warnings: &mut Vec<String>) -> Result<Scenario, Refusal> {
+    if values.has("stocks") {
+        return of_named_stocks(values, warnings);
+    }
     let msyr_range = msyr_range(values)?;
     let mut environment = environment::build(values)?;
     let stock = stock::build(values, &environment)?;
@@ -30,8 +39,9 @@ pub(crate) fn build(values: &Values, warnings: &mut Vec<String>) -> Result<Scena
             let years = values.count("management.years") as i32;
             let calendar = Calendar::new(history.start_year, 0, years);
             environment.change = environment::change(values, calendar)?;
-            let management = management::build(values, calendar, warnings)?;
+            let management = management::of_one_stock(values, calendar, warnings)?;
             Plan::Trial(Box::new(TrialPlan {
+                stocks: Vec::new(),
                 history,
                 management,
             }))
@@ -61,6 +71,25 @@ pub(crate) fn build(values: &Values, warnings: &mut Vec<String>) -> Result<Scena
         calibration,
     };
     Ok(Scenario { biology, plan })
+}
+
+fn of_named_stocks(values: &Values, warnings: &mut Vec<String>) -> Result<Scenario, Refusal> {
+    let start_year = values.integer("history.year") as i32;
+    let calendar = Calendar::new(start_year, 0, values.count("management.years") as i32);
+    let mut environment = environment::build(values)?;
+    environment.change = environment::change(values, calendar)?;
+    let stocks = region::Stocks::build(values, &environment)?;
+    let region = region::build(values, &stocks)?;
+    let history = region::history(values, &region, &stocks, warnings)?;
+    let management = management::of_region(values, region, calendar, warnings)?;
+    Ok(Scenario {
+        biology: stocks.biologies[0].clone(),
+        plan: Plan::Trial(Box::new(TrialPlan {
+            stocks: stocks.biologies,
+            history,
+            management,
+        })),
+    })
 }
 
 fn yield_plan(values: &Values, years_differ: bool) -> YieldPlan {

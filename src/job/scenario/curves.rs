@@ -45,6 +45,13 @@ impl Schedule {
         if let Some(list) = values.maybe_numbers(key) {
             return Ok(Self::List(list.to_vec()));
         }
+        if let Some(first_age) = values.maybe_number(&format!("{key}.from_age")) {
+            let ages = 0..=first_age.round() as usize;
+            return Ok(Self::List(
+                ages.map(|age| f64::from(age as f64 >= first_age.round()))
+                    .collect(),
+            ));
+        }
         let age50 = values.number(&format!("{key}.age50"));
         let age95 = values.number(&format!("{key}.age95"));
         if age95 < age50 {

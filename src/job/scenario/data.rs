@@ -3,6 +3,7 @@
 use crate::fitting::posterior::course::Counted;
 use crate::fitting::posterior::likelihood::{Errors, Estimates, Observations, Series};
 use crate::fitting::posterior::sampler::Sampling;
+use crate::job::part::Part;
 use crate::job::values::Values;
 use crate::math::cholesky::Cholesky;
 use crate::population::declaration::Refusal;
@@ -38,10 +39,9 @@ pub(super) fn evidence(
     for &year in tabled {
         timeline.place("posterior.years", year as i32)?;
     }
-    const KEY: &str = "history.abundance_year";
     Ok(Some(Evidence {
         series,
-        abundance_year: timeline.place(KEY, values.integer(KEY) as i32)?,
+        abundance_year: abundance_year(values, timeline.0)?,
         sampling: Sampling {
             is_adaptive: values.text("posterior.method") == "adaptive",
             draws,
@@ -49,6 +49,15 @@ pub(super) fn evidence(
         },
         tabled_years: tabled.iter().map(|&year| year as i32).collect(),
     }))
+}
+
+/// The year at whose start abundances hold, counted from the first of `years`.
+pub(super) fn abundance_year(
+    values: &Values,
+    years: RangeInclusive<i32>,
+) -> Result<usize, Refusal> {
+    const KEY: &str = "history.abundance_year";
+    Timeline(years).place(KEY, values.integer(KEY) as i32)
 }
 
 struct Timeline(RangeInclusive<i32>);
@@ -81,6 +90,15 @@ fn one_series(values: &Values, name: &str, timeline: &Timeline) -> Result<Series
         let complaint = "cannot be calves, which only the lumped model has numbers of";
         return Err(Refusal::new(part("component"), complaint));
     }
+    let area = values
+        .has("stocks")
+        .then(|| values.place_of(&part("area"), Part::Area));
+    if counted == Counted::Calves && area.is_some() {
+        return Err(Refusal::new(
+            part("component"),
+            "cannot be calves in an area",
+        ));
+    }
     let observations = match values.text(&part("kind")) {
         "floor" => Observations::Floor(values.number(&part("minimum"))),
         "growth" => {
@@ -102,6 +120,7 @@ fn one_series(values: &Values, name: &str, timeline: &Timeline) -> Result<Series
     Ok(Series {
         name: name.into(),
         counted,
+        area: area.transpose()?,
         observations,
     })
 }

@@ -5,7 +5,7 @@ use super::curves::{Calendar, series};
 use super::data::{self, Evidence};
 use super::stock::allee;
 use crate::data::catch_record::CatchRecord;
-use crate::fitting::conditioning::{Catches, Depleted, Past, Size, Tolerance};
+use crate::fitting::conditioning::{Catches, Depleted, Past, RegionPast, Size, Tolerance};
 use crate::job::kind::Kind;
 use crate::job::values::Values;
 use crate::management::sla::Survey;
@@ -23,6 +23,8 @@ pub(crate) const USUAL_BURN_IN_YEARS: usize = 200;
 pub(crate) struct History {
     /// What conditioning must reach.
     pub past: Past,
+    /// The past of each stock and area, if the job names them. `past` is then of their sum.
+    pub of_region: Option<RegionPast>,
     /// What the first year of management is called.
     pub start_year: i32,
     /// The unhunted years before the first catch.
@@ -121,7 +123,10 @@ impl<'a> Dates<'a> {
         let start_year = values.integer("history.year") as i32;
         let past_years = match values.maybe_catches("history.catches") {
             Some(record) => (start_year - first_year(values, record)) as usize,
-            None => values.count("history.catch_years"),
+            None => match values.maybe_integer("history.first_year") {
+                Some(first) => (i64::from(start_year) - first) as usize,
+                None => values.count("history.catch_years"),
+            },
         };
         // An assessment can use an estimate of its last year, but an SLA would not have it yet.
         let first_unused_year = match values.kind() {
@@ -211,6 +216,7 @@ pub(super) fn build(values: &Values, warnings: &mut Vec<String>) -> Result<Histo
     Ok(History {
         incidental: past_incidental_deaths(values, calendar, warnings)?,
         past,
+        of_region: None,
         start_year,
         burn_in_years,
         tolerance: values

@@ -14,6 +14,7 @@ pub(crate) mod history;
 mod life_history;
 mod management;
 mod plan;
+mod region;
 mod stock;
 
 pub(crate) use build::{build, shapes_the_model};

@@ -5,8 +5,9 @@ use crate::fitting::capacity::ChangePeriod;
 use crate::fitting::conditioning::{Past, Size};
 use crate::fitting::hitter_fitter::Estimate;
 use crate::fitting::yield_curve::Start;
-use crate::management::projection::Management;
+use crate::management::plan::Management;
 use crate::population::environment::Year;
+use crate::population::region::Region;
 use crate::population::stock::Biology;
 
 /// One trial with a number for everything, or one replicate of a trial that has distributions.
@@ -19,6 +20,22 @@ pub(crate) struct Scenario {
 }
 
 impl Scenario {
+    /// Every stock.
+    pub(crate) fn stocks(&self) -> &[Biology] {
+        match &self.plan {
+            Plan::Trial(plan) if !plan.stocks.is_empty() => &plan.stocks,
+            _ => std::slice::from_ref(&self.biology),
+        }
+    }
+
+    /// Its stocks and areas; `None` unless it is a trial.
+    pub(crate) fn region(&self) -> Option<&Region> {
+        match &self.plan {
+            Plan::Trial(plan) => Some(&plan.management.region),
+            _ => None,
+        }
+    }
+
     /// `None` for the kinds of job that have no past.
     pub(crate) fn history(&self) -> Option<&History> {
         match &self.plan {
@@ -83,6 +100,8 @@ pub(crate) enum Plan {
 /// The two periods of a trial.
 #[derive(Clone, Debug)]
 pub(crate) struct TrialPlan {
+    /// Each stock, if the job names them. The scenario's own is then the first.
+    pub stocks: Vec<Biology>,
     /// The years before management.
     pub history: History,
     /// The years in which an SLA sets the limits.

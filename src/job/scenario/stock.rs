@@ -50,6 +50,7 @@ fn aged(values: &Values, engine: &'static Engine) -> Result<AgedStock, Refusal> 
         shape,
         juveniles,
         allee: allee(values),
+        density_lag: values.maybe_count("stock.density_lag").unwrap_or(0),
     })
 }
 
