@@ -14,7 +14,6 @@ use crate::exec::pool::Pool;
 use crate::job::Job;
 use crate::job::limits::{LARGEST_ARCHIVE_BYTES, MOST_UNITS, MOST_VALUES_PER_UNIT};
 use crate::job::sla::JobSla;
-use crate::management::sla::Source;
 
 /// What was found of a valid job. Each remark about trials comes once, and names them.
 pub(crate) struct Findings {
@@ -88,14 +87,8 @@ fn all_warnings(job: &Job, found: impl Iterator<Item = Vec<String>>) -> Vec<Stri
 }
 
 fn missing_program(sla: &JobSla) -> Option<String> {
-    let Source::External(program) = &sla.candidate.source else {
-        return None;
-    };
-    Some(format!(
-        "SLA {}: {}",
-        sla.candidate.name,
-        program.obstacle()?
-    ))
+    let obstacle = sla.candidate.programs().find_map(|own| own.obstacle())?;
+    Some(format!("SLA {}: {obstacle}", sla.candidate.name))
 }
 
 fn refuse_if_too_large(job: &Job, schema: &Schema) -> Result<()> {

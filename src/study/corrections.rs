@@ -6,7 +6,6 @@
 use crate::fitting::conditioning::Past;
 use crate::job::scenario::{Plan, TrialPlan};
 use crate::job::{Job, Trial};
-use crate::management::sla::Source;
 
 struct Correction {
     /// The first release that has it.
@@ -36,7 +35,8 @@ const CORRECTIONS: [Correction; 8] = [
         release: [1, 1, 0],
         words: "incidental deaths fall evenly on all 1+ animals, in the years that the job gives",
         bears_on: |_, trial| {
-            let has_some = |plan: &TrialPlan| !plan.management.hunting.incidental.is_always(0.0);
+            let has_some =
+                |plan: &TrialPlan| !plan.management.hunts[0].hunting.incidental.is_always(0.0);
             trial.varies("hunt.incidental") || plan(trial).is_some_and(has_some)
         },
     },
@@ -80,7 +80,7 @@ fn plan(trial: &Trial) -> Option<&TrialPlan> {
 /// Such limits come of arithmetic on round numbers: a cap on change, or a rule of the user's own.
 fn may_set_nearly_whole_limits(job: &Job, _: &Trial) -> bool {
     job.slas.iter().any(|sla| {
-        let is_external = matches!(sla.candidate.source, Source::External(_));
+        let is_external = sla.candidate.programs().next().is_some();
         sla.candidate.max_change.is_some() || is_external || sla.is_of_own_rule()
     })
 }

@@ -25,6 +25,7 @@ pub(crate) mod limit;
 mod model_details;
 pub(crate) mod parameters;
 mod publication;
+mod region;
 pub(crate) mod run;
 mod stocks;
 mod trial_check;

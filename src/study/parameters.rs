@@ -185,8 +185,13 @@ impl Derived {
 
     /// Adds the variables that [`Self::into_outcome`] fills.
     pub(super) fn declare(schema: &mut Schema, listed: Listed) {
+        Self::declare_over(schema, listed, &[]);
+    }
+
+    /// The same over further axes, for which [`Self::put`] is called at each place.
+    pub(super) fn declare_over(schema: &mut Schema, listed: Listed, axes: &[&str]) {
         for quantity in DERIVED {
-            let variable = schema.add_quantity(quantity, &[]);
+            let variable = schema.add_quantity(quantity, axes);
             variable.list("Parameters", Summary::Value, listed);
         }
     }
@@ -194,10 +199,15 @@ impl Derived {
     /// The start of the outcome of a trial's `Summarise` unit.
     pub(super) fn into_outcome(self) -> Outcome {
         let mut outcome = Outcome::default();
-        for (name, value) in self.values {
-            outcome.put(name, [value]);
-        }
+        self.put(&mut outcome);
         outcome
+    }
+
+    /// Adds one value to each variable, which is NaN where this stock has none.
+    pub(super) fn put(&self, outcome: &mut Outcome) {
+        for Quantity { name, .. } in DERIVED {
+            outcome.put(name, [self.get(name)]);
+        }
     }
 }
 

@@ -6,6 +6,7 @@
 use super::parameters::Derived;
 use crate::error::Result;
 use crate::job::Trial;
+use crate::job::part::Part;
 use crate::population::calibrated::Calibrated;
 use crate::population::infeasible::Infeasible;
 use crate::population::stock::Biology;
@@ -16,9 +17,12 @@ const NEGATIVE_Z: &str = "only a negative z and resilience give this MSYR and MS
     limit at low density, and f_max and lambda_max do not exist";
 
 /// The findings on one trial. Its remarks do not name it, so that trials can share them.
+#[derive(Default)]
 pub(crate) struct TrialCheck {
     /// What its parameters imply.
     pub derived: Derived,
+    /// The same for each stock, with its name, if it names them. `derived` is then empty.
+    pub by_stock: Vec<(String, Derived)>,
     /// What may make its results other than the user means.
     pub warnings: Vec<String>,
     /// What its model suggests for a stock of this size.
@@ -39,7 +43,39 @@ impl TrialCheck {
             warnings: warnings_about(biology).map_err(refuse)?,
             advice: advice.into_iter().map(String::from).collect(),
             data: Vec::new(),
+            by_stock: Vec::new(),
         })
+    }
+
+    /// Checks the biology of each of a trial's named stocks, whose Ks `find_ks` gives as `new`
+    /// takes.
+    pub(super) fn of_named_stocks(
+        trial: &Trial,
+        find_ks: impl FnOnce() -> Result<Vec<f64>, Infeasible>,
+    ) -> Result<Self> {
+        let mut check = Self::default();
+        let stocks = || {
+            trial
+                .scenario
+                .stocks()
+                .iter()
+                .zip(trial.names_of(Part::Stock))
+                .enumerate()
+        };
+        for (place, (biology, name)) in stocks() {
+            let warnings =
+                warnings_about(biology).map_err(|why| trial.refuse_stock(place, &why))?;
+            check
+                .warnings
+                .extend(warnings.iter().map(|own| format!("stock {name}: {own}")));
+        }
+        let ks = find_ks().map_err(|why| trial.refuse(&why))?;
+        for (place, (biology, name)) in stocks() {
+            let derived = Derived::new(biology, Some(Calibrated::Nothing), ks[place]);
+            let derived = derived.map_err(|why| trial.refuse_stock(place, &why))?;
+            check.by_stock.push((name.clone(), derived));
+        }
+        Ok(check)
     }
 }
 

@@ -6,14 +6,17 @@
 use super::driver::{Driver, Inspection, Variant};
 use super::work::Work;
 use crate::archive::schema::Summary;
-use crate::error::{Error, Result, unknown};
+use crate::error::{Error, Result, select, unknown};
 use crate::exec::pool::Pool;
 use crate::math::quantile::Sample;
+use std::iter::repeat;
 
 /// How the replicates and the trials of a job are reduced to one number.
 pub(crate) struct Measure<'a> {
     /// The name of a variable that has one value for each SLA and replicate.
     pub statistic: &'a str,
+    /// The stock or the hunt that it is taken for, if there are several; `None` takes the worst.
+    pub of: Option<&'a str>,
     /// Over the replicates, from 0 to 100. Of a statistic that is 0 or 1, the mean is taken.
     pub percentile: f64,
     /// Whether the worst trial is that with the highest value, not the lowest.
@@ -35,6 +38,8 @@ pub(crate) struct Tuner<'a> {
     pool: &'a mut Pool,
     measure: Measure<'a>,
     is_probability: bool,
+    /// The places of the stocks or the hunts that count.
+    parts: Vec<usize>,
 }
 
 /// How tables summarise a statistic of the SLAs. It is an error if the job has none of this name.
@@ -51,6 +56,30 @@ fn summary_of(work: &Work, statistic: &str) -> Result<Summary> {
     Err(Error::Input(unknown("statistic", statistic, names)))
 }
 
+/// The places of the stocks or the hunts that a statistic of the SLAs is taken for. In a job of one
+/// stock there is one.
+pub(super) fn parts_of(work: &Work, statistic: &str, wanted: Option<&str>) -> Result<Vec<usize>> {
+    let axes = work
+        .schema
+        .variable(statistic)
+        .map_or(&[][..], |own| &own.axes);
+    let Some(axis) = axes
+        .get(2)
+        .filter(|_| axes.len() > 3)
+        .and_then(|own| work.schema.axis(own))
+    else {
+        let message = "a stock or a hunt can be chosen only in a job that names its stocks";
+        return wanted.map_or(Ok(vec![0]), |_| Err(Error::Input(message.into())));
+    };
+    let names: Vec<&str> = axis.names().iter().map(|(name, _)| name.as_str()).collect();
+    let chosen = select(
+        &axis.name,
+        &Vec::from_iter(wanted.map(String::from)),
+        &names,
+    );
+    chosen.map_err(|why| why.reworded(|why| format!("{statistic} is by {}: {why}", axis.name)))
+}
+
 impl<'a> Tuner<'a> {
     /// It is an error if the job has no such statistic.
     pub(crate) fn new(
@@ -60,6 +89,7 @@ impl<'a> Tuner<'a> {
     ) -> Result<Self> {
         let is_probability = summary_of(driver.work, measure.statistic)? == Summary::Probability;
         Ok(Self {
+            parts: parts_of(driver.work, measure.statistic, measure.of)?,
             driver,
             pool,
             measure,
@@ -81,20 +111,23 @@ impl<'a> Tuner<'a> {
             ..Inspection::default()
         };
         let trials = &self.driver.work.job.trials;
-        let mut by_trial =
-            vec![vec![f64::NAN; self.driver.work.job.options.replicates]; trials.len()];
+        let (replicates, parts) = (self.driver.work.job.options.replicates, &self.parts);
+        let mut by_trial = vec![vec![vec![f64::NAN; replicates]; parts.len()]; trials.len()];
         self.driver
             .inspect(self.pool, &inspection, |trial, units| {
                 for unit in units {
                     if let Some((replicate, (_, slab))) = unit.replicate.zip(unit.slabs.first()) {
-                        by_trial[trial][replicate] = slab[0];
+                        for (values, &part) in by_trial[trial].iter_mut().zip(parts) {
+                            values[replicate] = slab[part];
+                        }
                     }
                 }
                 Ok(())
             })?;
 
         let mut worst: Option<Score> = None;
-        for (trial, values) in trials.iter().zip(by_trial) {
+        let by_trial = trials.iter().zip(by_trial);
+        for (trial, values) in by_trial.flat_map(|(trial, parts)| repeat(trial).zip(parts)) {
             let sample = Sample::new(values);
             let value = match self.is_probability {
                 true => sample.mean(),

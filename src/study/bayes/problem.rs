@@ -16,6 +16,7 @@ use crate::math::stream::Stream;
 use crate::population::calibrated::Calibrated;
 use crate::population::census::Component;
 use crate::population::environment::{Year, YearDraws};
+use crate::study::region::course_of_draw;
 use libm::{exp, log};
 use std::ops::Range;
 
@@ -80,6 +81,9 @@ impl Draw {
 
     /// Its course by the plain method, which suits any model.
     fn plain_course(&self) -> Option<Course> {
+        if subject(&self.scenario).0.of_region.is_some() {
+            return course_of_draw(&self.scenario, &self.years);
+        }
         let biology = &self.scenario.biology;
         let model = biology.stock.expected_model(&biology.environment).ok()?;
         backwards::solve(&model, self.question(), self.capacity()?)

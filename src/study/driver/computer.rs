@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::exec::stash::Stash;
 use crate::exec::{Computer, ComputerFactory, caught};
 use crate::job::{Job, Overrides, Surroundings};
-use crate::management::sla::{Candidate, Rule, Source};
+use crate::management::sla::{Candidate, Rule};
 use crate::study::bayes::posteriors;
 use crate::study::unit::{Outcome, Stage, Unit};
 use crate::study::work::Work;
@@ -242,7 +242,7 @@ impl Computer for StepComputer {
         let last = self.slas.lock().unwrap_or_else(PoisonError::into_inner);
         let own = self.work.job.slas.iter().map(|sla| &sla.candidate);
         for candidate in own.chain(last.1.iter()) {
-            if let Source::External(program) = &candidate.source {
+            for program in candidate.programs() {
                 program.kill_all();
             }
         }

@@ -3,9 +3,9 @@
 //! The search itself is in `fitting::conditioning`. This file gives it a replicate's years and
 //! random stream, and packs what it finds for the `Simulate` stage.
 
+use super::carried::{Carried, Packed};
 use super::timeline::{Timeline, history};
 use super::variables::Variables;
-use crate::error::Result;
 use crate::fitting::capacity::Capacity;
 use crate::fitting::conditioning::{Conditioned, Conditioner, Past};
 use crate::job::scenario::Scenario;
@@ -15,27 +15,6 @@ use crate::population::erased::{Model, State};
 use crate::population::infeasible::Infeasible;
 use crate::study::stocks::{MOST_DRAWS, Replicate};
 use crate::study::unit::Outcome;
-use serde::{Deserialize, Serialize};
-use serde_bytes::ByteBuf;
-
-/// What a replicate's conditioning carries over to its simulation.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Carried {
-    /// How many draws were discarded, from which the one that was kept can be made again.
-    pub redraw: u64,
-    /// What the calibration of its biology found.
-    pub calibrated: Calibrated,
-    /// Its state is encoded, as only the model knows the type of that.
-    conditioned: Conditioned<ByteBuf>,
-}
-
-impl Carried {
-    /// The replicate at the start of management. `model` must be the one that was conditioned.
-    pub(super) fn start(&self, model: &Model) -> Result<Conditioned<State>> {
-        let state = model.decode_state(&self.conditioned.state)?;
-        Ok(self.conditioned.with_state(state))
-    }
-}
 
 /// Conditions one draw of a replicate. The outcome carries a [`Carried`].
 pub(super) fn condition(
@@ -52,7 +31,9 @@ pub(super) fn condition(
     let mut outcome = Outcome::carrying(&Carried {
         redraw: replicate.key.redraw,
         calibrated: replicate.calibrated,
-        conditioned: start.with_state(ByteBuf::from(start.state.encode())),
+        stocks: Packed::new(std::slice::from_ref(&start), None),
+        past_by_area: vec![start.abundance.clone()],
+        without_removals: None,
     });
     variables.put_conditioning(&mut outcome, replicate.model, &capacity, &start);
     Ok(outcome)

@@ -3,16 +3,24 @@
 //! The years of management are run by `management::projection`. This file works out what the SLAs
 //! are told of the past, and what the performance statistics measure them against.
 
-use super::conditioning::Carried;
+use super::carried::{Carried, Packed};
+use super::named_stocks;
 use super::timeline::{Timeline, history, management};
 use super::variables::Variables;
 use crate::error::{Error, Result};
+use crate::fitting::conditioning::Conditioned;
 use crate::job::scenario::{History, ReportedCatches};
-use crate::management::projection::{PastRecord, Projection};
+use crate::management::course::Course;
+use crate::management::manager::manage;
+use crate::management::projection::{Baseline, PastRecord, Projection, Run, Start};
 use crate::management::sla::Candidate;
-use crate::management::statistics::References;
+use crate::management::statistics::{References, StockReferences};
 use crate::population::census::Census;
+use crate::population::erased::{Model, State};
+use crate::population::infeasible::Infeasible;
 use crate::population::model::OperatingModel;
+use crate::population::region::Count;
+use crate::population::removal::Take;
 use crate::study::stocks::Replicate;
 use crate::study::unit::Outcome;
 
@@ -27,72 +35,164 @@ pub(super) struct Simulation<'a> {
     pub mean_past_catches: &'a [f64],
 }
 
+/// The stocks of a replicate with their models, which a [`Start`] borrows.
+struct Unpacked<'a> {
+    stocks: Vec<Conditioned<State>>,
+    /// Those of named stocks. A lone stock has the replicate's own.
+    own_models: Vec<Model>,
+    lone_model: &'a Model,
+    survival_factors: Vec<f64>,
+}
+
+fn refused(why: Infeasible) -> Error {
+    Error::Input(why.to_string())
+}
+
+impl<'a> Unpacked<'a> {
+    fn new(replicate: &Replicate<'a>, packed: &Packed) -> Result<Self> {
+        let scenario = replicate.scenario;
+        let (own_models, survival_factors) = match management(scenario).region.is_named() {
+            true => named_stocks::models(scenario, &packed.ks(), packed.retuned_survival)
+                .map_err(refused)?,
+            false => (Vec::new(), vec![1.0]),
+        };
+        Ok(Self {
+            stocks: packed.unpack(replicate.model)?,
+            own_models,
+            lone_model: replicate.model,
+            survival_factors,
+        })
+    }
+
+    fn start<'b>(&'b self, past_by_area: &'b [Vec<f64>]) -> Start<'b> {
+        let model = |place| self.own_models.get(place).unwrap_or(self.lone_model);
+        Start {
+            models: (0..self.stocks.len()).map(model).collect(),
+            stocks: &self.stocks,
+            survival_factors: self.survival_factors.clone(),
+            past_by_area,
+        }
+    }
+}
+
+/// Each stock's references, of which only the capacity is filled in.
+fn capacities(replicate: &Replicate, start: &Start) -> Result<Vec<StockReferences>> {
+    let management = management(replicate.scenario);
+    let changes = match management.region.is_named() {
+        true => named_stocks::capacities(replicate.scenario),
+        false => replicate.capacity().map(|own| vec![own]),
+    };
+    let mut references = Vec::new();
+    for (place, change) in changes.map_err(refused)?.iter().enumerate() {
+        let at_k = start.models[place].carrying_capacity(start.stocks[place].k);
+        let years = 0..=management.years as i32;
+        references.push(StockReferences {
+            capacity: years.map(|year| change.in_year(&at_k, year)).collect(),
+            ..StockReferences::default()
+        });
+    }
+    Ok(references)
+}
+
+/// A stock's unhunted numbers when management starts.
+fn unhunted(references: &StockReferences) -> Count {
+    let census = references.capacity[0];
+    let females = census.one_plus / 2.0;
+    Count { census, females }
+}
+
+fn censuses(course: Course) -> impl Iterator<Item = Vec<Census>> {
+    course.stocks.into_iter().map(|own| own.stock)
+}
+
 impl Simulation<'_> {
-    /// Runs every SLA on a replicate, and fails if one of them does. `find_msyl` is called only if
-    /// the statistics that are kept may need it.
+    /// Runs every SLA on a replicate, and fails if one of them does. `find_msyl` gives each
+    /// stock's, and is called only if the statistics that are kept may need it.
     pub(super) fn run(
         &self,
         replicate: &Replicate,
         carried: &Carried,
-        find_msyl: impl FnOnce() -> Census,
+        find_msyl: impl FnOnce() -> Vec<Census>,
     ) -> Result<Outcome> {
-        let &Replicate {
-            key,
-            scenario,
-            model,
-            ..
-        } = replicate;
-        let history = history(scenario);
+        let &Replicate { key, scenario, .. } = replicate;
         let management = management(scenario);
         let timeline = Timeline::whole(scenario, key);
-        let start = carried.start(model)?;
-        let record = PastRecord {
-            start_year: history.start_year,
-            catches: self.reported_catches(history, &start.catches),
-            surveys: &history.surveys,
-        };
-        let at_k = model.carrying_capacity(start.k);
-        let change = replicate
-            .capacity()
-            .map_err(|why| Error::Input(why.to_string()))?;
-        let years = 0..=management.years as i32;
-        let capacity: Vec<Census> = years.map(|year| change.in_year(&at_k, year)).collect();
-        let first_capacity = capacity[0].one_plus;
+        let unpacked = Unpacked::new(replicate, &carried.stocks)?;
+        let start = unpacked.start(&carried.past_by_area);
+        let (record, past_catches) = self.past(replicate, &start);
+        let mut stocks = capacities(replicate, &start)?;
+        let unhunted: Vec<Count> = stocks.iter().map(unhunted).collect();
         let mut projection = Projection::new(
-            model,
             management,
+            &record,
             &start,
-            first_capacity,
+            &unhunted,
             &timeline.managed,
             key,
         );
 
-        let mut without_catch = Vec::new();
-        let mut msyl = Census::default();
         if self.variables.needs_run_without_catch() {
-            without_catch = projection.run_without_catch(&record).stock;
-            msyl = find_msyl();
+            let course = Run::new(&projection, &start).baseline(Baseline::WithoutCatch);
+            for ((own, censuses), msyl) in stocks.iter_mut().zip(censuses(course)).zip(find_msyl())
+            {
+                (own.without_catch, own.msyl) = (censuses, msyl);
+            }
+        }
+        if self.variables.needs_run_without_catch() && management.region.is_named() {
+            let retuned = carried.without_removals.as_ref();
+            let retuned = retuned
+                .map(|own| Unpacked::new(replicate, own))
+                .transpose()?;
+            let start = retuned
+                .as_ref()
+                .unwrap_or(&unpacked)
+                .start(&carried.past_by_area);
+            let course = Run::new(&projection, &start).baseline(Baseline::WithoutRemovals);
+            for (own, censuses) in stocks.iter_mut().zip(censuses(course)) {
+                own.without_removals = censuses;
+            }
         }
         let references = References {
             management,
-            capacity: &capacity,
-            without_catch: &without_catch,
-            msyl,
-            past_catches: &start.catches,
+            stocks,
+            past_catches,
         };
 
         let details = self.variables.kept_details(scenario.biology.model);
         projection.keep_details = !details.is_empty();
         let mut outcome = Outcome::default();
         for candidate in self.slas {
-            let course = projection
-                .run(candidate, &record)
+            let course = manage(Run::new(&projection, &start), management, candidate)
                 .map_err(|why| Error::Failed(format!("SLA {}, {why}", candidate.name)))?;
             self.variables
                 .put_course(&mut outcome, &course, &references, details);
         }
         self.variables.put_references(&mut outcome, &references);
         Ok(outcome)
+    }
+
+    /// What the SLAs are told of the past, and each hunt's true past catches.
+    fn past<'a>(
+        &self,
+        replicate: &Replicate<'a>,
+        start: &Start,
+    ) -> (PastRecord<'a>, Vec<Vec<f64>>) {
+        let history = history(replicate.scenario);
+        let record = |catches, by_area| PastRecord {
+            start_year: history.start_year,
+            catches,
+            by_area,
+        };
+        let Some(of_region) = &history.of_region else {
+            let true_catches = &start.stocks[0].catches;
+            let reported = self.reported_catches(history, true_catches);
+            return (record(vec![reported], &[]), vec![true_catches.clone()]);
+        };
+        // A hunt's past is that of its area.
+        let hunts = management(replicate.scenario).hunts.iter();
+        let totals = hunts.map(|hunt| of_region.takes[hunt.area].iter().map(Take::total).collect());
+        let catches: Vec<Vec<f64>> = totals.collect();
+        (record(catches.clone(), &of_region.takes), catches)
     }
 
     /// The past catches that the SLAs are given, which need not be the true ones.

@@ -1,9 +1,12 @@
 //! A trial set as the driver sees it: its four stages, and what each needs from the one before.
 
-use super::conditioning::{Carried, common_k, condition};
+use super::carried::Carried;
+use super::conditioning::{common_k, condition};
+use super::named_stocks;
+use super::quantities::HISTORICAL_CATCH;
 use super::simulation::Simulation;
 use super::timeline::{history, management};
-use super::variables::{HISTORICAL_CATCH, Variables};
+use super::variables::Variables;
 use super::warnings;
 use crate::archive::schema::Schema;
 use crate::codec;
@@ -27,7 +30,7 @@ pub(in crate::study) struct TrialStudy {
     /// `None` if no trial has a posterior.
     of_posteriors: Option<bayes::variables::Variables>,
     /// By trial, for those whose replicates share a biology.
-    shared_msyl: Vec<OnceLock<Census>>,
+    shared_msyl: Vec<OnceLock<Vec<Census>>>,
 }
 
 impl TrialStudy {
@@ -59,23 +62,41 @@ impl TrialStudy {
             .with_draw(unit, carried.redraw, calibrated, run)??
     }
 
-    fn msyl(&self, trial: usize, replicate: &Replicate) -> Census {
-        let find = || parameters::msyl(&replicate.scenario.biology, replicate.calibrated);
+    fn msyl(&self, trial: usize, replicate: &Replicate) -> Vec<Census> {
+        let stocks = replicate.scenario.stocks().iter();
+        let find = || {
+            stocks
+                .map(|own| parameters::msyl(own, replicate.calibrated))
+                .collect()
+        };
         if self.stocks.biology_varies(trial) {
             find()
         } else {
-            *self.shared_msyl[trial].get_or_init(find)
+            self.shared_msyl[trial].get_or_init(find).clone()
         }
+    }
+
+    fn has_named_stocks(&self) -> bool {
+        management(&self.stocks.job.trials[0].scenario)
+            .region
+            .is_named()
     }
 
     fn summarise(&self, unit: Unit) -> Result<Outcome> {
         let trial = &self.stocks.job.trials[unit.trial];
         let scenario = &trial.scenario;
         let refuse = |why| trial.refuse(&why);
-        let calibrated = self.stocks.calibrated(unit)?;
-        let k = common_k(scenario, calibrated).map_err(refuse)?;
-        let derived = Derived::new(&scenario.biology, calibrated, k).map_err(refuse)?;
-        let mut outcome = derived.into_outcome();
+        let mut outcome = Outcome::default();
+        if self.has_named_stocks() {
+            for (_, derived) in self.check(unit.trial)?.by_stock {
+                derived.put(&mut outcome);
+            }
+        } else {
+            let calibrated = self.stocks.calibrated(unit)?;
+            let k = common_k(scenario, calibrated).map_err(refuse)?;
+            let derived = Derived::new(&scenario.biology, calibrated, k).map_err(refuse)?;
+            derived.put(&mut outcome);
+        }
         self.variables.put_calendar(&mut outcome, scenario);
         if let Some(variables) = &self.of_posteriors {
             variables.put_trial(
@@ -135,8 +156,10 @@ impl Study for TrialStudy {
         // A hunted stock is smaller than K, typically by half.
         let hunted_year = year_cost(k / 2.0);
         let past = (TYPICAL_TRIES * history.past.years()) as f64 * hunted_year;
-        let future = management.years as f64 * (hunted_year + BOOKKEEPING);
-        let limits = management.years.div_ceil(management.block_years) as f64;
+        let parts = scenario.stocks().len() * management.region.areas.len();
+        let future = (management.years * parts) as f64 * (hunted_year + BOOKKEEPING);
+        let blocks = management.hunts.iter().map(|hunt| hunt.blocks().count());
+        let limits = blocks.max().unwrap_or(0) as f64;
         let of_sla = |sla: &JobSla| future + limits * sla.candidate.limit_cost().unwrap_or(0.0);
         unhunted + past + job.slas.iter().map(of_sla).sum::<f64>()
     }
@@ -145,13 +168,14 @@ impl Study for TrialStudy {
         let trial = &self.stocks.job.trials[trial];
         let scenario = &trial.scenario;
         let history = history(scenario);
-        let calibrated = scenario
-            .biology
-            .calibration
-            .is_none()
-            .then_some(Calibrated::Nothing);
-        let k = common_k(scenario, calibrated).map_err(|why| trial.refuse(&why))?;
-        let mut check = TrialCheck::new(trial, &scenario.biology, k, history.past.rough_k())?;
+        let is_known = scenario.biology.calibration.is_none();
+        let mut check = if self.has_named_stocks() {
+            TrialCheck::of_named_stocks(trial, || named_stocks::common_ks(trial))?
+        } else {
+            let k = common_k(scenario, is_known.then_some(Calibrated::Nothing));
+            let k = k.map_err(|why| trial.refuse(&why))?;
+            TrialCheck::new(trial, &scenario.biology, k, history.past.rough_k())?
+        };
         check.data = history.outline();
         check.warnings.extend(warnings::of_scenario(scenario));
         Ok(check)
@@ -162,7 +186,11 @@ impl Study for TrialStudy {
             Stage::Sample => unreachable!("the driver samples posteriors itself"),
             Stage::Prepare => self.stocks.calibrate(unit.trial),
             Stage::Condition => self.stocks.with_redraws(unit, |replicate| {
-                let mut outcome = condition(replicate, &self.variables)?;
+                let &Replicate { scenario, key, .. } = replicate;
+                let mut outcome = match self.has_named_stocks() {
+                    true => named_stocks::condition(scenario, key, &self.variables)?,
+                    false => condition(replicate, &self.variables)?,
+                };
                 if let Some((variables, (draw, course))) =
                     self.of_posteriors.as_ref().zip(replicate.kept)
                 {

@@ -4,7 +4,7 @@
 //! other. Each draws them from the start of the same stream, so they form one unbroken series.
 
 use crate::job::scenario::{History, Plan, Scenario, TrialPlan};
-use crate::management::projection::Management;
+use crate::management::plan::Management;
 use crate::math::stream::{Stream, StreamKey};
 use crate::population::environment::{Environment, Year, YearDraws};
 

@@ -3,14 +3,18 @@
 //! Trials of different lengths share axes. A shorter one is padded with NaN, in front of its past
 //! and behind its management, so that all trials start management at the same place.
 
+use super::quantities::*;
 use super::timeline::{history, management};
 use crate::archive::schema::{Axis, Labels, Listed, REPLICATE, Schema, Summary};
 use crate::fitting::capacity::Capacity;
 use crate::fitting::conditioning::Conditioned;
 use crate::job::Job;
+use crate::job::part::Part;
 use crate::job::scenario::{ReportedCatches, Scenario};
-use crate::management::projection::Course;
+use crate::management::course::Course;
+use crate::management::plan::Management;
 use crate::management::statistics::{References, Statistic};
+use crate::math::series::Series;
 use crate::population::declaration::Declaration;
 use crate::population::erased::{Model, State};
 use crate::population::model::OperatingModel;
@@ -18,98 +22,6 @@ use crate::population::quantity::Quantity;
 use crate::study::model_details;
 use crate::study::parameters::Derived;
 use crate::study::unit::{Outcome, delayed};
-
-// The axes, besides those of the trials and the replicates.
-const SLA: &str = "sla";
-const YEAR: &str = "year";
-const HISTORY_YEAR: &str = "history_year";
-const SURVEY: &str = "survey";
-
-// What a trial has as a whole.
-const START_YEAR: Quantity = Quantity::new(
-    "start_year",
-    "The year in which management began, as the SLA was told it",
-    "years",
-);
-const SURVEY_YEAR: Quantity = Quantity::new(
-    "survey_year",
-    "Year of the survey, counted from the start of management",
-    "years",
-);
-
-// What conditioning finds for each replicate.
-const K: Quantity = Quantity::new("conditioned_k_1plus", "K of the replicate, 1+", "animals");
-const K_MATURE_FEMALES: Quantity = Quantity::new(
-    "conditioned_k_mature_females",
-    "K of the replicate, mature females",
-    "animals",
-);
-const INITIAL_ABUNDANCE: Quantity = Quantity::new(
-    "initial_abundance_1plus",
-    "Abundance at the start, 1+",
-    "animals",
-);
-const INITIAL_DEPLETION: Quantity =
-    Quantity::new("initial_depletion_1plus", "Depletion at the start, 1+", "1");
-const HISTORICAL_RATE: Quantity = Quantity::new(
-    "historical_harvest_rate",
-    "Harvest rate found for the past",
-    "per year",
-);
-const TRIES: Quantity = Quantity::new(
-    "conditioning_tries",
-    "Runs of the past that conditioning took",
-    "1",
-);
-/// Each replicate's past catches, whose mean is what some trials tell their SLAs.
-pub(super) const HISTORICAL_CATCH: Quantity = Quantity::new(
-    "historical_catch",
-    "True catch before management",
-    "animals per year",
-);
-const HISTORICAL_ABUNDANCE: Quantity = Quantity::new(
-    "historical_abundance_1plus",
-    "1+ animals before management",
-    "animals",
-);
-
-// The trajectories of each replicate under each SLA.
-const ABUNDANCE: Quantity = Quantity::new(
-    "abundance_1plus",
-    "1+ animals at the start of the year",
-    "animals",
-);
-const MATURE_FEMALES: Quantity = Quantity::new(
-    "mature_females",
-    "Mature females at the start of the year",
-    "animals",
-);
-const CATCH: Quantity = Quantity::new(
-    "catch",
-    "Catch; NaN in the last year, which is not hunted",
-    "animals per year",
-);
-const STRIKE_LIMIT: Quantity = Quantity::new(
-    "strike_limit",
-    "Strike limit; NaN in the last year",
-    "animals per year",
-);
-const REMOVALS: Quantity = Quantity::new(
-    "removals",
-    "Catch, lost animals and incidental deaths",
-    "animals per year",
-);
-const SURVEY_ESTIMATE: Quantity =
-    Quantity::new("survey_estimate", "Estimate of 1+ abundance", "animals");
-const SURVEY_CV: Quantity = Quantity::new("survey_cv", "CV reported with the estimate", "1");
-
-// The trajectories that are the same under all SLAs.
-const NEED: Quantity = Quantity::new("need", "Need", "animals per year");
-const CAPACITY: Quantity = Quantity::new(
-    "capacity_1plus",
-    "What depletion is measured against: the unhunted stock under the change, or K",
-    "animals",
-);
 
 /// What one job's archive keeps. A variable is there if any trial has a use for it.
 pub(super) struct Variables {
@@ -124,6 +36,8 @@ pub(super) struct Variables {
     keeps_past_catches: bool,
     /// The models' own trajectories; none unless the job asks for them.
     details: Vec<Quantity>,
+    has_named_stocks: bool,
+    has_retuned_survival: bool,
     has_other_deaths: bool,
     has_need: bool,
     has_threshold_for_loss: bool,
@@ -137,7 +51,11 @@ impl Variables {
         let scenarios = || job.trials.iter().map(|trial| &trial.scenario);
         let histories = || scenarios().map(history);
         let managements = || scenarios().map(management);
-        let has_need = managements().any(|plan| plan.need.is_some());
+        let hunts = || managements().flat_map(|plan| &plan.hunts);
+        let has_need = hunts().any(|hunt| hunt.need.is_some());
+        let all_surveys = managements().flat_map(|plan| &plan.surveys);
+        let mut of_regions = histories().filter_map(|history| history.of_region.as_ref());
+        let has_named_stocks = of_regions.clone().next().is_some();
         let is_kept = |statistic: &Statistic| {
             let applies = managements().any(|plan| statistic.applies_to(plan));
             applies && (statistic.is_in_every_archive() || options.iwc_statistics)
@@ -154,11 +72,14 @@ impl Variables {
             statistics: Statistic::all().into_iter().filter(is_kept).collect(),
             years: axis_length(managements().map(|plan| plan.years + 1)),
             history_years: axis_length(histories().map(|history| history.past.years())),
-            surveys: axis_length(managements().map(|plan| plan.survey.years.len())),
+            surveys: axis_length(all_surveys.map(|series| series.plan.years.len())),
             keeps_trajectories: options.trajectories,
             keeps_past_catches: options.trajectories || tells_mean_catches,
             details,
-            has_other_deaths: managements().any(|plan| plan.hunting.has_other_deaths())
+            has_named_stocks,
+            has_retuned_survival: of_regions.any(|past| past.retunes_survival),
+            has_other_deaths: has_named_stocks
+                || hunts().any(|hunt| hunt.hunting.has_other_deaths())
                 || varies("hunt.incidental")
                 || varies("hunt.struck_and_lost"),
             has_need,
@@ -189,12 +110,19 @@ impl Variables {
     pub(super) fn declare(&self, job: &Job, schema: &mut Schema) {
         self.declare_axes(job, schema);
         self.declare_statistics(job.options.iwc_statistics, schema);
-        Derived::declare(schema, Listed::OnRequest);
+        Derived::declare_over(schema, Listed::OnRequest, &self.axes(&[STOCK]));
         schema.add_quantity(START_YEAR, &[]);
         self.declare_conditioning(schema);
         if self.keeps_trajectories {
             self.declare_trajectories(schema);
         }
+    }
+
+    /// These axes, less those that only a job of named stocks has if this is none.
+    fn axes(&self, all: &[&'static str]) -> Vec<&'static str> {
+        let is_of_region = |axis: &&str| [STOCK, AREA, HUNT, SURVEY_SERIES].contains(axis);
+        let is_there = |axis: &&str| self.has_named_stocks || !is_of_region(axis);
+        all.iter().copied().filter(is_there).collect()
     }
 
     fn declare_axes(&self, job: &Job, schema: &mut Schema) {
@@ -209,6 +137,20 @@ impl Variables {
             Axis::counting(HISTORY_YEAR, "Years before management began", "years", past),
             Axis::counting(SURVEY, "Simulated survey", "1", 0..self.surveys as i64),
         ]);
+        for (part, axis, description) in [
+            (Part::Stock, STOCK, "Stock"),
+            (Part::Area, AREA, "Area"),
+            (Part::Hunt, HUNT, "Hunt"),
+            (Part::Survey, SURVEY_SERIES, "Series of surveys"),
+        ] {
+            let names = job.trials[0].names_of(part).iter();
+            let names: Vec<_> = names.map(|name| (name.clone(), String::new())).collect();
+            if !names.is_empty() {
+                schema
+                    .axes
+                    .push(Axis::new(axis, description, "1", Labels::Named(names)));
+            }
+        }
     }
 
     fn declare_statistics(&self, wants_iwc: bool, schema: &mut Schema) {
@@ -230,8 +172,12 @@ impl Variables {
                 Summary::Percentiles
             };
             let label = (&*statistic.name, &*statistic.description, statistic.units());
-            let variable = schema.add(label, &[SLA, REPLICATE]);
-            variable.list("Performance", summary, listed);
+            let (axis, table) = match statistic.is_of_hunt() && self.has_named_stocks {
+                true => (HUNT, "Hunts"),
+                false => (STOCK, "Performance"),
+            };
+            let variable = schema.add(label, &self.axes(&[SLA, axis, REPLICATE]));
+            variable.list(table, summary, listed);
         }
     }
 
@@ -244,38 +190,75 @@ impl Variables {
             HISTORICAL_RATE,
             TRIES,
         ] {
+            let variable = schema.add_quantity(quantity, &self.axes(&[STOCK, REPLICATE]));
+            let table = if self.has_named_stocks {
+                "Conditioned stocks"
+            } else {
+                "Conditioning"
+            };
+            variable.list(table, Summary::Percentiles, Listed::OnRequest);
+        }
+        for quantity in RETUNED_SURVIVAL
+            .into_iter()
+            .filter(|_| self.has_retuned_survival)
+        {
             let variable = schema.add_quantity(quantity, &[REPLICATE]);
             variable.list("Conditioning", Summary::Percentiles, Listed::OnRequest);
         }
+        let of_past = self.axes(&[STOCK, REPLICATE, HISTORY_YEAR]);
         if self.keeps_past_catches {
-            schema.add_quantity(HISTORICAL_CATCH, &[REPLICATE, HISTORY_YEAR]);
+            schema.add_quantity(HISTORICAL_CATCH, &of_past);
         }
         if self.keeps_trajectories {
-            schema.add_quantity(HISTORICAL_ABUNDANCE, &[REPLICATE, HISTORY_YEAR]);
+            schema.add_quantity(HISTORICAL_ABUNDANCE, &of_past);
         }
     }
 
     fn declare_trajectories(&self, schema: &mut Schema) {
-        let mut by_year = vec![ABUNDANCE, MATURE_FEMALES, CATCH, STRIKE_LIMIT];
+        let mut by_year = vec![
+            (ABUNDANCE, STOCK),
+            (MATURE_FEMALES, STOCK),
+            (CATCH, STOCK),
+            (STRIKE_LIMIT, HUNT),
+        ];
         if self.has_other_deaths {
-            by_year.push(REMOVALS);
+            by_year.push((REMOVALS, STOCK));
         }
-        by_year.extend(&self.details);
-        for quantity in by_year {
-            schema.add_quantity(quantity, &[SLA, REPLICATE, YEAR]);
+        by_year.extend(self.details.iter().map(|&detail| (detail, STOCK)));
+        if self.has_named_stocks {
+            by_year.extend([(LANDED, HUNT), (LOST, HUNT), (AREA_ABUNDANCE, AREA)]);
         }
-        schema.add_quantity(SURVEY_YEAR, &[SURVEY]);
-        schema.add_quantity(SURVEY_ESTIMATE, &[SLA, REPLICATE, SURVEY]);
-        schema.add_quantity(SURVEY_CV, &[SLA, REPLICATE, SURVEY]);
+        for (quantity, axis) in by_year {
+            schema.add_quantity(quantity, &self.axes(&[SLA, axis, REPLICATE, YEAR]));
+        }
+        if !self.has_named_stocks || schema.axis(SURVEY_SERIES).is_some() {
+            schema.add_quantity(SURVEY_YEAR, &self.axes(&[SURVEY_SERIES, SURVEY]));
+            for quantity in [SURVEY_ESTIMATE, SURVEY_CV] {
+                schema.add_quantity(
+                    quantity,
+                    &self.axes(&[SLA, SURVEY_SERIES, REPLICATE, SURVEY]),
+                );
+            }
+        }
         if self.has_need {
-            schema.add_quantity(NEED, &[REPLICATE, YEAR]);
+            schema.add_quantity(NEED, &self.axes(&[HUNT, REPLICATE, YEAR]));
         }
         if self.has_changing_environment {
-            schema.add_quantity(CAPACITY, &[REPLICATE, YEAR]);
+            schema.add_quantity(CAPACITY, &self.axes(&[STOCK, REPLICATE, YEAR]));
         }
     }
 
-    /// Puts what conditioning found for a replicate.
+    /// Puts a replicate's retuned survival, if it has any: the usual, and that with no removals.
+    pub(super) fn put_retuned_survival(&self, outcome: &mut Outcome, retuned: Option<(f64, f64)>) {
+        for (quantity, value) in RETUNED_SURVIVAL
+            .iter()
+            .zip(retuned.iter().flat_map(|&(a, b)| [a, b]))
+        {
+            outcome.put(quantity.name, [value]);
+        }
+    }
+
+    /// Puts what conditioning found for the next of a replicate's stocks.
     pub(super) fn put_conditioning(
         &self,
         outcome: &mut Outcome,
@@ -317,29 +300,50 @@ impl Variables {
         details: &[Quantity],
     ) {
         for statistic in &self.statistics {
-            outcome.put(&statistic.name, [statistic.of(course, references)]);
+            let count = match statistic.is_of_hunt() {
+                true => course.hunts.len(),
+                false => course.stocks.len(),
+            };
+            let values = (0..count).map(|place| statistic.of(course, references, place));
+            outcome.put(&statistic.name, values);
         }
-        if !self.keeps_trajectories {
-            return;
+        if self.keeps_trajectories {
+            self.put_trajectories(outcome, course, details);
         }
+    }
+
+    fn put_trajectories(&self, outcome: &mut Outcome, course: &Course, details: &[Quantity]) {
         let years = self.years;
-        let abundance = course.stock.iter().map(|stock| stock.one_plus);
-        outcome.put_padded(ABUNDANCE.name, abundance, years);
-        let mature_females = course.stock.iter().map(|stock| stock.mature_females);
-        outcome.put_padded(MATURE_FEMALES.name, mature_females, years);
-        outcome.put_padded(CATCH.name, course.catch.iter().copied(), years);
-        outcome.put_padded(STRIKE_LIMIT.name, course.limit.iter().copied(), years);
-        if self.has_other_deaths {
-            outcome.put_padded(REMOVALS.name, course.removals.iter().copied(), years);
+        for own in &course.stocks {
+            let abundance = own.stock.iter().map(|stock| stock.one_plus);
+            outcome.put_padded(ABUNDANCE.name, abundance, years);
+            let mature_females = own.stock.iter().map(|stock| stock.mature_females);
+            outcome.put_padded(MATURE_FEMALES.name, mature_females, years);
+            outcome.put_padded(CATCH.name, own.catch.iter().copied(), years);
+            if self.has_other_deaths {
+                outcome.put_padded(REMOVALS.name, own.removals.iter().copied(), years);
+            }
+            for (index, detail) in details.iter().enumerate() {
+                let values = own.details.iter().map(|of_year| of_year[index]);
+                outcome.put_padded(detail.name, values, years);
+            }
         }
-        for (index, detail) in details.iter().enumerate() {
-            let values = course.details.iter().map(|of_year| of_year[index]);
-            outcome.put_padded(detail.name, values, years);
+        for hunt in &course.hunts {
+            outcome.put_padded(STRIKE_LIMIT.name, hunt.limit.iter().copied(), years);
+            if self.has_named_stocks {
+                outcome.put_padded(LANDED.name, hunt.landed.iter().copied(), years);
+                outcome.put_padded(LOST.name, hunt.lost.iter().copied(), years);
+            }
         }
-        let estimates = course.surveys.iter().map(|survey| survey.estimate);
-        outcome.put_padded(SURVEY_ESTIMATE.name, estimates, self.surveys);
-        let cvs = course.surveys.iter().map(|survey| survey.cv);
-        outcome.put_padded(SURVEY_CV.name, cvs, self.surveys);
+        for area in course.areas.iter().filter(|_| self.has_named_stocks) {
+            outcome.put_padded(AREA_ABUNDANCE.name, area.iter().copied(), years);
+        }
+        for series in &course.surveys {
+            let estimates = series.iter().map(|survey| survey.estimate);
+            outcome.put_padded(SURVEY_ESTIMATE.name, estimates, self.surveys);
+            let cvs = series.iter().map(|survey| survey.cv);
+            outcome.put_padded(SURVEY_CV.name, cvs, self.surveys);
+        }
     }
 
     /// Puts the trajectories against which all SLAs of a replicate were measured.
@@ -347,13 +351,17 @@ impl Variables {
         if !self.keeps_trajectories {
             return;
         }
-        let management = references.management;
-        if let Some(need) = &management.need {
-            let by_year = (0..management.years as i32).map(|year| need.at(year));
-            outcome.put_padded(NEED.name, by_year, self.years);
+        let Management { years, hunts, .. } = references.management;
+        for hunt in hunts.iter().filter(|_| self.has_need) {
+            let by_year = |need| (0..*years as i32).map(move |year| Series::at(need, year));
+            outcome.put_padded(NEED.name, hunt.need.iter().flat_map(by_year), self.years);
         }
-        if self.has_changing_environment {
-            let by_year = references.capacity.iter().map(|stock| stock.one_plus);
+        for own in references
+            .stocks
+            .iter()
+            .filter(|_| self.has_changing_environment)
+        {
+            let by_year = own.capacity.iter().map(|stock| stock.one_plus);
             outcome.put_padded(CAPACITY.name, by_year, self.years);
         }
     }
@@ -361,13 +369,10 @@ impl Variables {
     /// Puts when a trial's management starts, and when its surveys are made.
     pub(super) fn put_calendar(&self, outcome: &mut Outcome, scenario: &Scenario) {
         outcome.put(START_YEAR.name, [history(scenario).start_year.into()]);
-        let survey_years = management(scenario)
-            .survey
-            .years
-            .iter()
-            .copied()
-            .map(f64::from);
-        outcome.put_padded(SURVEY_YEAR.name, survey_years, self.surveys);
+        for series in &management(scenario).surveys {
+            let years = series.plan.years.iter().copied().map(f64::from);
+            outcome.put_padded(SURVEY_YEAR.name, years, self.surveys);
+        }
     }
 }
 

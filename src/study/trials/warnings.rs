@@ -3,17 +3,16 @@
 use super::timeline::{history, management};
 use crate::fitting::conditioning::{Catches, Past, Size, Tolerance};
 use crate::job::scenario::Scenario;
+use crate::management::plan::HuntPlan;
 use crate::management::quota::NO_SURVEY;
 use crate::management::survey::known_in;
 
 /// Each warning in words that follow the trial's name.
 pub(super) fn of_scenario(scenario: &Scenario) -> Vec<String> {
-    let all = [
-        wide_tolerance(scenario),
-        unconditioned_start(scenario),
-        no_first_survey(scenario),
-    ];
-    all.into_iter().flatten().collect()
+    let all = [wide_tolerance(scenario), unconditioned_start(scenario)];
+    let hunts = management(scenario).hunts.iter();
+    let of_hunts = hunts.map(|hunt| no_first_survey(scenario, hunt));
+    all.into_iter().chain(of_hunts).flatten().collect()
 }
 
 fn wide_tolerance(scenario: &Scenario) -> Option<String> {
@@ -53,10 +52,15 @@ fn unconditioned_start(scenario: &Scenario) -> Option<String> {
     })
 }
 
-fn no_first_survey(scenario: &Scenario) -> Option<String> {
-    let (history, plan) = (history(scenario), &management(scenario).survey);
-    let has_simulated = plan.years.first().is_some_and(|year| year + plan.lag < 0);
-    let has_none =
-        !has_simulated && known_in(history.start_year, plan.lag, &history.surveys).is_empty();
-    has_none.then(|| format!("no survey is known in time for the first limit, so {NO_SURVEY}"))
+fn no_first_survey(scenario: &Scenario, hunt: &HuntPlan) -> Option<String> {
+    let series = &management(scenario).surveys[hunt.survey?];
+    let lag = series.plan.lag.max(hunt.survey_lag);
+    let has_simulated = series.plan.years.first().is_some_and(|year| year + lag < 0);
+    let has_real = !known_in(history(scenario).start_year, lag, &series.real).is_empty();
+    let whose = match hunt.name.as_str() {
+        "" => String::new(),
+        name => format!(" of hunt {name}"),
+    };
+    (!has_simulated && !has_real)
+        .then(|| format!("no survey is known in time for the first limit{whose}, so {NO_SURVEY}"))
 }
