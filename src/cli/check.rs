@@ -66,6 +66,11 @@ fn as_json(job: &Job, findings: &Findings) -> Value {
         for (harvest, msy) in &checked.derived.msy_by_harvest {
             object["msy_by_harvest"][harvest.name()] = msy_as_json(msy);
         }
+        for (stock, derived) in &checked.by_stock {
+            for Quantity { name, .. } in DERIVED {
+                object["stocks"][stock][name] = json!(derived.get(name));
+            }
+        }
         object["uncertain"] = json!(trial.uncertain);
         trials.push(object);
     }
@@ -114,9 +119,21 @@ pub(crate) fn accounts(files: &[Account]) -> String {
 
 /// `None` if no trial has a derived parameter.
 fn derived_table(job: &Job, findings: &Findings) -> Option<Table> {
+    let mut stocks = Vec::new();
+    for (trial, checked) in job.trials.iter().zip(&findings.trials) {
+        let named = checked.by_stock.iter();
+        stocks.extend(named.map(|(name, own)| (format!("{}, {name}", trial.name), own)));
+        stocks.extend(
+            checked
+                .by_stock
+                .is_empty()
+                .then(|| (trial.name.clone(), &checked.derived)),
+        );
+    }
     let is_known = |quantity: &Quantity| {
-        let mut trials = findings.trials.iter();
-        trials.any(|trial| !trial.derived.get(quantity.name).is_nan())
+        stocks
+            .iter()
+            .any(|(_, own)| !own.get(quantity.name).is_nan())
     };
     let known: Vec<Quantity> = DERIVED.into_iter().filter(is_known).collect();
     let column = |quantity: &Quantity| Column {
@@ -128,10 +145,10 @@ fn derived_table(job: &Job, findings: &Findings) -> Option<Table> {
         percentiles: Vec::new(),
     };
     let mut rows = Vec::new();
-    for (trial, checked) in job.trials.iter().zip(&findings.trials) {
-        let cell = |quantity: &Quantity| vec![Cell::exact(checked.derived.get(quantity.name))];
+    for (label, derived) in stocks {
+        let cell = |quantity: &Quantity| vec![Cell::exact(derived.get(quantity.name))];
         rows.push(Row {
-            labels: vec![trial.name.clone()],
+            labels: vec![label],
             cells: known.iter().map(cell).collect(),
         });
     }

@@ -71,7 +71,13 @@ impl Options {
             folder,
             in_place: false,
         };
-        let slas = read_slas(&document, Kind::Trials, surroundings)?;
+        if document.base.has("stocks") {
+            return Err(document.base.place_of("stocks").error(
+                "limit takes the data of one hunt; in place of this job give --rule, --catches and \
+                 --surveys",
+            ));
+        }
+        let slas = read_slas(&document, Kind::Trials, &[], surroundings)?;
         let names: Vec<&str> = slas.iter().map(|sla| sla.candidate.name.as_str()).collect();
         let chosen = select("SLA", &self.sla, &names)?;
 

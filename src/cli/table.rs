@@ -50,6 +50,12 @@ pub(crate) struct Options {
     /// Only these SLAs; repeat it or use commas
     #[arg(long, value_name = "NAME")]
     sla: Vec<String>,
+    /// Only these of several stocks; repeat it or use commas
+    #[arg(long, value_name = "NAME")]
+    stock: Vec<String>,
+    /// Only these of several hunts; repeat it or use commas
+    #[arg(long, value_name = "NAME")]
+    hunt: Vec<String>,
     /// Only these statistics, by their names in the CSV or by IWC codes such as D1; repeat it or
     /// use commas
     #[arg(long, value_name = "NAME")]
@@ -75,6 +81,8 @@ impl Options {
         let query = Query {
             trials: self.trial,
             slas: self.sla,
+            stocks: self.stock,
+            hunts: self.hunt,
             statistics: self.statistic,
             least_listed: if self.all {
                 Listed::OnRequest

@@ -32,12 +32,18 @@ enum Worst {
 pub(crate) struct Options {
     #[command(flatten)]
     job: JobOptions,
-    /// The SLA's key to vary; for an external SLA, parameters.NAME
+    /// The SLA's key to vary; for an external SLA, parameters.NAME; for one hunt's rule, HUNT.KEY
     #[arg(long, value_name = "KEY")]
     parameter: String,
     /// The statistic that must meet the target
     #[arg(long, value_name = "NAME", default_value = "final_depletion_1plus")]
     statistic: String,
+    /// Which of several stocks it is taken for [default: the worst]
+    #[arg(long, value_name = "NAME")]
+    stock: Option<String>,
+    /// Or which of several hunts
+    #[arg(long, value_name = "NAME", conflicts_with = "stock")]
+    hunt: Option<String>,
     /// Its percentile over the replicates; for `extinct`, the share is used
     #[arg(long, default_value = "50", value_parser = options::percent)]
     percentile: f64,
@@ -181,6 +187,7 @@ impl Options {
         let is_bad = Statistic::named(&self.statistic).is_some_and(|known| !known.more_is_better());
         Measure {
             statistic: &self.statistic,
+            of: self.stock.as_deref().or(self.hunt.as_deref()),
             percentile: self.percentile,
             worst_is_highest: self.worst.map_or(is_bad, |worst| worst == Worst::Highest),
         }

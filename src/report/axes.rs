@@ -7,6 +7,10 @@ use crate::archive::schema::Axis;
 
 /// The candidate SLAs of a trial set.
 pub(crate) const SLA: &str = "sla";
+/// The named stocks of a trial set.
+pub(crate) const STOCK: &str = "stock";
+/// Their hunts.
+pub(crate) const HUNT: &str = "hunt";
 /// The years of a trajectory.
 pub(crate) const YEAR: &str = "year";
 /// The components of the stock that a yield job hunts in turn.

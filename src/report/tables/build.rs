@@ -8,7 +8,7 @@ use crate::archive::Archive;
 use crate::archive::schema::{Axis, REPLICATE, Summary};
 use crate::error::{Error, Result};
 use crate::math::quantile::Sample;
-use crate::report::axes::SLA;
+use crate::report::axes::{SLA, STOCK};
 
 /// The tables that `query` asks for, in the order of their first variables in the archive.
 ///
@@ -20,6 +20,10 @@ pub(crate) fn tables(archive: &Archive, query: &Query) -> Result<Vec<Table>> {
             "--sla applies only to trial sets, and this archive's kind is {}",
             archive.provenance.kind
         )));
+    }
+    if query.stocks.len() + query.hunts.len() > 0 && archive.schema.axis(STOCK).is_none() {
+        let message = "--stock and --hunt apply only to a job that names its stocks";
+        return Err(Error::Input(message.into()));
     }
     // The regression runs across all trials, so it has no place beside a selection.
     let wants_regression = query.statistics.is_empty() && query.trials.is_empty();

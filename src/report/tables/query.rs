@@ -3,7 +3,7 @@
 use crate::archive::schema::{Axis, Listed, Listing, Schema, TRIAL, Variable};
 use crate::error::{Result, select};
 use crate::management::statistics::Statistic;
-use crate::report::axes::SLA;
+use crate::report::axes::{HUNT, SLA, STOCK};
 
 /// The percentiles of [`Query::of`], and so of every report.
 pub(crate) const USUAL_PERCENTILES: [f64; 3] = [5.0, 50.0, 95.0];
@@ -22,6 +22,10 @@ pub(crate) struct Query {
     pub trials: Vec<String>,
     /// The names of SLAs. Only a trial set may be asked for any.
     pub slas: Vec<String>,
+    /// The names of stocks. Only a job that names its stocks may be asked for any, or for hunts.
+    pub stocks: Vec<String>,
+    /// The names of hunts.
+    pub hunts: Vec<String>,
     /// The names of variables, or IWC codes. If there are any, `least_listed` does not apply.
     pub statistics: Vec<String>,
     /// Variables that are listed less readily than this are left out.
@@ -45,6 +49,8 @@ impl Query {
         Self {
             trials: Vec::new(),
             slas: Vec::new(),
+            stocks: Vec::new(),
+            hunts: Vec::new(),
             statistics: Vec::new(),
             least_listed,
             percentiles: USUAL_PERCENTILES.into(),
@@ -58,6 +64,11 @@ impl Query {
         match axis.name.as_str() {
             TRIAL => select("trial", &self.trials, &names),
             SLA => select("SLA", &self.slas, &names),
+            // Whoever asks only for some stocks does not want the hunts, and the other way round.
+            STOCK if self.stocks.is_empty() && !self.hunts.is_empty() => Ok(Vec::new()),
+            HUNT if self.hunts.is_empty() && !self.stocks.is_empty() => Ok(Vec::new()),
+            STOCK => select("stock", &self.stocks, &names),
+            HUNT => select("hunt", &self.hunts, &names),
             _ => Ok((0..axis.size()).collect()),
         }
     }

@@ -3,7 +3,7 @@
 use super::cell::Cell;
 use crate::archive::schema::{Listed, Summary};
 use crate::management::statistics::Statistic;
-use crate::report::axes::{RATE, SLA};
+use crate::report::axes::{HUNT, RATE, SLA, STOCK};
 
 /// Some variables that share their axes, summarised over the replicates.
 #[derive(Clone)]
@@ -81,6 +81,19 @@ impl Table {
         }
     }
 
+    /// A copy of the rows that have this label on an axis, without that axis. The title names it.
+    pub(crate) fn at(&self, axis: &str, label: &str) -> Table {
+        let Some(place) = self.axes.iter().position(|own| own == axis) else {
+            return self.clone();
+        };
+        let mut part = self.clone();
+        part.title += &format!(", {axis} {label}");
+        part.axes.remove(place);
+        part.rows
+            .retain_mut(|row| row.labels.remove(place) == label);
+        part
+    }
+
     /// The table as people read it: a part for each SLA, as in Punt & Breiwick's Table 3, or for
     /// each yield curve. The labels that a part's rows share move into its title.
     pub(crate) fn parts(&self) -> Vec<Table> {
@@ -113,7 +126,11 @@ impl Table {
         match place_of(RATE) {
             // A curve runs along the rates, so all the axes before them say which curve it is.
             Some(rate) => (0..rate).collect(),
-            None => place_of(SLA).into_iter().collect(),
+            None if place_of(SLA).is_none() => Vec::new(),
+            None => [SLA, STOCK, HUNT]
+                .into_iter()
+                .filter_map(place_of)
+                .collect(),
         }
     }
 

@@ -3,9 +3,10 @@
 use super::results::Results;
 use super::{performance, precision, trajectories};
 use crate::archive::Archive;
+use crate::archive::schema::TRIAL;
 use crate::error::Result;
 use crate::management::statistics::SHORT_TERM;
-use crate::report::axes::{SLA, YEAR, described};
+use crate::report::axes::{HUNT, SLA, STOCK, YEAR, described, names};
 use crate::report::common_sections::introduction;
 use crate::report::figure::colour;
 use crate::report::page::{Page, WordTable};
@@ -15,20 +16,47 @@ use crate::report::text::counted;
 
 /// Writes all but the provenance. `tables` are all that the archive has.
 pub(crate) fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> {
-    let results = Results::new(archive, tables)?;
+    let named = names(archive, STOCK).into_iter().enumerate().map(Some);
+    let stocks = named.chain(archive.schema.axis(STOCK).is_none().then_some(None));
+    let by_stock: Vec<Results> = stocks
+        .map(|own| Results::new(archive, tables, own))
+        .collect::<Result<_>>()?;
     what_was_run(page, archive);
-    performance::summary(page, &results);
-    performance::trade_off(page, &results)?;
-    performance::statistics(page, &results)?;
-    trajectories::under_management(page, &results)?;
-    performance_tables(page, results.table);
-    precision::enough_replicates(page, &results);
-    precision::differences(page, &results)?;
+    for results in &by_stock {
+        performance::summary(page, results);
+        performance::trade_off(page, results)?;
+    }
+    hunts(page, archive, tables)?;
+    for results in &by_stock {
+        performance::statistics(page, results)?;
+        trajectories::under_management(page, results)?;
+        page.section(&results.heading("Tables"));
+        performance_tables(page, &results.table);
+        precision::enough_replicates(page, results);
+        precision::differences(page, results)?;
+    }
     if posterior::is_in(archive) {
         posterior::section(page, archive, tables, "posterior_abundance_1plus")?;
     }
     conditioning(page, tables);
-    trajectories::before_management(page, &results)
+    for results in &by_stock {
+        trajectories::before_management(page, results)?;
+    }
+    Ok(())
+}
+
+/// What each of several hunts gets.
+fn hunts(page: &mut Page, archive: &Archive, tables: &[Table]) -> Result<()> {
+    let Some(of_all) = titled(tables, "Hunts") else {
+        return Ok(());
+    };
+    for hunt in names(archive, HUNT) {
+        page.section(&format!("Hunt {hunt}"));
+        let table = of_all.at(HUNT, &hunt);
+        performance::intervals(page, &table, &names(archive, TRIAL), &names(archive, SLA))?;
+        performance_tables(page, &table);
+    }
+    Ok(())
 }
 
 fn what_was_run(page: &mut Page, archive: &Archive) {
@@ -49,7 +77,6 @@ fn what_was_run(page: &mut Page, archive: &Archive) {
 }
 
 fn performance_tables(page: &mut Page, table: &Table) {
-    page.section("Tables");
     page.paragraph(
         "Percentiles over the replicates. `strikelimit table --format csv` gives them in full \
          precision, with their Monte Carlo intervals.",
@@ -71,7 +98,12 @@ fn conditioning(page: &mut Page, tables: &[Table]) {
          some histories. Among the parameters, MSY and its rates and levels are those of a \
          constant environment.",
     );
-    for title in ["Conditioning", "Drawn parameters", "Parameters"] {
+    for title in [
+        "Conditioned stocks",
+        "Conditioning",
+        "Drawn parameters",
+        "Parameters",
+    ] {
         if let Some(table) = titled(tables, title) {
             page.table(table);
         }

@@ -31,7 +31,7 @@ struct Extremes {
 
 /// One row for each SLA, with its worst trial and its range of benefits.
 pub(super) fn summary(page: &mut Page, results: &Results) {
-    page.section("Summary");
+    page.section(&results.heading("Summary"));
     page.paragraph(
         "Depletion is the 1+ stock as a share of carrying capacity. The worst trial is the one \
          with the lowest 5th percentile of final depletion. Ranges are over the trials.",
@@ -109,7 +109,7 @@ impl Extremes {
 
 /// Depletion against benefit, for all trials together and then, if that helps, for each.
 pub(super) fn trade_off(page: &mut Page, results: &Results) -> Result<()> {
-    page.section("Conservation against catch");
+    page.section(&results.heading("Conservation against catch"));
     let legend = || LegendEntry::for_groups(&results.slas);
     let panel = trade_off_panel(results, None, results.benefit.label);
     page.figure(
@@ -153,11 +153,20 @@ fn trade_off_panel(results: &Results, trial: Option<&str>, benefit_label: &str) 
 
 /// A panel of intervals for each full-term statistic that is shown without being asked for.
 pub(super) fn statistics(page: &mut Page, results: &Results) -> Result<()> {
-    page.section("Statistics");
-    let table = results.table;
+    page.section(&results.heading("Statistics"));
+    intervals(page, &results.table, &results.trials, &results.slas)
+}
+
+/// Those panels, for a table with a row for each trial and SLA.
+pub(super) fn intervals(
+    page: &mut Page,
+    table: &Table,
+    trials: &[String],
+    slas: &[String],
+) -> Result<()> {
     let drawn = table.columns_where(|column| column.is_usual() && !column.is_short_term());
     let is_long = |name: &String| name.chars().count() > LONG_NAME;
-    let across = if results.trials.iter().any(is_long) {
+    let across = if trials.iter().any(is_long) {
         PANELS_ACROSS - 1
     } else {
         PANELS_ACROSS
@@ -169,7 +178,7 @@ pub(super) fn statistics(page: &mut Page, results: &Results) -> Result<()> {
             truth: None,
         };
         let plotted: Vec<Plotted> = columns.iter().map(without_truth).collect();
-        for figure in intervals::figures(table, &plotted, &results.slas) {
+        for figure in intervals::figures(table, &plotted, slas) {
             page.figure("statistics", &caption, &figure)?;
         }
     }

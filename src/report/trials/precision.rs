@@ -29,9 +29,9 @@ struct Pair {
 
 /// A verdict on the number of replicates, and the widest intervals of the main statistics.
 pub(super) fn enough_replicates(page: &mut Page, results: &Results) {
-    page.section("Were there enough replicates?");
+    page.section(&results.heading("Were there enough replicates?"));
     let depletion = results.depletion_column;
-    let widest = least_precise(results.table, depletion, LOW);
+    let widest = least_precise(&results.table, depletion, LOW);
     let half_width = widest.map_or(0.0, |row| row.cells[depletion][LOW].half_width());
     page.paragraph(&verdict(results.archive.schema.size(REPLICATE), half_width));
 
@@ -42,7 +42,7 @@ pub(super) fn enough_replicates(page: &mut Page, results: &Results) {
         (depletion, MEDIAN, "median"),
         (results.benefit_column, MEDIAN, "median"),
     ] {
-        let Some(row) = least_precise(results.table, column, percentile) else {
+        let Some(row) = least_precise(&results.table, column, percentile) else {
             continue;
         };
         let description = &results.table.columns[column].description;
@@ -95,7 +95,7 @@ pub(super) fn differences(page: &mut Page, results: &Results) -> Result<()> {
     if results.slas.len() < 2 || results.archive.schema.size(REPLICATE) < 2 {
         return Ok(());
     }
-    page.section("Differences between SLAs");
+    page.section(&results.heading("Differences between SLAs"));
     page.paragraph(
         "All SLAs meet the same histories, environments and survey luck, so they are compared \
          replicate by replicate. Each figure is the mean difference, first SLA less second, with \
@@ -136,7 +136,7 @@ fn table_of_differences(results: &Results, column: usize, pairs: &[Pair]) -> Res
     for (trial, name) in results.trials.iter().enumerate() {
         let mut texts = vec![name.clone()];
         for pair in pairs {
-            let Cell { value, upper, .. } = mean_difference(&values, trial, pair)?;
+            let Cell { value, upper, .. } = mean_difference(results, &values, trial, pair)?;
             let half_width = upper - value;
             texts.push(format!("{value:+.decimals$} ± {half_width:.decimals$}"));
         }
@@ -145,9 +145,9 @@ fn table_of_differences(results: &Results, column: usize, pairs: &[Pair]) -> Res
     Ok(table)
 }
 
-fn mean_difference(values: &Values, trial: usize, pair: &Pair) -> Result<Cell> {
-    let firsts = values.at(&[trial, pair.first])?;
-    let seconds = values.at(&[trial, pair.second])?;
+fn mean_difference(results: &Results, values: &Values, trial: usize, pair: &Pair) -> Result<Cell> {
+    let firsts = values.at(&results.places(&[trial, pair.first]))?;
+    let seconds = values.at(&results.places(&[trial, pair.second]))?;
     let by_replicate = firsts.iter().zip(seconds);
     let differences: Vec<f64> = by_replicate.map(|(first, second)| first - second).collect();
     Ok(Cell::mean(&differences))

@@ -6,7 +6,7 @@
 use crate::archive::Archive;
 use crate::archive::schema::TRIAL;
 use crate::error::{Error, Result};
-use crate::report::axes::{SLA, names};
+use crate::report::axes::{SLA, STOCK, names};
 use crate::report::tables::{LOW, Row, Table, USUAL_PERCENTILES, titled};
 
 /// The statistic that stands for conservation.
@@ -47,7 +47,9 @@ pub(super) struct Results<'a> {
     /// For what the table does not hold: descriptions, trajectories and single replicates.
     pub archive: &'a Archive,
     /// The performance statistics, with a row for each trial and SLA.
-    pub table: &'a Table,
+    pub table: Table,
+    /// The place and the name of the stock that they are about, if the job names its stocks.
+    pub stock: Option<(usize, String)>,
     /// The names of the trials.
     pub trials: Vec<String>,
     /// The names of the SLAs. The place of each is also that of its colour.
@@ -62,7 +64,11 @@ pub(super) struct Results<'a> {
 
 impl<'a> Results<'a> {
     /// Fails if the archive lacks what every trial set keeps.
-    pub(super) fn new(archive: &'a Archive, tables: &'a [Table]) -> Result<Self> {
+    pub(super) fn new(
+        archive: &'a Archive,
+        tables: &[Table],
+        stock: Option<(usize, String)>,
+    ) -> Result<Self> {
         let damaged = || {
             Error::Failed(format!(
                 "{} is damaged: it lacks a trial set's statistics",
@@ -70,22 +76,38 @@ impl<'a> Results<'a> {
             ))
         };
         let table = titled(tables, "Performance")
+            .map(|all| all.at(STOCK, stock.as_ref().map_or("", |(_, name)| name)))
             .filter(|table| table.axes.len() == 2)
             .ok_or_else(damaged)?;
-        let benefit = if full_column(table, NEED_SATISFACTION.statistic).is_some() {
+        let benefit = if full_column(&table, NEED_SATISFACTION.statistic).is_some() {
             NEED_SATISFACTION
         } else {
             CATCH
         };
         Ok(Self {
             archive,
-            table,
+            stock,
             trials: names(archive, TRIAL),
             slas: names(archive, SLA),
-            depletion_column: full_column(table, DEPLETION).ok_or_else(damaged)?,
-            benefit_column: full_column(table, benefit.statistic).ok_or_else(damaged)?,
+            depletion_column: full_column(&table, DEPLETION).ok_or_else(damaged)?,
+            benefit_column: full_column(&table, benefit.statistic).ok_or_else(damaged)?,
             benefit,
+            table,
         })
+    }
+
+    /// A section's heading, which names the stock if there are several.
+    pub(super) fn heading(&self, words: &str) -> String {
+        match &self.stock {
+            Some((_, name)) => format!("{words}: stock {name}"),
+            None => words.into(),
+        }
+    }
+
+    /// Places on a variable's first axes, followed by the stock's if it has that axis.
+    pub(super) fn places(&self, leading: &[usize]) -> Vec<usize> {
+        let stock = self.stock.iter().map(|(place, _)| place);
+        leading.iter().chain(stock).copied().collect()
     }
 
     /// The rows of the SLA at this place, one for each trial.

@@ -4,7 +4,7 @@ use super::results::Results;
 use crate::archive::Archive;
 use crate::archive::schema::{REPLICATE, TRIAL};
 use crate::error::Result;
-use crate::report::axes::described;
+use crate::report::axes::{STOCK, described};
 use crate::report::chunks::even_size;
 use crate::report::courses::{Courses, MOST_REPLICATES};
 use crate::report::figure::{Figure, INK, Mark, Panel, colour};
@@ -27,14 +27,16 @@ const HISTORY_HEIGHT: i32 = 130;
 
 /// For each trial that there is room for, each SLA's stock above its catches.
 pub(super) fn under_management(page: &mut Page, results: &Results) -> Result<()> {
-    page.section("Trajectories");
+    page.section(&results.heading("Trajectories"));
     let archive = results.archive;
     if archive.schema.variable(ABUNDANCE).is_none() {
         page.paragraph("This job kept no trajectories (output.trajectories is false).");
         return Ok(());
     }
-    page.paragraph(&key_to_lines(archive));
-    let shown = results.worst_trials(MOST_TRAJECTORIES / results.slas.len());
+    page.paragraph(&key_to_lines(results));
+    let shown = results.worst_trials(
+        MOST_TRAJECTORIES / results.slas.len() / archive.schema.size(STOCK).max(1).pow(2),
+    );
     if shown.len() < results.trials.len() {
         page.paragraph(&format!(
             "Shown are the {} with the lowest final depletion; `strikelimit new plot.R` writes a \
@@ -51,14 +53,20 @@ pub(super) fn under_management(page: &mut Page, results: &Results) -> Result<()>
     Ok(())
 }
 
-fn key_to_lines(archive: &Archive) -> String {
+/// Need belongs to a hunt, which is not the catch of one of several stocks.
+fn shows_need(results: &Results) -> bool {
+    results.stock.is_none() && results.archive.schema.variable(NEED).is_some()
+}
+
+fn key_to_lines(results: &Results) -> String {
+    let archive = results.archive;
     let mut text = String::from("The thick line is the median");
     if archive.schema.size(REPLICATE) > MOST_REPLICATES {
         text += &format!(" of the first {MOST_REPLICATES} replicates");
     }
     text += ", the band runs from the 5th to the 95th percentile, and the thin lines are single \
              replicates.";
-    if archive.schema.variable(NEED).is_some() {
+    if shows_need(results) {
         text += " A dashed line is the median need.";
     }
     text
@@ -77,11 +85,11 @@ fn figures_of_trial(results: &Results, trial: usize) -> Result<Vec<Figure>> {
     let archive = results.archive;
     let start_year = start_year(archive, trial)?;
     let read = |name: &str, places: &[usize]| -> Result<Courses> {
-        Ok(Courses::read(archive, name, places)?.starting_in(start_year))
+        Ok(Courses::read(archive, name, &results.places(places))?.starting_in(start_year))
     };
-    let median_need = match archive.schema.variable(NEED) {
-        Some(_) => Some(read(NEED, &[trial])?.median()),
-        None => None,
+    let median_need = match shows_need(results) {
+        true => Some(read(NEED, &[trial])?.median()),
+        false => None,
     };
     let mut stocks = Vec::new();
     let mut catches = Vec::new();
@@ -124,7 +132,8 @@ pub(super) fn before_management(page: &mut Page, results: &Results) -> Result<()
         let mut panel = Panel::new(&results.trials[trial], "Year", "1+ animals");
         panel.include_y([0.0]);
         let start_year = start_year(archive, trial)?;
-        let past = Courses::read(archive, PAST_ABUNDANCE, &[trial])?.starting_in(start_year);
+        let past = Courses::read(archive, PAST_ABUNDANCE, &results.places(&[trial]))?
+            .starting_in(start_year);
         past.draw_summary(&mut panel, INK);
         panels.push(panel);
     }
@@ -133,7 +142,10 @@ pub(super) fn before_management(page: &mut Page, results: &Results) -> Result<()
     } else {
         ""
     };
-    let caption = format!("The stock before management{which}: median and 90% band.");
+    let caption = format!(
+        "{}{which}. Median and 90% band.",
+        results.heading("Before management")
+    );
     let across = panels.len().clamp(LEAST_ACROSS, MOST_ACROSS);
     let figure = Figure::new(panels, across, HISTORY_HEIGHT);
     page.figure("history", &caption, &figure)
