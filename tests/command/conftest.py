@@ -22,6 +22,8 @@ SMALLER = {
     "energetics": ["--replicates", 2, "--set", "grid.stock.prey=[6, 3.5]", "--set", "yield.rates.step=0.01"],
     "minke-msy": ["--replicates", 2],
     "type3-readings": ["--replicates", 120],
+    "two-stocks": ["--replicates", 40],
+    "bayes": ["--replicates", 40, "--set", "posterior.draws=2000"],
     "case-study": ["--replicates", 40],
 }
 

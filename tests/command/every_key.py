@@ -52,7 +52,7 @@ def keys(section=None, prefix=""):
     """Each dotted key that can change a number, with its schema."""
     found = {}
     for name, node in (section or schema())["properties"].items():
-        if name not in ("trial", "grid", "sla", "title", "description", "kind", "model"):
+        if name not in ("trial", "grid", "sla", "title", "description", "kind", "model", "stocks"):
             found |= {prefix + name: node} if "description" in node else {}
             found |= keys(node, f"{prefix}{name}.") if "properties" in node else {}
     return found

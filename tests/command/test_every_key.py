@@ -3,17 +3,26 @@
 import itertools
 import json
 import random
+import re
 
 import pytest
 from every_key import BASES, Base, accepted, keys, schema, values_to_try
-from support import call, write
+from support import ROOT, call, write
 
 TRIAL_SETS = [base for base in BASES if base.kind == "trials" and base.variant != "bayesian"]
 PAIRS_PER_BASE = 8
 # These keys have a meaning only together with another, which no base has. A zero estimate needs poor surveys.
 COMPANIONS = {"stock.juvenile_last_age": "stock.f_max=0.9", "survey.zero_estimate": "survey.cv=2"}
-# These name files or need several trials, and have tests of their own.
-ELSEWHERE = {"data", "draws", "posterior.average"}
+# These name files, or need several trials or named stocks, and have tests of their own.
+ELSEWHERE = (
+    {"data", "draws", "posterior.average"}
+    | {
+        key
+        for key in keys()
+        if re.search(rf"^\| `{key}` .*(named|with \[stocks\])", (ROOT / "docs/keys.md").read_text(), re.M)
+    }
+    | {"stocks", "survey.reference_area"}
+)
 TRIED = set()
 
 
