@@ -42,7 +42,7 @@ mod version;
 #[doc(hidden)]
 pub use benchmark::benchmark;
 pub use cli::Program;
-pub use management::sla::{AreaCatches, Observations, Sla, Survey, SurveySeries};
+pub use management::sla::{AreaCatches, Covariance, Observations, Sla, Survey, SurveySeries};
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub use study::fuzz_targets;

@@ -2,8 +2,8 @@
 //! Rivals take turns, and each figure is the best of its rounds.
 
 use crate::job::{Job, Overrides, Surroundings};
-use crate::management::sla::built_in_rules;
 use crate::management::sla::maximum_likelihood::{MaximumLikelihood, Tuning, plain};
+use crate::management::sla::{built_in_rules, cla};
 use crate::math::continuous::{normal, unit_lognormal};
 use crate::math::cpu::Cpu;
 use crate::math::stream::StreamKey;
@@ -191,6 +191,22 @@ pub(super) fn sla() {
         let [slow, fast] = race([slow, fast]).map(|time| time[0]);
         println!(
             "maximum-likelihood SLA, {}: {fast:.1} us a limit; plain {slow:.0}; ratio {:.0}",
+            cpu.name(),
+            slow / fast
+        );
+    }
+}
+
+/// The CLA, against the plain one on cells that are fine enough for an error of 0.1%.
+pub(super) fn cla() {
+    let tuning = cla::Tuning::usual();
+    let fineness = 0.75;
+    let slow = limits(|| Box::new(cla::plain::Plain { tuning, fineness }), 1)[0];
+    for cpu in Cpu::available() {
+        let fast = Box::new(|| limits(|| Box::new(cla::Cla { tuning, cpu }), 10));
+        let fast = race([fast])[0][0];
+        println!(
+            "CLA, {}: {fast:.0} us a limit; plain {slow:.0}; ratio {:.0}",
             cpu.name(),
             slow / fast
         );

@@ -11,10 +11,11 @@ pub fn benchmark(asked: &[String]) {
     {
         return scale::rehearse(arguments);
     }
-    let parts: [(&str, fn()); 5] = [
+    let parts: [(&str, fn()); 6] = [
         ("individual", kernels::whole_animals),
         ("lumped", kernels::lumped),
         ("sla", kernels::sla),
+        ("cla", kernels::cla),
         ("posterior", posterior::compare),
         ("scale", scale::project),
     ];

@@ -161,6 +161,7 @@ fn as_json(block: &Block, quotas: &[(&str, Quota)]) -> serde_json::Value {
         limits.push(json!({
             "sla": sla,
             "strike_limit": whole_part(quota.unrounded),
+            "nominal": quota.nominal,
             "unrounded": quota.unrounded,
             "block_total": quota.yearly.iter().sum::<f64>(),
             "yearly": quota.yearly,
@@ -200,8 +201,21 @@ fn as_text(block: &Block, quotas: &[(&str, Quota)]) -> String {
 }
 
 fn in_words(quota: &Quota, is_whole: bool) -> String {
-    let Quota { unrounded, yearly } = quota;
+    let Quota {
+        unrounded, yearly, ..
+    } = quota;
     let total: f64 = yearly.iter().sum();
+    if quota.is_phased_out {
+        let decimals = if is_whole { 0 } else { 3 };
+        let each: Vec<String> = yearly
+            .iter()
+            .map(|own| format!("{own:.decimals$}"))
+            .collect();
+        let each = each.join(", ");
+        return format!(
+            "{each} ({unrounded:.3} a year before the phase-out), {total:.decimals$} in all"
+        );
+    }
     if !is_whole {
         return format!("{unrounded:.3} a year, {total:.3} in all");
     }

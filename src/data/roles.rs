@@ -25,6 +25,8 @@ pub(crate) enum Role {
     Sex,
     /// An estimate of abundance.
     Estimate,
+    /// For an estimate of zero: the estimate that one sighting would have given.
+    Multiplier,
     /// Its coefficient of variation.
     Cv,
     /// Its standard error.
@@ -138,6 +140,7 @@ impl Role {
             Self::High => "high",
             Self::Sex => "sex",
             Self::Estimate => "estimate",
+            Self::Multiplier => "multiplier",
             Self::Cv => "cv",
             Self::Se => "se",
             Self::Lower => "lower",
@@ -185,6 +188,7 @@ impl Role {
             // In line-transect tables N is the abundance, and n the number of sightings.
             Self::Estimate if heading.starts_with('N') => (ESTIMATE, "n", ""),
             Self::Estimate => (ESTIMATE, "", "n"),
+            Self::Multiplier => ("multiplier poissonmultiplier", "", ""),
             Self::Cv => (CV, "", ""),
             Self::Se => (SE, "", ""),
             Self::Lower => (LOWER, "", ""),
@@ -245,7 +249,7 @@ impl Subject {
                 High,
                 Sex,
             ],
-            Self::Surveys => &[Year, Estimate, Cv, Se, Lower, Upper, Interval],
+            Self::Surveys => &[Year, Estimate, Cv, Se, Lower, Upper, Interval, Multiplier],
         }
     }
 

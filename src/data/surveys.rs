@@ -77,7 +77,7 @@ fn with_covariance(table: &mut Rows, layout: &Layout) -> Result<Vec<Survey>> {
         let message = "with a covariance, the years must rise as its rows do, with none twice";
         return Err(table.origin.error(message));
     }
-    if layout.cv.is_some() || table.roles.iter().any(|&role| role > Role::Estimate) {
+    if layout.cv.is_some() || table.roles.iter().any(|&role| role >= Role::Cv) {
         table.warn(format!(
             "the CVs are not used, as {} has a covariance",
             layout.key
@@ -98,6 +98,7 @@ fn has_estimate(row: &Row) -> bool {
         .values
         .given(Role::Cv)
         .or(row.values.given(Role::Se))
+        .or(row.values.given(Role::Multiplier))
         .is_some();
     match row.values.given(Role::Estimate) {
         Some(estimate) => estimate != 0.0 || has_error || !has_placeholder,
@@ -166,6 +167,11 @@ fn survey_of(table: &Rows, row: &Row, layout: &Layout, width: f64) -> Result<Sur
         return Err(table.fault(row, message));
     }
     let stated = layout.cv.or(given(Role::Cv));
+    if let Some(multiplier) = given(Role::Multiplier).filter(|&own| own > 0.0 && estimate == 0.0) {
+        // A survey that saw nothing has no CV worth the name.
+        let cv = CVS.clamp(stated.filter(|&cv| cv > 0.0).unwrap_or(f64::MAX));
+        return Ok(Survey::of_nothing(row.year, cv, multiplier));
+    }
     let stated = stated.or(given(Role::Se).map(|se| se / estimate));
     let cv = match (stated, given(Role::Lower).zip(given(Role::Upper))) {
         (Some(cv), _) => cv,

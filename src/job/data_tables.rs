@@ -69,7 +69,15 @@ pub(super) fn keep(reader: &mut Reader, key: &str, loaded: &Loaded) {
             .record
             .set(&format!("{key}.{}", role.key()), numbers.clone());
     }
-    reader.template.values.insert(key, loaded.value.clone());
+    let values = &mut reader.template.values;
+    let covariance = values.maybe_numbers(&format!("{key}.covariance"));
+    let value = match (&loaded.value, covariance) {
+        (values::Value::Surveys(surveys), Some(matrix)) => {
+            values::Value::Surveys(with_cvs_of(matrix, surveys.to_vec()).into())
+        }
+        (value, _) => value.clone(),
+    };
+    values.insert(key, value);
 }
 
 fn path_of(reader: &mut Reader, file_key: &str) -> Result<PathBuf> {
@@ -180,11 +188,18 @@ fn columns_of_catches(record: &CatchRecord) -> Vec<(Role, toml::Value)> {
 
 fn columns_of_surveys(surveys: &[Survey]) -> Vec<(Role, toml::Value)> {
     let of = |number: fn(&Survey) -> f64| column(surveys.iter().map(number));
-    vec![
+    let mut columns = vec![
         (Role::Year, of(|survey| survey.year.into())),
         (Role::Estimate, of(|survey| survey.estimate)),
         (Role::Cv, of(|survey| survey.cv)),
-    ]
+    ];
+    if surveys.iter().any(|survey| survey.multiplier.is_some()) {
+        columns.push((
+            Role::Multiplier,
+            of(|survey| survey.multiplier.unwrap_or(0.0)),
+        ));
+    }
+    columns
 }
 
 fn rows_in_job(reader: &mut Reader, layout: &Layout) -> Result<Rows> {
@@ -270,11 +285,12 @@ fn absolute_estimates(values: &values::Values, series: &str) -> Vec<Survey> {
     if (values.text(&part("kind")), values.text(&part("component"))) != ("absolute", "1+") {
         return Vec::new();
     }
-    let mut surveys = values.surveys(series).to_vec();
-    let variances = values
-        .maybe_numbers(&part("covariance"))
-        .unwrap_or_default();
-    let diagonal = variances.iter().step_by(surveys.len() + 1);
+    values.surveys(series).to_vec()
+}
+
+/// Surveys with the CVs that go with the covariance of their logarithms.
+fn with_cvs_of(covariance: &[f64], mut surveys: Vec<Survey>) -> Vec<Survey> {
+    let diagonal = covariance.iter().step_by(surveys.len() + 1);
     for (survey, &variance) in surveys.iter_mut().zip(diagonal) {
         survey.cv = libm::expm1(variance).sqrt();
     }

@@ -12,11 +12,12 @@ use super::values::Value;
 use crate::data::account::Account;
 use crate::data::catch_record::CatchRecord;
 use crate::error::Result;
-use crate::management::sla::Survey;
+use crate::management::sla::{Covariance, Survey};
 use crate::math::series::Series;
 use std::path::Path;
 
-const DATA: [&str; 4] = [
+const DATA: [&str; 5] = [
+    "history.surveys.covariance",
     "data",
     "history.catches",
     "history.surveys",
@@ -38,6 +39,8 @@ pub(crate) struct RealData {
     pub catches: Option<CatchRecord>,
     /// In order of year.
     pub surveys: Vec<Survey>,
+    /// How their errors go together, if the job says.
+    pub covariance: Option<Covariance>,
     /// The first year of management, if the job states it.
     pub year: Option<i32>,
     /// The years by which estimates are late.
@@ -73,7 +76,7 @@ fn read_keys<'a>(base: &'a Settings, folder: &'a Path, names: &[&str]) -> Result
 
 /// A warning for each key of the data that nothing has read, such as a sheet without a file.
 fn unused_keys(data: &Reader) -> Vec<String> {
-    let of_data = DATA.iter().flat_map(|key| data.settings.within(key));
+    let of_data = DATA[1..].iter().flat_map(|key| data.settings.within(key));
     let unused = of_data.filter(|entry| !data.has_used(&entry.key));
     let reason = "has no effect, as it applies only to another way of writing this value";
     let warning = |key: &String| format!("{key} {reason}");
@@ -93,6 +96,8 @@ impl RealData {
         Ok(Self {
             catches: scenario::landings(values),
             surveys: values.real_surveys().to_vec(),
+            covariance: scenario::covariance_of_surveys(values)
+                .map_err(|why| data.error(&why.key, why.complaint))?,
             year: year.map(|year| year as i32),
             lag: plan.values.count("survey.lag") as i32,
             block_years: plan.values.count("management.block_years"),

@@ -117,6 +117,28 @@ pub(crate) fn known_in(year: i32, lag: i32, surveys: &[Survey]) -> &[Survey] {
 }
 
 impl SurveyPlan {
+    /// The estimate that one sighting would have given, in a survey that saw nothing.
+    pub(crate) fn multiplier(&self, year: i32, scale: Scale, errors: &SurveyErrors) -> f64 {
+        /// Lognormal errors miss only a stock that has died out, so any small number will do.
+        const ONE_ANIMAL: f64 = 1.0;
+        let (alpha2, beta2, _) = self.iwc_terms(year, scale.depletion);
+        let error = libm::exp(log_variance(alpha2.sqrt()).sqrt() * errors.normal);
+        match self.method {
+            Method::Iwc if beta2 > 0.0 => self.bias.at(year) * beta2 * scale.k * error,
+            _ => ONE_ANIMAL,
+        }
+    }
+
+    /// The protocol's α², β² and θ², if the CVs hold at this depletion.
+    fn iwc_terms(&self, year: i32, depletion: f64) -> (f64, f64, f64) {
+        let (cv, additional_cv) = (self.cv.at(year), self.additional_cv.at(year));
+        let theta2 = cv * cv / (A2 + B2 / depletion);
+        let eta = additional_cv * additional_cv / (ADDITIONAL_A2 + ADDITIONAL_B2 / depletion);
+        let alpha2 = theta2 * A2 + ADDITIONAL_A2 * eta;
+        let beta2 = theta2 * B2 + ADDITIONAL_B2 * eta;
+        (alpha2, beta2, theta2)
+    }
+
     /// The estimate of so many 1+ animals, and its reported CV.
     pub(crate) fn observe(
         &self,
@@ -135,10 +157,7 @@ impl SurveyPlan {
             return (bias * one_plus * unit_lognormal(true_cv, errors.normal), cv);
         }
 
-        let theta2 = variance / (A2 + B2 / depletion);
-        let eta = additional_variance / (ADDITIONAL_A2 + ADDITIONAL_B2 / depletion);
-        let alpha2 = theta2 * A2 + ADDITIONAL_A2 * eta;
-        let beta2 = theta2 * B2 + ADDITIONAL_B2 * eta;
+        let (alpha2, beta2, theta2) = self.iwc_terms(year, depletion);
         let animals_per_sighting = beta2 * k;
         let sightings = one_plus / animals_per_sighting;
         let seen = if sightings < LARGEST_POISSON_MEAN {

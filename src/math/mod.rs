@@ -19,6 +19,7 @@ pub(crate) mod logit_normal;
 pub(crate) mod minimise;
 pub(crate) mod moments;
 pub(crate) mod newton;
+pub(crate) mod quadrature;
 pub(crate) mod quantile;
 pub(crate) mod range;
 pub(crate) mod roots;

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::job::real_data::RealData;
 use crate::management::need::{self, BlockNeed};
 use crate::management::quota::{NO_SURVEY, Quota};
-use crate::management::sla::{Candidate, Observations, Survey};
+use crate::management::sla::{Candidate, Covariance, Observations, Survey};
 use crate::management::survey::known_in;
 use crate::math::series::Series;
 use crate::population::removal::Take;
@@ -41,6 +41,7 @@ pub(crate) struct Block {
     pub warnings: Vec<String>,
     /// How each data file was read.
     pub data_files: Vec<Account>,
+    covariance: Option<Covariance>,
     previous_limit: Option<f64>,
 }
 
@@ -115,6 +116,7 @@ impl Block {
             surveys,
             warnings,
             data_files: data.data_files,
+            covariance: data.covariance,
             previous_limit: question.previous_limit,
         })
     }
@@ -132,14 +134,16 @@ impl Block {
             block_years: self.years,
             need: self.yearly_allowance(),
             previous_limit: self.previous_limit.unwrap_or(usual.previous_limit),
+            covariance: self.covariance.as_ref(),
             ..usual
         };
-        Quota::set(
+        let quotas = Quota::set(
             candidate,
-            candidate.start().as_mut(),
-            &seen,
+            &mut candidate.start(1),
+            &[seen],
             self.whole_limits,
-        )
-        .map_err(|why| Error::Failed(format!("SLA {}: {why}", candidate.name)))
+        );
+        let quotas = quotas.map_err(|why| Error::Failed(format!("SLA {}: {why}", candidate.name)));
+        Ok(quotas?.remove(0))
     }
 }

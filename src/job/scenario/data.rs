@@ -5,6 +5,7 @@ use crate::fitting::posterior::likelihood::{Errors, Estimates, Observations, Ser
 use crate::fitting::posterior::sampler::Sampling;
 use crate::job::part::Part;
 use crate::job::values::Values;
+use crate::management::sla::Covariance;
 use crate::math::cholesky::Cholesky;
 use crate::population::declaration::Refusal;
 use std::ops::RangeInclusive;
@@ -163,6 +164,20 @@ fn estimates(
         power: values.maybe_number(&part("power")).unwrap_or(1.0),
         is_relative,
     })
+}
+
+/// That of the real surveys that SLAs are given, if the job has one.
+pub(crate) fn covariance_of_surveys(values: &Values) -> Result<Option<Covariance>, Refusal> {
+    const KEY: &str = "history.surveys.covariance";
+    let Some(matrix) = values.maybe_numbers(KEY) else {
+        return Ok(None);
+    };
+    let surveys = values.surveys("history.surveys");
+    check_covariance(matrix, surveys.len()).map_err(|why| Refusal::new(KEY, why))?;
+    Ok(Some(Covariance {
+        years: surveys.iter().map(|own| own.year).collect(),
+        matrix: matrix.into(),
+    }))
 }
 
 /// An error is the rest of a sentence that begins with the matrix's key.

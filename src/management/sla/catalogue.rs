@@ -11,5 +11,9 @@ pub(crate) fn built_in_rules() -> Vec<Rule> {
         super::maximum_likelihood::rule()
             .requiring(Requires::Surveys)
             .costing(100_000.0),
+        super::cla::rule()
+            .requiring(Requires::Surveys)
+            .costing(200_000.0),
+        super::interim::rule().requiring(Requires::Surveys),
     ]
 }

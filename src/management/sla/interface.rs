@@ -11,6 +11,12 @@ pub trait Sla {
     /// The limit for each year of the block, in animals. It need not be whole or within need.
     /// An error ends the run, which can be resumed.
     fn strike_limit(&mut self, seen: &Observations) -> Result<f64, String>;
+
+    /// The share of that limit, from 0 to 1, that is allowed in one year of the block. A rule that
+    /// phases its limit out gives less than the default, which is all of it.
+    fn share_in(&self, _year: i32, _seen: &Observations) -> f64 {
+        1.0
+    }
 }
 
 /// All that an SLA is told. The true state of the stock is never part of it.
@@ -36,6 +42,9 @@ pub struct Observations<'a> {
     pub need: Option<f64>,
     /// The last block's yearly limit before it was cut to whole animals; at first, the last catch.
     pub previous_limit: f64,
+    /// How the errors of the real surveys go together, if the job says.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub covariance: Option<&'a Covariance>,
     /// The hunt whose limit is wanted. It is empty unless the job names its stocks, and so are the
     /// next two. `catches` and `surveys` are then this hunt's own.
     #[serde(skip_serializing_if = "str::is_empty")]
@@ -46,6 +55,16 @@ pub struct Observations<'a> {
     /// Every series of surveys.
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     pub survey_series: &'a [SurveySeries<'a>],
+}
+
+/// The covariance of the logarithms of some estimates.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Covariance {
+    /// The year of each of those estimates, in rising order.
+    pub years: Vec<i32>,
+    /// Row after row, with a row and a column for each year.
+    pub matrix: Vec<f64>,
 }
 
 /// One area's catches in each year from [`Observations::first_catch_year`] until the limit is set.
@@ -82,12 +101,28 @@ pub struct Survey {
     pub estimate: f64,
     /// The CV reported with the estimate.
     pub cv: f64,
+    /// If none was seen: the estimate that one sighting would have given, where that is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub multiplier: Option<f64>,
 }
 
 impl Survey {
     /// A survey, as for testing an SLA.
     pub fn new(year: i32, estimate: f64, cv: f64) -> Self {
-        Self { year, estimate, cv }
+        Self {
+            year,
+            estimate,
+            cv,
+            multiplier: None,
+        }
+    }
+
+    /// A survey that saw nothing, and in which one sighting would have given `multiplier` animals.
+    pub fn of_nothing(year: i32, cv: f64, multiplier: f64) -> Self {
+        Self {
+            multiplier: Some(multiplier),
+            ..Self::new(year, 0.0, cv)
+        }
     }
 }
 
@@ -104,6 +139,7 @@ impl<'a> Observations<'a> {
             surveys,
             need: None,
             previous_limit,
+            covariance: None,
             hunt: "",
             areas: &[],
             survey_series: &[],
