@@ -147,7 +147,7 @@ impl Options {
         overrides.slas = vec![sla.into()];
         overrides.slas.extend(self.like.clone());
         if Statistic::named(&self.statistic).is_some_and(|known| !known.is_in_every_archive()) {
-            let assignment = ("output.statistics=iwc".into(), "--statistic".into());
+            let assignment = ("output.statistics=rmp".into(), "--statistic".into());
             overrides.set.push(assignment);
         }
         self.job.load_on(pool, overrides, rules)

@@ -222,7 +222,10 @@ fn join(reader: &mut Reader, own: Reader, part: Part, name: &str, renamed: &[Ren
             .filter(|(own, _)| is_within(own, key));
         inherited.for_each(|(_, words)| words.clone_from(condition));
     }
-    for (key, value) in own.record.iter() {
+    // Rows of a shared table were kept first, but a resolved job is read in the order of the keys.
+    let mut record: Vec<_> = own.record.iter().collect();
+    record.sort_by_cached_key(|(key, _)| keys::KEYS.iter().position(|known| known.holds(key)));
+    for (key, value) in record {
         match is_shared(key) || resolved::is_of_draws(key) {
             true => reader.record.set(key, value.clone()),
             false => reader.record.set(&part.own_key(name, key), value.clone()),

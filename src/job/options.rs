@@ -23,6 +23,8 @@ pub(crate) struct Options {
     pub components: bool,
     /// Whether the IWC's statistics are added to the basic ones.
     pub iwc_statistics: bool,
+    /// Whether the RMP's are added to those.
+    pub rmp_statistics: bool,
     /// What the trials of a Bayesian assessment are averaged by, if they are.
     pub average: Option<String>,
     /// The harvest rates of a yield job, in rising order.
@@ -45,7 +47,8 @@ impl Options {
             replicates: values.count("replicates"),
             trajectories: values.is_on("output.trajectories"),
             components: values.is_on("output.components"),
-            iwc_statistics: values.text("output.statistics") == "iwc",
+            iwc_statistics: ["iwc", "rmp"].contains(&values.text("output.statistics")),
+            rmp_statistics: values.text("output.statistics") == "rmp",
             average: values.texts("posterior.average").first().cloned(),
             rates: match values.maybe_number("yield.rates.to") {
                 Some(last) => evenly_spaced(last, values.number("yield.rates.step")),

@@ -24,6 +24,7 @@
 //! |---|---|---|
 //! | abundance, depletion and years of catches | a constant harvest rate | `rate_search` |
 //! | abundance and depletion, but no years | the rate with that equilibrium | `depleted` |
+//! | the same, with a constant catch | that catch, and K | `constant_catch` |
 //! | catches and abundance | K | `k_search` |
 //! | catches and K | nothing | |
 //!
@@ -53,6 +54,7 @@
 //! study draws the replicate again before it shows that error.
 
 mod approach;
+mod constant_catch;
 mod depleted;
 mod k_search;
 mod past;

@@ -16,6 +16,17 @@ pub(crate) enum Past {
         /// How long the hunt lasted. With none, a depleted stock is at equilibrium under the rate.
         years: usize,
     },
+    /// The catches are not known, and the same catch each year stands in for them.
+    ConstantCatch {
+        /// The 1+ animals at the start of management.
+        abundance: f64,
+        /// The share of K that is then left of `component`.
+        depletion: f64,
+        /// The animals that the depletion is of.
+        component: Component,
+        /// How long the hunt lasted, which is at least a year.
+        years: usize,
+    },
     /// The catches are known.
     Catches(Catches),
 }
@@ -44,7 +55,7 @@ impl Past {
     /// The number of years of catches, which leaves out the burn-in.
     pub(crate) fn years(&self) -> usize {
         match self {
-            Self::Rate { years, .. } => *years,
+            Self::Rate { years, .. } | Self::ConstantCatch { years, .. } => *years,
             Self::Catches(catches) => catches.takes.len(),
         }
     }
@@ -53,6 +64,11 @@ impl Past {
     pub(crate) fn rough_k(&self) -> f64 {
         match self {
             Self::Rate {
+                abundance,
+                depletion,
+                ..
+            }
+            | Self::ConstantCatch {
                 abundance,
                 depletion,
                 ..
@@ -65,6 +81,7 @@ impl Past {
     pub(crate) fn given_k(&self) -> Option<f64> {
         match self {
             Self::Catches(catches) if matches!(catches.size, Size::Abundance(..)) => None,
+            Self::ConstantCatch { .. } => None,
             _ => Some(self.rough_k()),
         }
     }

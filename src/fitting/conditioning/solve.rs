@@ -1,6 +1,7 @@
 //! The way in to conditioning. It hands each kind of past to its search, and itself deals with the
 //! two kinds that need only one run.
 
+use super::constant_catch::find_catch;
 use super::depleted::Depleted;
 use super::k_search::find_k;
 use super::past::{Catches, Past, Size};
@@ -33,6 +34,12 @@ impl<M: OperatingModel> Conditioner<'_, M> {
                 0 => self.at_equilibrium(abundance, depletion, stream),
                 _ => find_rate(self, abundance, depletion, stream),
             },
+            &Past::ConstantCatch {
+                abundance,
+                depletion,
+                component,
+                ..
+            } => find_catch(self, abundance, (depletion, component), stream),
             Past::Catches(catches) => match catches.size {
                 Size::K(k) => self.with_given_k(k, catches, stream),
                 Size::Abundance(abundance, component) => {

@@ -53,6 +53,9 @@ pub(super) fn data_and_years() -> Vec<Key> {
         .only(kinds_with_history())
         .one_of(PAST)
         .required("\"catches.csv\""),
+        Key::new("history.surveys.covariance", Form::Matrix)
+            .help("In place of CVs: the covariance of the real estimates' logarithms, for the CLA.")
+            .only(trial_sets()),
         Key::new("history.surveys", Form::Data(Subject::Surveys))
             .help(
                 "Real estimates of abundance, which SLAs are given and assessments fit. \
@@ -70,6 +73,12 @@ pub(super) fn data_and_years() -> Vec<Key> {
                 "the year after the data; required with surveys alone, or with `[stocks]`; else 0",
                 year_after_data,
             ),
+    ]
+}
+
+/// What stands in for catches that are not known, and what SLAs are told of the past.
+pub(super) fn past_catches() -> Vec<Key> {
+    vec![
         Key::count("history.catch_years", 0, MOST_YEARS)
             .help(
                 "The years of that constant rate. With 0, a depletion of 1 is an unexploited \
@@ -78,6 +87,18 @@ pub(super) fn data_and_years() -> Vec<Key> {
             .only(trial_sets())
             .only(without("history.catches"))
             .default(100),
+        Key::new("history.constant", Form::Choice(vec!["rate", "catch"]))
+            .help("Whether those years had one harvest rate, or one catch as in the RMP's trials.")
+            .only(with("history.depletion"))
+            .only(with_years_of_catches())
+            .only(models(|model| !model.has_whole_animals))
+            .default_by("`\"rate\"`", |_| Absent::Omitted),
+        Key::choice("history.depletion_component", &Component::NAMED)
+            .help("The animals that the depletion is of.")
+            .only(when("with a constant catch", |facts| {
+                facts.values().text("history.constant") == "catch"
+            }))
+            .default("1+"),
         Key::new("history.catches_told", Form::Choice(vec!["own", "mean"]))
             .help(
                 "The past catches that SLAs are given: the replicate's own, or the mean over the \

@@ -94,19 +94,22 @@ pub(super) fn output() -> Vec<Key> {
             .default_by("true; false for a yield job", |facts| {
                 Absent::default(facts.kind() == Kind::Trials)
             }),
-        Key::new("output.statistics", Form::Choice(vec!["basic", "iwc"]))
-            .help("Punt & Breiwick's seven statistics, or the IWC's as well.")
-            .scope(Scope::JobAfterTrials)
-            .only(trial_sets())
-            .default_by(
-                "`\"iwc\"` if a trial has need or `[stocks]`, else `\"basic\"`",
-                |facts| {
-                    let has_need =
-                        |trial: &Facts| trial.values().has("management.need") || trial.has_stocks();
-                    let any_need = facts.trials.iter().any(has_need);
-                    Absent::default(if any_need { "iwc" } else { "basic" })
-                },
-            ),
+        Key::new(
+            "output.statistics",
+            Form::Choice(vec!["basic", "iwc", "rmp"]),
+        )
+        .help("Punt & Breiwick's seven statistics, the IWC's as well, or the RMP's too.")
+        .scope(Scope::JobAfterTrials)
+        .only(trial_sets())
+        .default_by(
+            "`\"iwc\"` if a trial has need or `[stocks]`, else `\"basic\"`",
+            |facts| {
+                let has_need =
+                    |trial: &Facts| trial.values().has("management.need") || trial.has_stocks();
+                let any_need = facts.trials.iter().any(has_need);
+                Absent::default(if any_need { "iwc" } else { "basic" })
+            },
+        ),
         Key::new("output.components", Form::Flag)
             .help("Whether to keep BALEEN II's other trajectories too.")
             .scope(Scope::JobAfterTrials)

@@ -289,6 +289,7 @@ fn starts_at_k(past: &Past) -> bool {
         Past::Rate {
             depletion, years, ..
         } => *years > 0 || *depletion == 1.0,
+        Past::ConstantCatch { .. } => true,
         Past::Catches(catches) => catches.start.is_none(),
     }
 }
@@ -315,13 +316,15 @@ fn check_size(values: &Values, past: &Past) -> Result<(), Refusal> {
 fn doubt_of_abundance(past: &Past, dates: &Dates) -> Option<String> {
     const RECENT_YEARS: i32 = 10;
     let abundance = match past {
-        Past::Rate { abundance, .. } => *abundance,
+        Past::Rate { abundance, .. } | Past::ConstantCatch { abundance, .. } => *abundance,
         Past::Catches(catches) => match catches.size {
             Size::Abundance(abundance, Component::OnePlus) => abundance,
             _ => return None,
         },
     };
-    let Survey { year, estimate, cv } = *dates.surveys.last()?;
+    let Survey {
+        year, estimate, cv, ..
+    } = *dates.surveys.last()?;
     let is_at_odds = dates.start_year - year <= RECENT_YEARS
         && estimate > 0.0
         && libm::log(abundance / estimate).abs() > (3.0 * cv).max(1.0);
@@ -342,6 +345,14 @@ fn with_rate(values: &Values) -> Result<Past, Refusal> {
              use 100, say"
         );
         return Err(Refusal::new("history.catch_years", complaint));
+    }
+    if values.text("history.constant") == "catch" {
+        return Ok(Past::ConstantCatch {
+            abundance: values.number("history.abundance"),
+            component: values.choice("history.depletion_component", &Component::NAMED),
+            depletion,
+            years,
+        });
     }
     Ok(Past::Rate {
         abundance: values.number("history.abundance"),

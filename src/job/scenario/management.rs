@@ -1,6 +1,7 @@
 //! The surveys and the hunts of a trial.
 
 use super::curves::{Calendar, maybe_series, series};
+use super::data;
 use super::history::Dates;
 use super::region::of_each;
 use crate::job::part::Part;
@@ -107,6 +108,7 @@ fn surveys(
         name: name.into(),
         area,
         real: dates.surveys.to_vec(),
+        covariance: data::covariance_of_surveys(values)?,
         reference: survey_reference(values, &plan, area)?,
         plan,
         bias_sd: values.maybe_number("survey.bias_sd").unwrap_or(0.0),

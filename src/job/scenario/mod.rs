@@ -19,7 +19,7 @@ mod stock;
 
 pub(crate) use build::{build, shapes_the_model};
 pub(crate) use catches::landings;
-pub(crate) use data::Evidence;
+pub(crate) use data::{Evidence, covariance_of_surveys};
 pub(crate) use history::{History, ReportedCatches};
 pub(crate) use management::need;
 pub(crate) use plan::{AssessmentPlan, EstimationPlan, Plan, Scenario, TrialPlan, YieldPlan};

@@ -3,7 +3,7 @@
 //! In the formulas, P(t) is the hunted stock in year t, P*(t) the same replicate with no catch,
 //! K the carrying capacity and T the end of the term.
 
-use super::series::{BlockSeries, StockSeries, mean, ratio};
+use super::series::{BlockSeries, StockReferences, StockSeries, mean, ratio};
 use crate::management::course::{HuntCourse, StockCourse};
 use crate::management::plan::Management;
 
@@ -15,7 +15,7 @@ pub(crate) enum Formula {
     /// Two forms: the full and the short term.
     Blocks(fn(&BlockSeries) -> f64),
     /// One form, over the full term.
-    StockCourse(fn(&StockCourse, &Management) -> f64),
+    StockCourse(fn(&StockCourse, &StockReferences, &Management) -> f64),
     /// One form, over the full term. It is also given the hunt's past catches.
     HuntCourse(fn(&HuntCourse, &[f64]) -> f64),
 }
@@ -64,6 +64,8 @@ pub(crate) struct Definition {
     pub is_event: bool,
     /// Whether tables leave it out unless it is asked for, or a trial has a threshold for loss.
     pub is_further_risk: bool,
+    /// Whether it is kept only with the RMP's statistics.
+    pub is_of_rmp: bool,
     /// The forms that are among Punt & Breiwick's seven.
     pub basic: Forms,
     /// The forms that are printed at the end of a run.
@@ -83,9 +85,10 @@ const USUAL: Definition = Definition {
     needs_run_without_catch: false,
     is_event: false,
     is_further_risk: false,
+    is_of_rmp: false,
     basic: Forms::None,
     headline: Forms::None,
-    formula: Formula::StockCourse(|_, _| f64::NAN),
+    formula: Formula::StockCourse(|_, _, _| f64::NAN),
 };
 
 /// Every statistic. The order here decides the order of the variables in an archive.
@@ -188,7 +191,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         units: "animals per year",
         basic: Forms::All,
         headline: Forms::All,
-        formula: Formula::StockCourse(|course, _| mean(&course.catch)),
+        formula: Formula::StockCourse(|course, _, _| mean(&course.catch)),
         ..USUAL
     },
     Definition {
@@ -215,6 +218,37 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         more_is_better: false,
         requires: Requirement::NamedStocks,
         formula: Formula::HuntCourse(|course, _| mean(&course.lost)),
+        ..USUAL
+    },
+    Definition {
+        name: "total_catch_over_k",
+        title: "Total catch over mature K",
+        is_of_rmp: true,
+        headline: Forms::All,
+        formula: Formula::StockCourse(total_catch_over_k),
+        ..USUAL
+    },
+    Definition {
+        name: "summed_change_in_catch",
+        title: "Summed change in catch within management",
+        units: "animals",
+        more_is_better: false,
+        is_of_rmp: true,
+        formula: Formula::HuntCourse(|course, _| {
+            course
+                .catch
+                .windows(2)
+                .map(|pair| (pair[1] - pair[0]).abs())
+                .sum()
+        }),
+        ..USUAL
+    },
+    Definition {
+        name: "catch_but_last_year",
+        title: "Total catch of all years but the last",
+        units: "animals",
+        is_of_rmp: true,
+        formula: Formula::HuntCourse(|course, _| course.catch.iter().rev().skip(1).sum()),
         ..USUAL
     },
     Definition {
@@ -330,6 +364,14 @@ fn change_between_blocks(blocks: &BlockSeries, size: fn(f64) -> f64) -> f64 {
     ratio(change, earlier.sum())
 }
 
+/// All catch over the mature of both sexes at K, who are taken to be twice the mature females.
+fn total_catch_over_k(course: &StockCourse, references: &StockReferences, _: &Management) -> f64 {
+    ratio(
+        course.catch.iter().sum(),
+        2.0 * references.capacity[0].mature_females,
+    )
+}
+
 /// The summed change in catch from year to year, starting at the last past catch, over all catch.
 fn average_annual_variation(course: &HuntCourse, past_catches: &[f64]) -> f64 {
     let catch_before = past_catches.last().unwrap_or(&course.catch[0]);
@@ -340,12 +382,12 @@ fn average_annual_variation(course: &HuntCourse, past_catches: &[f64]) -> f64 {
 }
 
 /// 1 if in any year fewer than one 1+ animal is left, else 0.
-fn extinct(course: &StockCourse, _: &Management) -> f64 {
+fn extinct(course: &StockCourse, _: &StockReferences, _: &Management) -> f64 {
     f64::from(course.stock.iter().any(|census| census.one_plus < 1.0))
 }
 
 /// 1 if in any year fewer 1+ animals are left than the trial's threshold, else 0.
-fn quasi_extinct(course: &StockCourse, management: &Management) -> f64 {
+fn quasi_extinct(course: &StockCourse, _: &StockReferences, management: &Management) -> f64 {
     let Some(threshold) = management.quasi_extinction else {
         return f64::NAN;
     };
@@ -358,7 +400,7 @@ fn quasi_extinct(course: &StockCourse, management: &Management) -> f64 {
 }
 
 /// 1 if in any year fewer than one 1+ female, or fewer than one 1+ male, is left, else 0.
-fn lost_a_sex(course: &StockCourse, _: &Management) -> f64 {
+fn lost_a_sex(course: &StockCourse, _: &StockReferences, _: &Management) -> f64 {
     let mut by_year = course.stock.iter().zip(&course.females);
     f64::from(by_year.any(|(census, &females)| females.min(census.one_plus - females) < 1.0))
 }

@@ -157,6 +157,11 @@ impl Statistic {
         self.is_short_term
     }
 
+    /// Whether it is kept only with the RMP's statistics.
+    pub(crate) fn is_of_rmp(&self) -> bool {
+        self.definition.is_of_rmp
+    }
+
     /// Whether each hunt has a value. If not, each stock has.
     pub(crate) fn is_of_hunt(&self) -> bool {
         matches!(
@@ -183,7 +188,11 @@ impl Statistic {
                 let past = &references.past_catches[place];
                 formula(&BlockSeries::new(&course.hunts[place], plan, past, term))
             }
-            Formula::StockCourse(formula) => formula(&course.stocks[place], references.management),
+            Formula::StockCourse(formula) => formula(
+                &course.stocks[place],
+                &references.stocks[place],
+                references.management,
+            ),
             Formula::HuntCourse(formula) => {
                 formula(&course.hunts[place], &references.past_catches[place])
             }

@@ -213,6 +213,8 @@ fn punt_and_breiwicks_statistics_come_first() {
         "mean_catch",
         "aav",
         "extinct",
+        "quasi_extinct",
+        "lost_a_sex",
     ];
     assert_eq!(names, expected);
 }
