@@ -52,6 +52,12 @@ pub(crate) const BUNDLES: &[Bundle] = &[
         "pbr.toml"
     ),
     bundle!(
+        "rmp",
+        "The RMP's Catch Limit Algorithm on its base-case trials",
+        "jobs",
+        "rmp.toml"
+    ),
+    bundle!(
         "assessment",
         "Hitter-Fitter with a bootstrap (made-up data)",
         "jobs",
@@ -123,6 +129,19 @@ pub(crate) const BUNDLES: &[Bundle] = &[
         "An SLA in Python, to start from",
         "examples",
         "rule.py"
+    ),
+    bundle!(
+        "rule.f90",
+        "An SLA in Fortran, to start from",
+        "examples",
+        "rule.f90"
+    ),
+    bundle!("rule.c", "An SLA in C, to start from", "examples", "rule.c"),
+    bundle!(
+        "iwc.f90",
+        "Runs a Fortran SLA that has the IWC's ISLC, RSLC and SLCG",
+        "examples",
+        "iwc.f90"
     ),
     bundle!(
         "plot.R",

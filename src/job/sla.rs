@@ -12,7 +12,7 @@ use super::resolved::Record;
 use super::settings::{Entry, Settings, is_within, refuse_twin_names};
 use super::sources::Sources;
 use crate::error::{Error, Place, Result, unknown};
-use crate::management::sla::external::ExternalProgram;
+use crate::management::sla::external::{ExternalProgram, ProgramSettings, Protocol};
 use crate::management::sla::{Candidate, Domain, Source};
 use crate::math::range::{ANY_NUMBER, Range};
 use std::sync::Arc;
@@ -286,7 +286,19 @@ fn external(reader: &mut Reader, in_place: bool) -> Result<(ExternalProgram, Sou
     let parameters = parameters(reader)?;
     let sources = Sources::gather(reader, &command, in_place)?;
     let (command, folder) = sources.locate(command);
-    let program = ExternalProgram::new(command, folder, parameters, timeout);
+    let values = &reader.template.values;
+    let protocol = match values.maybe_integer("protocol") {
+        Some(2) if values.is_on("stateful") => Protocol::Stateful,
+        Some(2) => Protocol::Batched,
+        _ => Protocol::Json,
+    };
+    let program = ExternalProgram::new(ProgramSettings {
+        command,
+        folder,
+        parameters,
+        timeout,
+        protocol,
+    });
     Ok((program, sources))
 }
 

@@ -1,10 +1,13 @@
-//! Has an SLA manage a run: asks each hunt's rule whenever its limit is due.
+//! Has an SLA manage some replicates of one trial: asks each hunt's rule whenever its limit is due.
+//!
+//! The replicates go through the years side by side, so that another program can be asked for all
+//! their limits in one message.
 
 use super::course::Course;
 use super::plan::Management;
-use super::projection::Run;
+use super::projection::{Question, Run};
 use super::quota::{Quota, SlaFailure};
-use super::sla::Candidate;
+use super::sla::{Candidate, Observations};
 
 /// An SLA's failure, with when and for which hunt it was asked.
 #[derive(Debug, thiserror::Error)]
@@ -14,32 +17,36 @@ pub(crate) struct FailedBlock {
     failure: SlaFailure,
 }
 
-/// The course of a run under an SLA. It fails if one of that SLA's rules does.
+/// The course of each run under an SLA. It fails if one of that SLA's rules does.
 pub(crate) fn manage(
-    mut run: Run,
+    mut runs: Vec<Run>,
     management: &Management,
     sla: &Candidate,
-) -> Result<Course, FailedBlock> {
+) -> Result<Vec<Course>, FailedBlock> {
     let hunts = &management.hunts;
     let candidates: Vec<&Candidate> = hunts.iter().map(|own| sla.of_hunt(&own.name)).collect();
-    let mut rules: Vec<_> = candidates.iter().map(|own| own.start()).collect();
-    while let Some(hunt) = run.next_limit_due() {
-        let (question, candidate) = (run.question(hunt), candidates[hunt]);
-        let seen = question.observations();
-        let quota = Quota::set(
+    let mut panels: Vec<_> = candidates.iter().map(|own| own.start(runs.len())).collect();
+    // The blocks are the same in every replicate, so the same limit falls due in all.
+    while let Some(hunt) = runs.iter_mut().fold(None, |_, run| run.next_limit_due()) {
+        let questions: Vec<Question> = runs.iter().map(|run| run.question(hunt)).collect();
+        let seen: Vec<Observations> = questions.iter().map(Question::observations).collect();
+        let candidate = candidates[hunt];
+        let quotas = Quota::set(
             candidate,
-            rules[hunt].as_mut(),
+            &mut panels[hunt],
             &seen,
             hunts[hunt].whole_limits,
         );
-        let quota = quota.map_err(|failure| FailedBlock {
-            occasion: match seen.hunt {
-                "" => format!("year {}", seen.year),
-                hunt => format!("hunt {hunt}, year {}", seen.year),
+        let quotas = quotas.map_err(|failure| FailedBlock {
+            occasion: match seen[0].hunt {
+                "" => format!("year {}", seen[0].year),
+                hunt => format!("hunt {hunt}, year {}", seen[0].year),
             },
             failure,
         })?;
-        run.set(hunt, quota, candidate.are_lost_counted);
+        for (run, quota) in runs.iter_mut().zip(quotas) {
+            run.set(hunt, quota, candidate.are_lost_counted);
+        }
     }
-    Ok(run.into_course())
+    Ok(runs.into_iter().map(Run::into_course).collect())
 }

@@ -3,7 +3,7 @@
 use super::hunt::Hunting;
 use super::need::{self, BlockNeed};
 use super::quota::spread_whole;
-use super::sla::Survey;
+use super::sla::{Covariance, Survey};
 use super::strikes::Strikes;
 use super::survey::SurveyPlan;
 use crate::math::series::Series;
@@ -34,6 +34,8 @@ pub(crate) struct AreaSurveys {
     pub area: usize,
     /// The real ones, in the SLA's calendar.
     pub real: Vec<Survey>,
+    /// How their errors go together, if the job says.
+    pub covariance: Option<Covariance>,
     /// The simulated ones.
     pub plan: SurveyPlan,
     /// The sd of a further lognormal error with a mean of 1, which reported CVs leave out.

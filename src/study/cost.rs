@@ -5,6 +5,7 @@ use super::bayes::posteriors::cost_of_draw;
 use super::bayes::problem::subject;
 use super::kind::Study;
 use crate::job::{Job, Trial};
+use crate::management::sla::asks_in_batches;
 
 /// A block should take this long. Rank 0 then spends about a thousandth as much on it, and a stop
 /// loses little.
@@ -17,6 +18,8 @@ const LEAST_BLOCKS: f64 = 128.0;
 const SHORTEST_BLOCK_SECONDS: f64 = 0.005;
 /// A user's own rule may be very slow, so a job that has one is cut into this many.
 const LEAST_BLOCKS_OF_UNKNOWN_COST: usize = 512;
+/// One that is asked for several replicates at once needs longer blocks, and so has this many.
+const LEAST_BLOCKS_OF_BATCHES: usize = 32;
 /// A rank is worth asking for if it gets this many blocks, and this long a share of the work.
 const BLOCKS_PER_RANK: usize = 4;
 const SECONDS_PER_RANK: f64 = 2.0;
@@ -33,6 +36,7 @@ pub(crate) struct Cost {
     sampling: f64,
     trials: usize,
     replicates: usize,
+    has_batches: bool,
     /// Whether the job has a rule of the user's own, whose time is not counted.
     pub is_partly_unknown: bool,
 }
@@ -48,6 +52,7 @@ impl Cost {
             sampling: 0.0,
             trials,
             replicates: job.options.replicates,
+            has_batches: asks_in_batches(job.slas.iter().map(|own| &own.candidate)),
             is_partly_unknown: job
                 .slas
                 .iter()
@@ -81,7 +86,12 @@ impl Cost {
             .clamp(SHORTEST_BLOCK_SECONDS, BLOCK_SECONDS);
         let mut length = (seconds / self.mean).min(LONGEST_BLOCK_SECONDS / self.dearest) as usize;
         if self.is_partly_unknown {
-            length = length.min(self.trials * self.replicates / LEAST_BLOCKS_OF_UNKNOWN_COST);
+            let blocks = if self.has_batches {
+                LEAST_BLOCKS_OF_BATCHES
+            } else {
+                LEAST_BLOCKS_OF_UNKNOWN_COST
+            };
+            length = length.min(self.trials * self.replicates / blocks);
         }
         // The blocks of a trial are made as even as they can be.
         let blocks = self.replicates.div_ceil(length.clamp(1, longest));
@@ -107,6 +117,7 @@ mod tests {
 
     fn cost(seconds: f64, replicates: usize) -> Cost {
         Cost {
+            has_batches: false,
             mean: seconds,
             dearest: seconds,
             sampling: 0.0,

@@ -33,4 +33,10 @@ pub(crate) trait Study: Send + Sync {
     /// Computes a unit of one of this kind's stages. The outcome must depend on the job and the
     /// unit alone, and not on what else has been computed.
     fn compute(&self, unit: Unit) -> Result<Outcome>;
+
+    /// Simulates some replicates of one trial, each as [`Self::compute`] would. A study that can
+    /// does them side by side.
+    fn compute_together(&self, units: &[Unit]) -> Result<Vec<Outcome>> {
+        units.iter().map(|&unit| self.compute(unit)).collect()
+    }
 }

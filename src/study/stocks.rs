@@ -25,6 +25,7 @@ use crate::population::erased::Model;
 use crate::population::infeasible::Infeasible;
 use crate::population::quantity::Quantity;
 use crate::population::stock::Biology;
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 /// Beyond this many draws without a solution, the job itself has none.
@@ -41,7 +42,7 @@ pub(super) struct Stocks {
     /// The job whose trials these are.
     pub job: Arc<Job>,
     /// By trial, for those whose replicates share a biology.
-    shared_models: Vec<OnceLock<Result<CalibratedModel, Infeasible>>>,
+    shared_models: Vec<OnceLock<Result<Arc<CalibratedModel>, Infeasible>>>,
     /// By trial, for those whose replicates share a change too.
     shared_capacities: Vec<SharedCapacity>,
     /// By trial, the answers of [`Self::preparer`].
@@ -71,6 +72,31 @@ pub(super) struct Replicate<'a> {
     pub model: &'a Model,
     /// `None` if it needs one of its own.
     shared_capacity: Option<&'a SharedCapacity>,
+}
+
+/// What a [`Replicate`] borrows.
+pub(super) struct Drawn<'a> {
+    key: StreamKey<'a>,
+    scenario: Cow<'a, Scenario>,
+    numbers: Vec<f64>,
+    kept: Option<(Draw, Course)>,
+    built: Arc<CalibratedModel>,
+    shared_capacity: Option<&'a SharedCapacity>,
+}
+
+impl Drawn<'_> {
+    /// As the studies take it.
+    pub(super) fn replicate(&self) -> Replicate<'_> {
+        Replicate {
+            key: self.key,
+            scenario: &self.scenario,
+            drawn: &self.numbers,
+            kept: self.kept.as_ref().map(|(draw, course)| (draw, course)),
+            calibrated: self.built.calibrated,
+            model: &self.built.model,
+            shared_capacity: self.shared_capacity,
+        }
+    }
 }
 
 impl Replicate<'_> {
@@ -168,18 +194,17 @@ impl Stocks {
         }
     }
 
-    /// Runs `work` on the draw of a replicate that follows `redraw` discarded ones. `known` spares
-    /// a replicate with its own biology a second calibration.
+    /// The draw of a replicate that follows `redraw` discarded ones. `known` spares a replicate
+    /// with its own biology a second calibration.
     ///
     /// The inner error says that this draw has no solution, though another may. The outer one is a
     /// failure that no draw would escape.
-    pub(super) fn with_draw<T>(
+    pub(super) fn draw(
         &self,
         unit: Unit,
         redraw: u64,
         known: Option<Calibrated>,
-        work: impl FnOnce(&Replicate) -> Result<T, Infeasible>,
-    ) -> Result<Result<T>> {
+    ) -> Result<Result<Drawn<'_>>> {
         let trial = &self.job.trials[unit.trial];
         let options = &self.job.options;
         let key = StreamKey {
@@ -188,39 +213,48 @@ impl Stocks {
             ..StreamKey::new(options.seed, &trial.name, unit.replicate as u64)
         };
         let kept = unit.context.posterior.draw(&self.job, unit.replicate);
-        let kept = kept.as_ref().map(|(_, draw, course)| (draw, course));
-        let (drawn, own_scenario) = match own_scenario(trial, key, kept) {
-            Ok(own) => own,
+        let kept = kept.map(|(_, draw, course)| (draw, course));
+        let (numbers, scenario) = match own_scenario(trial, key, kept.as_ref().map(|(a, b)| (a, b)))
+        {
+            Ok((numbers, own)) => (
+                numbers,
+                own.map_or(Cow::Borrowed(&trial.scenario), Cow::Owned),
+            ),
             Err(invalid) => return Ok(Err(invalid)),
         };
-        let scenario = own_scenario.as_ref().unwrap_or(&trial.scenario);
-
         let calibrated = known.or(self.calibrated(unit)?);
-        let build = || CalibratedModel::new(&scenario.biology, calibrated, options.seed);
-        let own_model;
-        let built = if self.biology_varies(unit.trial) {
-            own_model = build();
-            &own_model
-        } else {
-            self.shared_models[unit.trial].get_or_init(build)
+        let build =
+            || CalibratedModel::new(&scenario.biology, calibrated, options.seed).map(Arc::new);
+        let built = match self.biology_varies(unit.trial) {
+            true => build(),
+            false => self.shared_models[unit.trial].get_or_init(build).clone(),
         };
         // The depletion decides whether a stock starts at K, and so how long it has had to settle.
         let capacity_varies = self.biology_varies(unit.trial)
             || trial.varies("change")
             || trial.varies("history.depletion");
-        let result = match built {
-            Ok(CalibratedModel { calibrated, model }) => work(&Replicate {
-                key,
-                scenario,
-                drawn: &drawn,
-                kept,
-                calibrated: *calibrated,
-                model,
-                shared_capacity: (!capacity_varies).then(|| &self.shared_capacities[unit.trial]),
-            }),
-            Err(why) => Err(why.clone()),
-        };
-        Ok(result.map_err(|why| Error::Input(why.to_string())))
+        let drawn = built.map(|built| Drawn {
+            key,
+            scenario,
+            numbers,
+            kept,
+            built,
+            shared_capacity: (!capacity_varies).then(|| &self.shared_capacities[unit.trial]),
+        });
+        Ok(drawn.map_err(|why| Error::Input(why.to_string())))
+    }
+
+    /// Runs `work` on such a draw, with errors as [`Self::draw`] has them.
+    pub(super) fn with_draw<T>(
+        &self,
+        unit: Unit,
+        redraw: u64,
+        known: Option<Calibrated>,
+        work: impl FnOnce(&Replicate) -> Result<T, Infeasible>,
+    ) -> Result<Result<T>> {
+        let run =
+            |drawn: Drawn| work(&drawn.replicate()).map_err(|why| Error::Input(why.to_string()));
+        Ok(self.draw(unit, redraw, known)?.and_then(run))
     }
 
     /// Draws a replicate until `work` has a solution for it, and adds to the outcome the values

@@ -68,6 +68,16 @@ pub(crate) fn of_external_sla() -> Vec<Key> {
         Key::new("command", Form::Texts)
             .help("A list of words, or one text. It runs in the job's folder, without a shell.")
             .required("[\"Rscript\", \"rule.R\"]"),
+        Key::count("protocol", 1, 2)
+            .help("[How it is asked](protocols.md). The templates are far quicker with 2.")
+            .default_by("`1`", |_| Absent::Omitted),
+        Key::new("stateful", Form::Flag)
+            .help("Whether it keeps anything between limits, and so needs one replicate at a time.")
+            .default_by("`false`", |_| Absent::Omitted)
+            .checked(|facts| {
+                let is_served = facts.values().maybe_integer("protocol") == Some(2);
+                (!is_served).then(|| "needs protocol = 2; add that, or remove this".into())
+            }),
         Key::number("timeout", Range::closed(0.01, 1e6))
             .help("The seconds that one answer may take.")
             .default(60.0),

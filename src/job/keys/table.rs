@@ -22,6 +22,7 @@ pub(crate) static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
         environment::catastrophes(),
         environment::calibration(),
         history::data_and_years(),
+        history::past_catches(),
         region::areas(),
         region::between_stocks(),
         history::size(),

@@ -10,5 +10,6 @@ mod question;
 mod setting;
 mod years;
 
+pub(crate) use question::Question;
 pub(crate) use setting::{PastRecord, Projection, Start};
 pub(crate) use years::{Baseline, Run};

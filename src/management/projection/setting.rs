@@ -175,6 +175,14 @@ impl PlannedSeries<'_> {
     pub(super) fn observe(&self, survey: &PlannedSurvey, one_plus: f64, start_year: i32) -> Survey {
         let plan = &self.series.plan;
         let (estimate, cv) = plan.observe(survey.year, one_plus, self.scale, &survey.errors);
+        if estimate == 0.0 {
+            let multiplier = plan.multiplier(survey.year, self.scale, &survey.errors);
+            return Survey::of_nothing(
+                start_year + survey.year,
+                cv,
+                multiplier * survey.further_error,
+            );
+        }
         Survey::new(
             start_year + survey.year,
             estimate * survey.further_error,

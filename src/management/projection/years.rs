@@ -171,6 +171,9 @@ impl<'a> Run<'a> {
             seen: Observations {
                 trial: projection.key.trial,
                 replicate: projection.key.replicate,
+                covariance: plan
+                    .survey
+                    .and_then(|own| projection.surveys[own].series.covariance.as_ref()),
                 hunt: &plan.name,
                 block_years,
                 need: need.map(|need| need.allowed / block_years as f64),

@@ -1,8 +1,8 @@
 //! One of a job's SLAs: a rule with values for its parameters, a program to run, or one of those
 //! for each hunt.
 
-use super::external::ExternalProgram;
-use super::interface::Sla;
+use super::external::{Conversation, ExternalProgram, Protocol};
+use super::interface::{Observations, Sla};
 use super::rule::Rule;
 use std::sync::Arc;
 
@@ -28,6 +28,37 @@ pub(crate) struct Candidate {
     pub max_change: Option<f64>,
     /// Whether, in a hunt by strikes, a lost whale counts against its limit.
     pub are_lost_counted: bool,
+}
+
+/// What answers for some replicates, side by side.
+pub(crate) enum Panel {
+    /// An SLA for each.
+    Each(Vec<Box<dyn Sla>>),
+    /// One program for all.
+    Program(Box<Conversation>),
+}
+
+impl Panel {
+    /// The answer to one question for each replicate.
+    pub(crate) fn strike_limits(&mut self, questions: &[Observations]) -> Result<Vec<f64>, String> {
+        match self {
+            Self::Each(slas) => {
+                let by_replicate = slas.iter_mut().zip(questions);
+                by_replicate
+                    .map(|(sla, seen)| sla.strike_limit(seen))
+                    .collect()
+            }
+            Self::Program(conversation) => conversation.ask(questions),
+        }
+    }
+
+    /// [`Sla::share_in`] for the replicate at this place.
+    pub(crate) fn share_in(&self, place: usize, year: i32, seen: &Observations) -> f64 {
+        match self {
+            Self::Each(slas) => slas[place].share_in(year, seen),
+            Self::Program(_) => 1.0,
+        }
+    }
 }
 
 impl Candidate {
@@ -61,11 +92,13 @@ impl Candidate {
         }
     }
 
-    /// One hunt's SLA for one replicate, which has been asked nothing yet.
-    pub(crate) fn start(&self) -> Box<dyn Sla> {
+    /// One hunt's SLAs for so many replicates, which have been asked nothing yet.
+    pub(crate) fn start(&self, replicates: usize) -> Panel {
         match &self.source {
-            Source::Rule(rule, values) => (rule.make)(values),
-            Source::External(program) => Box::new(Arc::clone(program)),
+            Source::Rule(rule, values) => {
+                Panel::Each((0..replicates).map(|_| (rule.make)(values)).collect())
+            }
+            Source::External(program) => Panel::Program(Box::new(Conversation::new(program))),
             Source::ByHunt(_) => unreachable!("each hunt starts its own candidate"),
         }
     }
@@ -95,4 +128,12 @@ impl Candidate {
             }
         }
     }
+}
+
+/// Whether some of these SLAs are programs that take several replicates at once, and none must have
+/// them one at a time.
+pub(crate) fn asks_in_batches<'a>(slas: impl Iterator<Item = &'a Candidate>) -> bool {
+    let programs = slas.flat_map(Candidate::programs);
+    let protocols: Vec<Protocol> = programs.map(|own| own.settings.protocol).collect();
+    protocols.contains(&Protocol::Batched) && !protocols.contains(&Protocol::Stateful)
 }

@@ -35,7 +35,7 @@ pub(crate) fn subject(scenario: &Scenario) -> (&History, &Evidence) {
 fn catches(scenario: &Scenario) -> &Catches {
     match &subject(scenario).0.past {
         Past::Catches(catches) => catches,
-        Past::Rate { .. } => unreachable!("a Bayesian trial has catches"),
+        _ => unreachable!("a Bayesian trial has catches"),
     }
 }
 

@@ -12,12 +12,13 @@ use crate::error::{Error, Result};
 use crate::exec::stash::Stash;
 use crate::exec::{Computer, ComputerFactory, caught};
 use crate::job::{Job, Overrides, Surroundings};
-use crate::management::sla::{Candidate, Rule};
+use crate::management::sla::{Candidate, Rule, asks_in_batches};
 use crate::study::bayes::posteriors;
 use crate::study::unit::{Outcome, Stage, Unit};
 use crate::study::work::Work;
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// The outcomes of a block's conditioning, by replicate.
@@ -29,6 +30,7 @@ pub(super) struct StepComputer {
     command: Option<String>,
     /// The blocks that have been conditioned here, and are yet to be simulated.
     stash: Stash,
+    has_failed_together: AtomicBool,
     /// The SLAs that were last asked for, which an external program's processes last as long as.
     slas: Mutex<(Vec<Variant>, Arc<[Candidate]>)>,
 }
@@ -63,6 +65,7 @@ impl StepComputer {
             work: Work::new(job),
             command: setup.command,
             stash: Stash::default(),
+            has_failed_together: AtomicBool::new(false),
             slas: Mutex::new((Vec::new(), slas)),
         })
     }
@@ -114,6 +117,29 @@ impl StepComputer {
         computed.map_err(|error| error.reworded(describe))
     }
 
+    /// Simulates some replicates, side by side if an SLA would rather be asked so.
+    fn outcomes(&self, units: &[Unit]) -> Result<Vec<Outcome>> {
+        /// The protocol promises programs no more slots than this.
+        const MOST_TOGETHER: usize = 64;
+        let mut outcomes = Vec::new();
+        for part in units.chunks(MOST_TOGETHER) {
+            if asks_in_batches(part[0].slas.iter()) && !self.has_failed_together.load(Relaxed) {
+                match caught(|| self.work.study.compute_together(part)) {
+                    Ok(Ok(together)) => {
+                        outcomes.extend(together);
+                        continue;
+                    }
+                    // One at a time, a fault shows its replicate, and a slow rule has its timeout.
+                    _ => self.has_failed_together.store(true, Relaxed),
+                }
+            }
+            for &unit in part {
+                outcomes.push(self.outcome(unit)?);
+            }
+        }
+        Ok(outcomes)
+    }
+
     /// `first` is the unit of the task's own stage, for replicate 0.
     fn condition(&self, task: &Task, first: Unit) -> Result<Conditioned> {
         let has_stage = self.work.study.stage_name(Stage::Condition).is_some();
@@ -161,16 +187,20 @@ impl StepComputer {
             self.stash.put(key, codec::encode(&conditioned));
         }
         let slas = self.slas(variants);
+        let earlier = |replicate| conditioned.remove(replicate).unwrap_or_default();
+        let earlier: Vec<Outcome> = task.replicates.iter().map(earlier).collect();
+        let by_replicate = task.replicates.iter().zip(&earlier);
+        let units = by_replicate.map(|(&replicate, own)| Unit {
+            replicate,
+            carried: &own.carry,
+            slas: &slas,
+            ..first
+        });
+        let outcomes = self.outcomes(&Vec::from_iter(units))?;
         let mut computed = Vec::new();
-        for &replicate in &task.replicates {
-            let Outcome { carry, mut slabs } = conditioned.remove(&replicate).unwrap_or_default();
-            let unit = Unit {
-                replicate,
-                carried: &carry,
-                slas: &slas,
-                ..first
-            };
-            slabs.extend(self.outcome(unit)?.slabs);
+        for ((&replicate, earlier), outcome) in task.replicates.iter().zip(earlier).zip(outcomes) {
+            let mut slabs = earlier.slabs;
+            slabs.extend(outcome.slabs);
             if let Form::Slabs {
                 variables: Some(wanted),
                 ..

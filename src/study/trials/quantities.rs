@@ -122,3 +122,9 @@ pub(super) const RETUNED_SURVIVAL: [Quantity; 2] = [
         "per year",
     ),
 ];
+
+/// The RMP's measure of how much catches vary, which is of all the replicates together.
+pub(super) const POOLED_AAV: Quantity =
+    Quantity::new("pooled_aav", "Average annual variation, pooled", "1");
+/// The statistics whose means it is the ratio of.
+pub(super) const POOLED_AAV_PARTS: [&str; 2] = ["summed_change_in_catch", "catch_but_last_year"];

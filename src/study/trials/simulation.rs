@@ -33,6 +33,8 @@ pub(super) struct Simulation<'a> {
     /// The mean past catches over the replicates, padded in front to the longest history in the
     /// job. It is empty unless the SLAs are told them.
     pub mean_past_catches: &'a [f64],
+    /// Gives each stock's MSYL. It is called only if the statistics that are kept may need it.
+    pub find_msyl: &'a dyn Fn(&Replicate) -> Vec<Census>,
 }
 
 /// The stocks of a replicate with their models, which a [`Start`] borrows.
@@ -105,36 +107,87 @@ fn censuses(course: Course) -> impl Iterator<Item = Vec<Census>> {
     course.stocks.into_iter().map(|own| own.stock)
 }
 
+/// One replicate's stocks, years and past, which its projection borrows.
+struct Prepared<'a> {
+    replicate: &'a Replicate<'a>,
+    carried: &'a Carried,
+    unpacked: Unpacked<'a>,
+    timeline: Timeline,
+    record: PastRecord<'a>,
+    past_catches: Vec<Vec<f64>>,
+}
+
+/// A replicate that is ready for the SLAs.
+struct Ready<'a> {
+    start: Start<'a>,
+    projection: Projection<'a>,
+    references: References<'a>,
+}
+
 impl Simulation<'_> {
-    /// Runs every SLA on a replicate, and fails if one of them does. `find_msyl` gives each
-    /// stock's, and is called only if the statistics that are kept may need it.
-    pub(super) fn run(
-        &self,
-        replicate: &Replicate,
-        carried: &Carried,
-        find_msyl: impl FnOnce() -> Vec<Census>,
-    ) -> Result<Outcome> {
-        let &Replicate { key, scenario, .. } = replicate;
-        let management = management(scenario);
-        let timeline = Timeline::whole(scenario, key);
+    /// Runs every SLA on some replicates of one trial, and fails if one of them does.
+    pub(super) fn run(&self, replicates: &[(Replicate, &Carried)]) -> Result<Vec<Outcome>> {
+        let prepared = replicates
+            .iter()
+            .map(|(replicate, carried)| self.prepare(replicate, carried));
+        let prepared: Vec<Prepared> = prepared.collect::<Result<_>>()?;
+        let ready: Vec<Ready> = prepared
+            .iter()
+            .map(|own| self.ready(own))
+            .collect::<Result<_>>()?;
+        let scenario = replicates[0].0.scenario;
+        let details = self.variables.kept_details(scenario.biology.model);
+        let mut outcomes: Vec<Outcome> = ready.iter().map(|_| Outcome::default()).collect();
+        for candidate in self.slas {
+            let runs = ready
+                .iter()
+                .map(|own| Run::new(&own.projection, &own.start));
+            let courses = manage(runs.collect(), management(scenario), candidate)
+                .map_err(|why| Error::Failed(format!("SLA {}, {why}", candidate.name)))?;
+            for ((outcome, course), own) in outcomes.iter_mut().zip(&courses).zip(&ready) {
+                self.variables
+                    .put_course(outcome, course, &own.references, details);
+            }
+        }
+        for (outcome, own) in outcomes.iter_mut().zip(&ready) {
+            self.variables.put_references(outcome, &own.references);
+        }
+        Ok(outcomes)
+    }
+
+    fn prepare<'a>(&self, replicate: &'a Replicate, carried: &'a Carried) -> Result<Prepared<'a>> {
         let unpacked = Unpacked::new(replicate, &carried.stocks)?;
+        let (record, past_catches) = self.past(replicate, &unpacked.stocks);
+        Ok(Prepared {
+            timeline: Timeline::whole(replicate.scenario, replicate.key),
+            replicate,
+            carried,
+            unpacked,
+            record,
+            past_catches,
+        })
+    }
+
+    /// Draws the chance ahead of a replicate, and runs it with no hunt if the statistics need that.
+    fn ready<'a>(&self, prepared: &'a Prepared) -> Result<Ready<'a>> {
+        let Prepared {
+            replicate,
+            carried,
+            unpacked,
+            record,
+            ..
+        } = prepared;
+        let management = management(replicate.scenario);
         let start = unpacked.start(&carried.past_by_area);
-        let (record, past_catches) = self.past(replicate, &start);
         let mut stocks = capacities(replicate, &start)?;
         let unhunted: Vec<Count> = stocks.iter().map(unhunted).collect();
-        let mut projection = Projection::new(
-            management,
-            &record,
-            &start,
-            &unhunted,
-            &timeline.managed,
-            key,
-        );
-
+        let years = &prepared.timeline.managed;
+        let mut projection =
+            Projection::new(management, record, &start, &unhunted, years, replicate.key);
         if self.variables.needs_run_without_catch() {
             let course = Run::new(&projection, &start).baseline(Baseline::WithoutCatch);
-            for ((own, censuses), msyl) in stocks.iter_mut().zip(censuses(course)).zip(find_msyl())
-            {
+            let msyls = (self.find_msyl)(replicate);
+            for ((own, censuses), msyl) in stocks.iter_mut().zip(censuses(course)).zip(msyls) {
                 (own.without_catch, own.msyl) = (censuses, msyl);
             }
         }
@@ -145,37 +198,34 @@ impl Simulation<'_> {
                 .transpose()?;
             let start = retuned
                 .as_ref()
-                .unwrap_or(&unpacked)
+                .unwrap_or(unpacked)
                 .start(&carried.past_by_area);
             let course = Run::new(&projection, &start).baseline(Baseline::WithoutRemovals);
             for (own, censuses) in stocks.iter_mut().zip(censuses(course)) {
                 own.without_removals = censuses;
             }
         }
+        let details = self
+            .variables
+            .kept_details(replicate.scenario.biology.model);
+        projection.keep_details = !details.is_empty();
         let references = References {
             management,
             stocks,
-            past_catches,
+            past_catches: prepared.past_catches.clone(),
         };
-
-        let details = self.variables.kept_details(scenario.biology.model);
-        projection.keep_details = !details.is_empty();
-        let mut outcome = Outcome::default();
-        for candidate in self.slas {
-            let course = manage(Run::new(&projection, &start), management, candidate)
-                .map_err(|why| Error::Failed(format!("SLA {}, {why}", candidate.name)))?;
-            self.variables
-                .put_course(&mut outcome, &course, &references, details);
-        }
-        self.variables.put_references(&mut outcome, &references);
-        Ok(outcome)
+        Ok(Ready {
+            start,
+            projection,
+            references,
+        })
     }
 
     /// What the SLAs are told of the past, and each hunt's true past catches.
     fn past<'a>(
         &self,
         replicate: &Replicate<'a>,
-        start: &Start,
+        stocks: &[Conditioned<State>],
     ) -> (PastRecord<'a>, Vec<Vec<f64>>) {
         let history = history(replicate.scenario);
         let record = |catches, by_area| PastRecord {
@@ -184,7 +234,7 @@ impl Simulation<'_> {
             by_area,
         };
         let Some(of_region) = &history.of_region else {
-            let true_catches = &start.stocks[0].catches;
+            let true_catches = &stocks[0].catches;
             let reported = self.reported_catches(history, true_catches);
             return (record(vec![reported], &[]), vec![true_catches.clone()]);
         };

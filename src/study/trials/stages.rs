@@ -3,7 +3,7 @@
 use super::carried::Carried;
 use super::conditioning::{common_k, condition};
 use super::named_stocks;
-use super::quantities::HISTORICAL_CATCH;
+use super::quantities::{HISTORICAL_CATCH, POOLED_AAV, POOLED_AAV_PARTS};
 use super::simulation::Simulation;
 use super::timeline::{history, management};
 use super::variables::Variables;
@@ -44,22 +44,27 @@ impl TrialStudy {
         }
     }
 
-    fn simulate(&self, unit: Unit) -> Result<Outcome> {
-        let carried: Carried = codec::decode(unit.carried)?;
+    /// Simulates some replicates of one trial side by side.
+    fn simulate(&self, units: &[Unit]) -> Result<Vec<Outcome>> {
+        let first = units[0];
         let simulation = Simulation {
-            slas: unit.slas,
+            slas: first.slas,
             variables: &self.variables,
-            mean_past_catches: unit.context.means.first().map_or(&[], Vec::as_slice),
+            mean_past_catches: first.context.means.first().map_or(&[], Vec::as_slice),
+            find_msyl: &|replicate| self.msyl(first.trial, replicate),
         };
-        // An SLA's failure is no reason to draw again, so it is not passed on as the draw's.
-        let run = |replicate: &Replicate| {
-            let find_msyl = || self.msyl(unit.trial, replicate);
-            Ok(simulation.run(replicate, &carried, find_msyl))
-        };
-        let calibrated = Some(carried.calibrated);
-        // The two errors passed on here are the stock's and the draw's. What is left is the SLA's.
-        self.stocks
-            .with_draw(unit, carried.redraw, calibrated, run)??
+        let mut draws = Vec::new();
+        for &unit in units {
+            let carried: Carried = codec::decode(unit.carried)?;
+            let drawn = self
+                .stocks
+                .draw(unit, carried.redraw, Some(carried.calibrated))??;
+            draws.push((drawn, carried));
+        }
+        let replicates = draws
+            .iter()
+            .map(|(drawn, carried)| (drawn.replicate(), carried));
+        simulation.run(&Vec::from_iter(replicates))
     }
 
     fn msyl(&self, trial: usize, replicate: &Replicate) -> Vec<Census> {
@@ -96,6 +101,11 @@ impl TrialStudy {
             let k = common_k(scenario, calibrated).map_err(refuse)?;
             let derived = Derived::new(&scenario.biology, calibrated, k).map_err(refuse)?;
             derived.put(&mut outcome);
+        }
+        if let [changes, catches] = &unit.context.means[..] {
+            let pooled =
+                |(change, catch): (&f64, &f64)| if *catch > 0.0 { change / catch } else { 0.0 };
+            outcome.put(POOLED_AAV.name, changes.iter().zip(catches).map(pooled));
         }
         self.variables.put_calendar(&mut outcome, scenario);
         if let Some(variables) = &self.of_posteriors {
@@ -137,6 +147,8 @@ impl Study for TrialStudy {
         let history = history(&self.stocks.job.trials[trial].scenario);
         if stage == Stage::Simulate && history.reported_catches == ReportedCatches::Mean {
             &[HISTORICAL_CATCH.name]
+        } else if stage == Stage::Summarise && self.stocks.job.options.rmp_statistics {
+            &POOLED_AAV_PARTS
         } else {
             &[]
         }
@@ -198,8 +210,12 @@ impl Study for TrialStudy {
                 }
                 Ok(outcome)
             }),
-            Stage::Simulate => self.simulate(unit),
+            Stage::Simulate => Ok(self.simulate(&[unit])?.remove(0)),
             Stage::Summarise => self.summarise(unit),
         }
+    }
+
+    fn compute_together(&self, units: &[Unit]) -> Result<Vec<Outcome>> {
+        self.simulate(units)
     }
 }

@@ -58,7 +58,12 @@ impl Variables {
         let has_named_stocks = of_regions.clone().next().is_some();
         let is_kept = |statistic: &Statistic| {
             let applies = managements().any(|plan| statistic.applies_to(plan));
-            applies && (statistic.is_in_every_archive() || options.iwc_statistics)
+            let is_wanted = if statistic.is_of_rmp() {
+                options.rmp_statistics
+            } else {
+                options.iwc_statistics
+            };
+            applies && (statistic.is_in_every_archive() || is_wanted)
         };
         let tells_mean_catches =
             histories().any(|history| history.reported_catches == ReportedCatches::Mean);
@@ -110,6 +115,10 @@ impl Variables {
     pub(super) fn declare(&self, job: &Job, schema: &mut Schema) {
         self.declare_axes(job, schema);
         self.declare_statistics(job.options.iwc_statistics, schema);
+        if job.options.rmp_statistics {
+            let variable = schema.add_quantity(POOLED_AAV, &self.axes(&[SLA, HUNT]));
+            variable.list("Over all replicates", Summary::Value, Listed::Headline);
+        }
         Derived::declare_over(schema, Listed::OnRequest, &self.axes(&[STOCK]));
         schema.add_quantity(START_YEAR, &[]);
         self.declare_conditioning(schema);
@@ -157,7 +166,7 @@ impl Variables {
         for statistic in &self.statistics {
             let listed = if statistic.is_event() && self.has_threshold_for_loss {
                 Listed::Headline
-            } else if statistic.is_further_risk() {
+            } else if statistic.is_further_risk() || POOLED_AAV_PARTS.contains(&&*statistic.name) {
                 Listed::OnRequest
             } else if statistic.is_headline() || (statistic.is_event() && wants_iwc) {
                 Listed::Headline

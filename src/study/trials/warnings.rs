@@ -26,7 +26,7 @@ fn wide_tolerance(scenario: &Scenario) -> Option<String> {
             size: Size::Abundance(abundance, _),
             ..
         }) => (abundance, "up to about "),
-        Past::Catches(_) => return None,
+        Past::Catches(_) | Past::ConstantCatch { .. } => return None,
     };
     let allowed = history.tolerance.animals(abundance, history.past.rough_k());
     let is_wide = allowed > Tolerance::widest_fair_miss(abundance) * (1.0 + 1e-9);

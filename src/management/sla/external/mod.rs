@@ -1,9 +1,12 @@
 //! An SLA that is another program, in any language, asked over its standard input and output.
 //!
-//! Each strike limit is one line of JSON to the program and one line back; `docs/slas.md` describes
-//! the protocol for those who write such programs. A request holds all the observations so far, so
-//! any running copy of the program can answer for any replicate, and copies are used again.
+//! `docs/protocols.md` describes the two ways of asking, for those who write such programs. In
+//! `protocol` each request is a line of JSON with all the observations so far. In `batch` a program
+//! keeps those itself, and is asked for several replicates at once. A `conversation` uses either,
+//! with one `process` of a `program`.
 
+mod batch;
+mod conversation;
 mod environment;
 mod groups;
 mod patience;
@@ -11,6 +14,7 @@ mod process;
 mod program;
 mod protocol;
 
-pub(crate) use program::ExternalProgram;
+pub(crate) use conversation::Conversation;
+pub(crate) use program::{ExternalProgram, ProgramSettings, Protocol};
 #[cfg(test)]
 pub(crate) use protocol::read_reply;

@@ -27,11 +27,11 @@ const TIME_BETWEEN_LOOKS: Duration = Duration::from_millis(2);
 /// A program closes its pipes just before it exits. This pause lets it get its own exit status.
 const TIME_TO_EXIT: Duration = Duration::from_millis(10);
 
-/// A child process that answers one line with one line. Dropping it ends the child.
+/// A child process that answers each request with one line. Dropping it ends the child.
 pub(crate) struct Process {
     group: Group,
     requests_made: u64,
-    requests: Sender<String>,
+    requests: Sender<Vec<u8>>,
     replies: Receiver<Vec<u8>>,
     error_tail: Arc<Mutex<VecDeque<u8>>>,
     /// It finishes when the child closes its error output, which is how we see the child end.
@@ -67,7 +67,7 @@ impl Drop for Group {
     }
 }
 
-fn spawn(command: &[String], folder: &Path) -> io::Result<Child> {
+fn spawn(command: &[String], folder: &Path, variables: Vec<(String, String)>) -> io::Result<Child> {
     // A path is relative to the job's folder, and a bare name is looked for on PATH.
     let program = if command[0].contains('/') {
         std::path::absolute(folder.join(&command[0]))?
@@ -78,6 +78,8 @@ fn spawn(command: &[String], folder: &Path) -> io::Result<Child> {
     environment::hide_launcher(&mut child);
     child
         .args(&command[1..])
+        .env_remove("STRIKELIMIT_PROTOCOL")
+        .envs(variables)
         .current_dir(folder)
         // Its own group keeps Ctrl-C from it, and lets us end whatever it starts in turn.
         .process_group(0)
@@ -89,7 +91,7 @@ fn spawn(command: &[String], folder: &Path) -> io::Result<Child> {
 
 /// Passes requests to the child and its replies back, until either side has gone.
 fn relay(
-    requests: Receiver<String>,
+    requests: Receiver<Vec<u8>>,
     mut input: ChildStdin,
     output: ChildStdout,
     replies: Sender<Vec<u8>>,
@@ -97,7 +99,7 @@ fn relay(
     let mut output = BufReader::new(output);
     for request in requests {
         // A program that has gone may still have left its last line.
-        _ = input.write_all(request.as_bytes());
+        _ = input.write_all(&request);
         let mut line = Vec::new();
         let mut limited = output.by_ref().take(LONGEST_REPLY);
         let has_reply = matches!(limited.read_until(b'\n', &mut line), Ok(1..));
@@ -123,10 +125,11 @@ impl Process {
     pub(crate) fn start(
         command: &[String],
         folder: &Path,
+        variables: Vec<(String, String)>,
         groups: &Arc<ProcessGroups>,
     ) -> io::Result<Self> {
         let mut group = Group {
-            leader: spawn(command, folder)?,
+            leader: spawn(command, folder, variables)?,
             guard: None,
             list: Arc::clone(groups),
         };
@@ -161,10 +164,10 @@ impl Process {
         self.requests_made
     }
 
-    /// Sends a line, and gives the line that comes back. After an error, ask this copy no more.
+    /// Sends a request, and gives the line that comes back. After an error, ask this copy no more.
     pub(crate) fn exchange(
         &mut self,
-        request: String,
+        request: Vec<u8>,
         timeout: Duration,
     ) -> Result<Vec<u8>, String> {
         _ = self.requests.send(request);

@@ -1,12 +1,9 @@
-//! An external SLA as the rest of the code sees it: one more [`Sla`].
-//!
-//! For each question it borrows an idle copy of the program, or starts one. A copy that answers
-//! well is put back, and one that fails is ended. So there are never more copies than threads.
+//! An external SLA's command, and its running copies. There are never more of those than threads,
+//! times the hunts that it serves.
 
+use super::batch;
 use super::groups::ProcessGroups;
 use super::process::Process;
-use super::protocol;
-use crate::management::sla::interface::{Observations, Sla};
 use serde_json::Value;
 use std::io;
 use std::os::unix::fs::MetadataExt;
@@ -14,12 +11,36 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+/// How a program is asked.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Protocol {
+    /// Protocol 1: a line of JSON for each limit.
+    Json,
+    /// Protocol 2, with several replicates in a message.
+    Batched,
+    /// Protocol 2 with one replicate at a time, for a rule that keeps state.
+    Stateful,
+}
+
+/// What a job says of a program.
+#[derive(Clone)]
+pub(crate) struct ProgramSettings {
+    /// The program and its arguments.
+    pub command: Vec<String>,
+    /// Where it runs.
+    pub folder: PathBuf,
+    /// Its own settings, which are passed on.
+    pub parameters: Value,
+    /// For each reply.
+    pub timeout: Duration,
+    /// How it is asked.
+    pub protocol: Protocol,
+}
+
 /// A command, and its running copies, which end when it is dropped.
 pub(crate) struct ExternalProgram {
-    command: Vec<String>,
-    folder: PathBuf,
-    parameters: Value,
-    timeout: Duration,
+    /// What the job says of it.
+    pub settings: ProgramSettings,
     /// The copies that no thread is asking just now.
     idle: Mutex<Vec<Process>>,
     /// All the copies, idle or not.
@@ -27,19 +48,10 @@ pub(crate) struct ExternalProgram {
 }
 
 impl ExternalProgram {
-    /// Starts nothing until a limit is asked for. `command` is the program and its arguments, to
-    /// be run in `folder`. Each request holds `parameters`, and must be answered within `timeout`.
-    pub(crate) fn new(
-        command: Vec<String>,
-        folder: PathBuf,
-        parameters: Value,
-        timeout: Duration,
-    ) -> Self {
+    /// Starts nothing until a limit is asked for.
+    pub(crate) fn new(settings: ProgramSettings) -> Self {
         Self {
-            command,
-            folder,
-            parameters,
-            timeout,
+            settings,
             idle: Mutex::default(),
             groups: Arc::default(),
         }
@@ -47,22 +59,21 @@ impl ExternalProgram {
 
     /// The same command with another number at a key such as `parameters.rate`.
     pub(crate) fn with_parameter(&self, key: &str, number: f64) -> Self {
-        let mut parameters = self.parameters.clone();
-        let mut slot = &mut parameters;
+        let mut settings = self.settings.clone();
+        let mut slot = &mut settings.parameters;
         for name in key.split('.').skip(1) {
             slot = &mut slot[name];
         }
         *slot = number.into();
-        let (command, folder) = (self.command.clone(), self.folder.clone());
-        Self::new(command, folder, parameters, self.timeout)
+        Self::new(settings)
     }
 
     /// Why the program could not be started on this machine, found without running it.
     pub(crate) fn obstacle(&self) -> Option<String> {
         const EXECUTABLE_BY_ANYONE: u32 = 0o111;
-        let program = &self.command[0];
+        let program = &self.settings.command[0];
         let can_run = |path: PathBuf| {
-            let found = self.folder.join(path).metadata();
+            let found = self.settings.folder.join(path).metadata();
             found.is_ok_and(|file| file.is_file() && file.mode() & EXECUTABLE_BY_ANYONE != 0)
         };
         let complaint = if program.contains('/') {
@@ -90,19 +101,31 @@ impl ExternalProgram {
         self.groups.kill_all();
     }
 
-    fn name(&self) -> String {
-        self.command.join(" ")
+    /// Its command, for messages.
+    pub(super) fn name(&self) -> String {
+        self.settings.command.join(" ")
     }
 
     fn idle(&self) -> MutexGuard<'_, Vec<Process>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn idle_or_new_process(&self) -> Result<Process, String> {
+    /// Keeps a copy that has answered well for the next replicates.
+    pub(super) fn put_back(&self, process: Process) {
+        self.idle().push(process);
+    }
+
+    /// A copy that nothing else is asking.
+    pub(super) fn idle_or_new_process(&self) -> Result<Process, String> {
         if let Some(process) = self.idle().pop() {
             return Ok(process);
         }
-        Process::start(&self.command, &self.folder, &self.groups)
+        let settings = &self.settings;
+        let variables = match settings.protocol {
+            Protocol::Json => Vec::new(),
+            _ => batch::environment(&settings.parameters),
+        };
+        Process::start(&settings.command, &settings.folder, variables, &self.groups)
             .map_err(|why| format!("cannot start `{}`: {why}; {}", self.name(), remedy(&why)))
     }
 }
@@ -119,24 +142,5 @@ fn remedy(why: &io::Error) -> &'static str {
              or ask for more memory or more processes (`ulimit -u`)"
         }
         _ => "is it installed, and on PATH on every node?",
-    }
-}
-
-impl Sla for Arc<ExternalProgram> {
-    fn strike_limit(&mut self, seen: &Observations) -> Result<f64, String> {
-        let mut process = self.idle_or_new_process()?;
-        let id = process.next_request_id();
-        let request = protocol::request(id, seen, &self.parameters);
-        let reply = process.exchange(request, self.timeout);
-        match reply.and_then(|line| protocol::read_reply(&line, id)) {
-            Ok(limit) => {
-                self.idle().push(process);
-                Ok(limit)
-            }
-            Err(why) => {
-                let error_output = process.end_with_error_output();
-                Err(format!("`{}` failed: {why}{error_output}", self.name()))
-            }
-        }
     }
 }

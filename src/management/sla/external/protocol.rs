@@ -1,5 +1,5 @@
 //! The lines of JSON that pass between strikelimit and an external SLA. Users' programs depend on
-//! them, so they must stay as `docs/slas.md` describes them.
+//! them, so they must stay as `docs/protocols.md` describes them.
 
 use crate::management::sla::interface::Observations;
 use serde_json::{Value, json};
@@ -25,6 +25,9 @@ pub(crate) fn request(id: u64, seen: &Observations, parameters: &Value) -> Strin
         "previous_limit": seen.previous_limit,
         "parameters": parameters,
     });
+    if let Some(covariance) = seen.covariance {
+        request["covariance"] = json!(covariance);
+    }
     if !seen.hunt.is_empty() {
         request["hunt"] = seen.hunt.into();
         request["areas"] = json!(seen.areas);
@@ -64,7 +67,8 @@ pub(crate) fn read_reply(line: &[u8], id: u64) -> Result<f64, String> {
     }
 }
 
-fn quote(line: &[u8]) -> String {
+/// The start of a reply, for a message.
+pub(super) fn quote(line: &[u8]) -> String {
     let text = String::from_utf8_lossy(line);
     text.trim_end().chars().take(LONGEST_QUOTE).collect()
 }
