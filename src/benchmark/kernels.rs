@@ -200,7 +200,7 @@ pub(super) fn sla() {
 /// The CLA, against the plain one on cells that are fine enough for an error of 0.1%.
 pub(super) fn cla() {
     let tuning = cla::Tuning::usual();
-    let fineness = 0.75;
+    let fineness = 1.5;
     let slow = limits(|| Box::new(cla::plain::Plain { tuning, fineness }), 1)[0];
     for cpu in Cpu::available() {
         let fast = Box::new(|| limits(|| Box::new(cla::Cla { tuning, cpu }), 10));

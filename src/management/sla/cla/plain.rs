@@ -8,7 +8,7 @@ use crate::management::sla::interface::{Observations, Sla};
 use crate::math::roots::boundary;
 use libm::{exp, log};
 
-/// Its errors fall with the square of `fineness`, and are about 1 in 2,000 at 1.
+/// Its errors fall with the square of `fineness`, and are typically 1 in 3,000 at 1.5.
 pub(crate) struct Plain {
     /// Its parameters.
     pub tuning: Tuning,

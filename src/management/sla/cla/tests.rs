@@ -36,8 +36,10 @@ fn it_is_within_a_thousandth_of_the_plain_one_and_the_same_on_every_cpu() {
         let on = |cpu| Cla { tuning, cpu }.strike_limit(&seen).unwrap();
         let fast = on(Cpu::chosen());
         assert!(Cpu::available().into_iter().all(|cpu| on(cpu) == fast));
-        let fineness = 1.5;
-        let plain = Plain { tuning, fineness }.strike_limit(&seen).unwrap();
+        // The plain sum's own error reaches 0.14% here. It falls with the square of the fineness,
+        // so Richardson's extrapolation removes it.
+        let at = |fineness| Plain { tuning, fineness }.strike_limit(&seen).unwrap();
+        let plain = (4.0 * at(1.5) - at(0.75)) / 3.0;
         // A limit of next to nothing is judged against a thousandth of the stock.
         let scale = plain.max(surveys[surveys.len() - 1].estimate / 1000.0);
         assert!((fast - plain).abs() <= 1e-3 * scale, "{fast}, not {plain}");
