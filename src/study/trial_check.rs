@@ -9,6 +9,7 @@ use crate::job::Trial;
 use crate::job::part::Part;
 use crate::population::calibrated::Calibrated;
 use crate::population::infeasible::Infeasible;
+use crate::population::productivity::Productivity;
 use crate::population::stock::Biology;
 
 const UNSTABLE_K: &str = "K is an unstable equilibrium: once disturbed, the unhunted stock cycles \
@@ -99,6 +100,17 @@ fn warnings_about(biology: &Biology) -> Result<Vec<String>, Infeasible> {
     }
     if solved.compensation.z < 0.0 {
         warnings.push(NEGATIVE_Z.into());
+        // So flat a yield curve can have a higher peak than the one that was solved for.
+        if let Productivity::Msyr(given) = stock.productivity
+            && let Some(msy) = stock.msy(&solved, stock.msyr_component)
+            && (msy.rate / given - 1.0).abs() > 0.01
+        {
+            warnings.push(format!(
+                "the largest yield comes at a rate of {:.4}, not at the MSYR of {given}; \
+                 raise MSYL",
+                msy.rate
+            ));
+        }
     }
     if stock.engine.has_mothers
         && let Some(catastrophe) = &biology.environment.catastrophe

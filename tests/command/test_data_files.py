@@ -134,6 +134,7 @@ def test_limit_is_pbr_by_hand():
         "sla": "pbr",
         "strike_limit": 159,
         "unrounded": pytest.approx(by_hand),
+        "nominal": pytest.approx(by_hand),
         "block_total": 795,
         "yearly": [159] * 5,
     }

@@ -13,9 +13,9 @@ TRIAL_SETS = [base for base in BASES if base.kind == "trials" and base.variant !
 PAIRS_PER_BASE = 8
 # These keys have a meaning only together with another, which no base has. A zero estimate needs poor surveys.
 COMPANIONS = {"stock.juvenile_last_age": "stock.f_max=0.9", "survey.zero_estimate": "survey.cv=2"}
-# These name files, or need several trials or named stocks, and have tests of their own.
+# These name files, or need several trials, named stocks or a constant catch, and have tests of their own.
 ELSEWHERE = (
-    {"data", "draws", "posterior.average"}
+    {"data", "draws", "posterior.average", "history.depletion_component"}
     | {
         key
         for key in keys()

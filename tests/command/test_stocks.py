@@ -198,7 +198,7 @@ def test_an_external_rule_is_told_its_hunt_and_sees_every_area_and_series_as_of_
         (["stocks.eest.k=5"], ['did you mean "east"']),
         (["stocks.east.msry=0.01"], ["did you mean stocks.east.msyr"]),
         (["stocks.east.model=pooled"], ["stock.model holds for all stocks"]),
-        (["stocks.east.msyl=0.01"], ["stock east", "no resilience and z"]),
+        (["stocks.east.msyl=0.95"], ["stock east", "no resilience and z"]),
         (["stocks.west.msyr=0.02"], ["stock.msyr would have no effect"]),
         (["history.depletion=0.5"], ["history.depletion would have no effect", "without [stocks]"]),
         (["hunts.small.strikes.lost=0.1", "hunts.small.kill_cv=0.1"], ["hunts.small.kill_cv would have no effect"]),
@@ -217,6 +217,11 @@ def test_an_external_rule_is_told_its_hunt_and_sees_every_area_and_series_as_of_
 def test_bad_input_is_refused_by_name(changes, words):
     message = call("check", write("job.toml", APART), *sets(*changes), status=2).stderr
     assert all(word in message for word in words), message
+
+
+def test_an_msyl_too_low_to_give_the_msyr_is_warned_of():
+    warnings = [call("check", write("job.toml", APART), *sets(f"stocks.east.msyl={own}")).stderr for own in (0.01, 0.2)]
+    assert ["not at the MSYR of 0.01" in text for text in warnings] == [True, False]
 
 
 def test_a_hunt_must_have_a_rule_and_what_that_needs():

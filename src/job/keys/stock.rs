@@ -276,6 +276,14 @@ pub(super) fn density_dependence() -> Vec<Key> {
             .help("The years by which the birth rate's response to density is late.")
             .only(models_with_ages())
             .only(kinds_or_bayesian(&[Kind::Trials, Kind::Yield]))
+            .acts_only(when(
+                "outside yield curves that are solved at equilibrium",
+                |facts| {
+                    facts.kind() != Kind::Yield
+                        || facts.model().has_whole_animals
+                        || facts.environment_may_be_random()
+                },
+            ))
             .default(0),
         Key::number("stock.allee", Range::closed(0.0, 0.5))
             .help("The depletion at which scarcity of mates about halves the birth rate.")
