@@ -143,6 +143,7 @@ fn derived_table(job: &Job, findings: &Findings) -> Option<Table> {
         summary: Summary::Value,
         listed: Listed::Always,
         percentiles: Vec::new(),
+        holds_verdicts: false,
     };
     let mut rows = Vec::new();
     for (label, derived) in stocks {

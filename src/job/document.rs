@@ -25,6 +25,8 @@ pub(crate) struct Document {
     pub trials: Vec<Settings>,
     /// Each `[[sla]]`.
     pub slas: Vec<Settings>,
+    /// Each `[[criterion]]` as it is written, and where it begins.
+    pub criteria: Vec<(Table, Place)>,
 }
 
 /// The folder that a job file's paths are relative to.
@@ -70,6 +72,13 @@ impl Document {
             match key {
                 "trial" => document.trials = source.list(key, table.remove(key), spans, &place)?,
                 "sla" => document.slas = source.list(key, table.remove(key), spans, &place)?,
+                "criterion" => {
+                    let list = table.remove(key);
+                    let sections = source.list(key, list.clone(), spans, &place)?;
+                    let tables = list.and_then(|list| list.try_into::<Vec<Table>>().ok());
+                    let places = sections.into_iter().map(|own| own.place);
+                    document.criteria = tables.into_iter().flatten().zip(places).collect();
+                }
                 "grid" => document.grid = source.grid(table.remove(key), spans, place)?,
                 _ => {}
             }
@@ -239,7 +248,7 @@ impl<'a> Source<'a> {
         self.section(&grid, spans, place)
     }
 
-    /// The sections of `[[trial]]` or `[[sla]]`.
+    /// The sections of `[[trial]]`, `[[sla]]` or `[[criterion]]`.
     fn list(
         &self,
         key: &str,

@@ -13,9 +13,10 @@ use super::scenario::Plan;
 use super::settings::{Entry, Settings, refuse_twin_names};
 use super::sla::{JobSla, read_slas};
 use super::trial::Trial;
-use super::{average, effect, grid, idle, matching};
+use super::{average, criteria, effect, grid, idle, matching};
 use crate::data::account::Account;
 use crate::error::{Place, Result, select};
+use crate::management::criteria::Criterion;
 use crate::management::sla::Rule;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -29,9 +30,12 @@ pub(crate) struct Job {
     pub trials: Vec<Trial>,
     /// At least one in a trial set, and none in other kinds.
     pub slas: Vec<JobSla>,
+    /// Those that can be judged on these trials and SLAs.
+    pub criteria: Vec<Criterion>,
     /// A job file that needs no other, and gives this job again.
     pub resolved: String,
-    /// The same without the files of external SLAs, which may be mended before a run resumes.
+    /// The same without criteria and the files of external SLAs, which may be mended before a run
+    /// resumes.
     pub identity: String,
     /// The absolute path that the job's own paths are relative to.
     pub folder: PathBuf,
@@ -71,6 +75,8 @@ impl Job {
             document.set(assignment, Place::named(option))?;
         }
         keys::check_base(&document.base)?;
+        let mut criteria = criteria::read(&document)?;
+        criteria::keep_statistics(&criteria, &mut document)?;
 
         // All trials and SLAs are read, so that choosing a few hides no mistake in the rest.
         let mut reader = Reader::new(&document.base, surroundings.folder);
@@ -78,16 +84,15 @@ impl Job {
         let trials = read_trials(&document, &mut reader)?;
         resolve_after_trials(&mut reader, &trials)?;
         idle::refuse_unused_keys(&reader, &trials)?;
-        if reader.template.values.kind() == Kind::Assessment {
+        let kind = reader.template.values.kind();
+        if kind == Kind::Assessment {
             average::refuse_mixed_methods(&trials)?;
         }
         matching::refuse_other_parts(&trials)?;
-        let (kind, hunts) = (
-            reader.template.values.kind(),
-            trials[0].names_of(Part::Hunt),
-        );
+        let hunts = trials[0].names_of(Part::Hunt);
         let slas = read_slas(&document, kind, hunts, surroundings)?;
         matching::refuse_unfit_rules(&trials, &slas)?;
+        criteria::refuse_misfits(&criteria, &document, &trials, &names_of(&slas))?;
 
         let mut trials = chosen("trial", &overrides.trials, trials, |trial| &trial.name)?;
         let slas = chosen("SLA", &overrides.slas, slas, |sla| &sla.candidate.name)?;
@@ -95,6 +100,7 @@ impl Job {
         let mut warnings = effect::warnings(&reader, |key| key.scope != Scope::Trial, &facts);
         warnings.append(&mut reader.warnings);
         warnings.extend(idle::overruled(&document.base, &trials)?);
+        warnings.extend(criteria::narrow(&mut criteria, &trials, &names_of(&slas)));
         let mut seen = BTreeSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
 
@@ -105,7 +111,7 @@ impl Job {
             resolved::write(&whole_job, &of_trials, &of_slas)
         };
         let (resolved, identity) = (
-            text_with(|sla| sla.record.clone()),
+            text_with(|sla| sla.record.clone()) + &criteria::write(&criteria),
             text_with(JobSla::essentials),
         );
         if options.average.is_some() {
@@ -118,6 +124,7 @@ impl Job {
             identity,
             trials,
             slas,
+            criteria,
             folder: std::path::absolute(folder).unwrap_or(folder.into()),
             warnings,
             data_files: reader.shelf.accounts(),
@@ -134,6 +141,10 @@ impl Job {
             _ => false,
         })
     }
+}
+
+fn names_of(slas: &[JobSla]) -> Vec<&str> {
+    slas.iter().map(|sla| sla.candidate.name.as_str()).collect()
 }
 
 fn read_trials(document: &Document, job: &mut Reader) -> Result<Vec<Trial>> {

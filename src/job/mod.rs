@@ -14,6 +14,7 @@
 mod average;
 pub(crate) mod bundled;
 mod context;
+pub(crate) mod criteria;
 mod curves;
 mod data_layout;
 mod data_tables;

@@ -6,6 +6,7 @@
 //! `statistics` scores the `course` that results. The only input or output is an external SLA's.
 
 pub(crate) mod course;
+pub(crate) mod criteria;
 pub(crate) mod hunt;
 pub(crate) mod manager;
 pub(crate) mod need;

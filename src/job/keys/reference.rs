@@ -18,6 +18,7 @@ const OPENING: &str = "# Every key of a job
 
 [The job file](job-file.md) explains trials, schedules, series and distributions. A key applies
 everywhere unless its row says where. Of keys that are alternatives, give one.
+[Choosing a rule](choosing.md#criteria) has the keys of `[[criterion]]`.
 ";
 
 fn short(number: f64) -> String {

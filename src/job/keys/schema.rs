@@ -13,6 +13,7 @@ use crate::job::distribution::FAMILIES;
 use crate::job::part::Part;
 use crate::job::settings::NAMES;
 use crate::management::sla::Rule;
+use crate::management::statistics::Statistic;
 use crate::math::range::{ANY_NUMBER, Range};
 use serde_json::{Value, json};
 use std::ops::Bound;
@@ -31,6 +32,7 @@ pub(crate) fn json_schema(rules: &[Rule]) -> Value {
         "type": "object",
     });
     job["properties"]["sla"] = json!({ "type": "array", "items": sla(rules) });
+    job["properties"]["criterion"] = json!({ "type": "array", "items": criterion() });
     job["$schema"] = "http://json-schema.org/draft-07/schema#".into();
     job["title"] = "A strikelimit job".into();
     job["definitions"] = json!({ "distribution": distribution() });
@@ -106,6 +108,26 @@ fn sla(rules: &[Rule]) -> Value {
     of_hunt["required"] = json!(["rule"]);
     schema["additionalProperties"] = of_hunt;
     schema
+}
+
+fn criterion() -> Value {
+    let [text, number] = ["string", "number"].map(|kind| json!({ "type": kind }));
+    let like = table_of([("sla", text.clone()), ("times", number.clone())]);
+    let bound = json!({ "anyOf": [number, like] });
+    let statistics: Vec<String> = Statistic::all().into_iter().map(|own| own.name).collect();
+    let condition = table_of([
+        ("statistic", json!({ "enum": statistics })),
+        ("percentile", number),
+        ("stock", text.clone()),
+        ("hunt", text.clone()),
+        ("at_least", bound.clone()),
+        ("at_most", bound),
+    ]);
+    let mut criterion = condition.clone();
+    criterion["properties"]["any"] = json!({ "type": "array", "items": condition });
+    criterion["properties"]["trials"] = json!({ "type": "array", "items": text });
+    criterion["properties"]["name"] = text;
+    criterion
 }
 
 fn distribution() -> Value {

@@ -17,7 +17,9 @@ pub(crate) fn is_empty_section(entry: &Entry) -> bool {
 pub(crate) fn check_base(base: &Settings) -> Result<()> {
     for entry in base.entries() {
         if !is_empty_section(&entry) && lookup(&entry.key).is_none() {
-            return Err(entry.place.error(unknown_key(&entry.key, ["trial", "sla"])));
+            return Err(entry
+                .place
+                .error(unknown_key(&entry.key, &["trial", "sla", "criterion"])));
         }
     }
     Ok(())
@@ -31,12 +33,12 @@ pub(crate) fn check_in_trial(entry: &Entry) -> Result<()> {
         Some(_) => Err(entry.place.error(format!(
             "{name} holds for the whole job; move it out of the trial or the grid"
         ))),
-        None => Err(entry.place.error(unknown_key(name, LABELS))),
+        None => Err(entry.place.error(unknown_key(name, &LABELS))),
     }
 }
 
 /// `others` are the names that could stand here but are not in the table.
-fn unknown_key(name: &str, others: [&str; 2]) -> String {
+fn unknown_key(name: &str, others: &[&str]) -> String {
     let inside: Vec<&str> = KEYS
         .iter()
         .filter_map(|key| key.name.strip_prefix(name)?.strip_prefix('.'))
@@ -53,10 +55,13 @@ fn unknown_key(name: &str, others: [&str; 2]) -> String {
     message
 }
 
-fn likeliest(name: &str, others: [&str; 2]) -> String {
+fn likeliest(name: &str, others: &[&str]) -> String {
     const MOST_SLIPS: usize = 2;
     let all: Vec<String> = KEYS.iter().flat_map(Key::name_and_parts).collect();
-    let misspelt = nearest(name, all.iter().map(String::as_str).chain(others));
+    let misspelt = nearest(
+        name,
+        all.iter().map(String::as_str).chain(others.iter().copied()),
+    );
     let misspelt = misspelt.unwrap_or_default();
     if strsim::damerau_levenshtein(name, misspelt) <= MOST_SLIPS {
         return misspelt.into();

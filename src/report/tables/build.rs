@@ -2,8 +2,8 @@
 
 use super::cell::Cell;
 use super::query::{Query, Tabled};
-use super::regression;
 use super::table::{Column, Row, Table};
+use super::{regression, verdicts};
 use crate::archive::Archive;
 use crate::archive::schema::{Axis, REPLICATE, Summary};
 use crate::error::{Error, Result};
@@ -39,6 +39,10 @@ pub(crate) fn tables(archive: &Archive, query: &Query) -> Result<Vec<Table>> {
         if wants_regression && has_fitted_msyr && regression::applies_to(archive) {
             tables.extend(regression::table(archive)?);
         }
+    }
+    // A verdict is on all the statistics, stocks and hunts together.
+    if query.statistics.len() + query.stocks.len() + query.hunts.len() == 0 {
+        tables.extend(verdicts::table(archive, query)?);
     }
     Ok(tables)
 }
@@ -128,6 +132,7 @@ fn column_of(Tabled { variable, listing }: &Tabled, query: &Query) -> Column {
         summary: listing.summary,
         listed: listing.listed,
         percentiles,
+        holds_verdicts: false,
     }
 }
 

@@ -70,6 +70,13 @@ impl Cell {
         }
     }
 
+    /// What it says as a verdict.
+    pub(crate) fn verdict(&self) -> String {
+        let word = if self.value > 0.0 { "yes" } else { "no" };
+        let doubt = if self.lower < self.upper { "?" } else { "" };
+        format!("{word}{doubt}")
+    }
+
     /// Half the width of the interval.
     pub(crate) fn half_width(&self) -> f64 {
         (self.upper - self.lower) / 2.0

@@ -8,6 +8,11 @@ impl Table {
     /// the largest, so that their points line up.
     pub(crate) fn formatted(&self, column: usize) -> Vec<Vec<String>> {
         let cells_by_row = || self.rows.iter().map(|row| &row.cells[column]);
+        if self.columns[column].holds_verdicts {
+            return cells_by_row()
+                .map(|cells| vec![cells[0].verdict()])
+                .collect();
+        }
         let values = cells_by_row().flatten().map(|cell| cell.value);
         let finite: Vec<f64> = values.filter(|value| value.is_finite()).collect();
         let decimals = decimals_for(&self.columns[column], &finite);
@@ -64,6 +69,7 @@ mod tests {
             summary,
             listed: Listed::Always,
             percentiles: Vec::new(),
+            holds_verdicts: false,
         };
         decimals_for(&column, &[0.0, largest])
     }

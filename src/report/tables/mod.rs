@@ -11,6 +11,7 @@ mod decimals;
 mod query;
 pub(crate) mod regression;
 mod table;
+pub(crate) mod verdicts;
 
 pub(crate) use build::tables;
 pub(crate) use cell::{Cell, NORMAL_95};

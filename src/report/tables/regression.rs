@@ -53,6 +53,7 @@ pub(super) fn table(archive: &Archive) -> Result<Option<Table>> {
             summary: Summary::Value,
             listed: Listed::Headline,
             percentiles: Vec::new(),
+            holds_verdicts: false,
         });
         cells.push(vec![Cell::exact(value)]);
     }

@@ -33,6 +33,8 @@ pub(crate) struct Column {
     pub listed: Listed,
     /// Empty unless the summary is by percentiles.
     pub percentiles: Vec<f64>,
+    /// Whether its cells say if a criterion is met.
+    pub holds_verdicts: bool,
 }
 
 /// One combination of places, such as a trial and an SLA.
@@ -97,28 +99,76 @@ impl Table {
     /// The table as people read it: a part for each SLA, as in Punt & Breiwick's Table 3, or for
     /// each yield curve. The labels that a part's rows share move into its title.
     pub(crate) fn parts(&self) -> Vec<Table> {
+        let parts = self.labelled_parts().into_iter();
+        parts.map(|(_, part)| part).collect()
+    }
+
+    /// Those parts, each after the axes and the labels that have moved into its title.
+    pub(crate) fn labelled_parts(&self) -> Vec<(Vec<(&str, &str)>, Table)> {
+        if self.axes.len() == 2 && self.columns.iter().any(|column| column.holds_verdicts) {
+            let by_criterion = (0..self.columns.len()).map(|column| self.verdicts_on(column));
+            let judged = by_criterion.filter(|part| !part.rows.is_empty());
+            return judged.map(|part| (Vec::new(), part)).collect();
+        }
         let in_title = self.axes_that_name_parts();
         let in_rows: Vec<usize> = (0..self.axes.len())
             .filter(|axis| !in_title.contains(axis))
             .collect();
-        let mut parts: Vec<Table> = Vec::new();
-        for row in &self.rows {
-            let title = self.title_of_part(row, &in_title);
+        let mut parts: Vec<(Vec<(&str, &str)>, Table)> = Vec::new();
+        for whole in &self.rows {
+            let title = self.title_of_part(whole, &in_title);
             let row = Row {
-                labels: picked(&row.labels, &in_rows),
-                cells: row.cells.clone(),
+                labels: picked(&whole.labels, &in_rows),
+                cells: whole.cells.clone(),
             };
-            match parts.iter_mut().rfind(|part| part.title == title) {
-                Some(part) => part.rows.push(row),
-                None => parts.push(Table {
-                    title,
-                    axes: picked(&self.axes, &in_rows),
-                    columns: self.columns.clone(),
-                    rows: vec![row],
-                }),
+            if let Some((_, part)) = parts.iter_mut().rfind(|(_, part)| part.title == title) {
+                part.rows.push(row);
+                continue;
             }
+            let moved = in_title
+                .iter()
+                .map(|&axis| (&*self.axes[axis], &*whole.labels[axis]));
+            let part = Table {
+                title,
+                axes: picked(&self.axes, &in_rows),
+                columns: self.columns.clone(),
+                rows: vec![row],
+            };
+            parts.push((moved.collect(), part));
         }
         parts
+    }
+
+    /// One criterion's verdicts, with a row for each of its trials and a column for each SLA.
+    fn verdicts_on(&self, criterion: usize) -> Table {
+        let heading = &self.columns[criterion];
+        let by_trial = || {
+            self.rows
+                .chunk_by(|one, next| one.labels[0] == next.labels[0])
+        };
+        let column = |row: &Row| Column {
+            description: row.labels[1].clone(),
+            ..heading.clone()
+        };
+        let row = |rows: &[Row]| Row {
+            labels: vec![rows[0].labels[0].clone()],
+            cells: rows
+                .iter()
+                .map(|row| row.cells[criterion].clone())
+                .collect(),
+        };
+        Table {
+            title: format!(
+                "Meets {} (? marks a verdict within Monte Carlo error)",
+                heading.description
+            ),
+            axes: vec![self.axes[0].clone()],
+            columns: by_trial().take(1).flatten().map(column).collect(),
+            rows: by_trial()
+                .map(row)
+                .filter(|row| !row.cells[0][0].value.is_nan())
+                .collect(),
+        }
     }
 
     fn axes_that_name_parts(&self) -> Vec<usize> {
