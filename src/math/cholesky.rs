@@ -14,6 +14,14 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 impl Cholesky {
+    /// Of the identity matrix.
+    pub(crate) fn identity(size: usize) -> Self {
+        let row = |row: usize| (0..=row).map(|column| f64::from(row == column)).collect();
+        Self {
+            rows: (0..size).map(row).collect(),
+        }
+    }
+
     /// Of the matrix whose lower triangle `at` gives by row and column; `None` unless that is
     /// positive definite.
     pub(crate) fn new(size: usize, at: impl Fn(usize, usize) -> f64) -> Option<Self> {

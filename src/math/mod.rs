@@ -15,6 +15,7 @@ pub(crate) mod cholesky;
 pub(crate) mod continuous;
 pub(crate) mod cpu;
 pub(crate) mod elementary;
+pub(crate) mod evolution;
 pub(crate) mod logit_normal;
 pub(crate) mod minimise;
 pub(crate) mod moments;
