@@ -40,3 +40,12 @@ find_binary() {
   fi
   realpath -s -- "$found"
 }
+
+# Takes the options for strikelimit. Only a search has --vary.
+command_for() {
+  local option command=run
+  for option in "$@"; do
+    [[ $option != --vary && $option != --vary=* ]] || command=optimise
+  done
+  echo "$command"
+}

@@ -61,7 +61,7 @@ esac
 echo "$(date '+%F %T'): job $SLURM_JOB_ID, start $((${SLURM_RESTART_COUNT:-0} + 1)), on $SLURM_JOB_NODELIST"
 status=75
 if [[ $warned == false ]]; then
-  "${LAUNCHER[@]}" "$binary" run "$job" -o "$output" --threads "$threads" "$@" &
+  "${LAUNCHER[@]}" "$binary" "$(command_for "$@")" "$job" -o "$output" --threads "$threads" "$@" &
   launcher=$!
   # A signal ends a wait early, and the last one gives the launcher's own status.
   while kill -0 "$launcher" 2>/dev/null; do wait "$launcher" || true; done

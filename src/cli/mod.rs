@@ -12,6 +12,7 @@ mod console;
 mod job;
 mod limit;
 mod new;
+mod optimise;
 mod options;
 mod process;
 mod program;

@@ -1,7 +1,7 @@
 //! The program as a whole: it parses the command line, sets up the process, runs one command, and
 //! turns the outcome into an exit code. A user's own binary enters here too, to add its rules.
 
-use super::{check, console, job, limit, new, process, report, run, table, tune, verify};
+use super::{check, console, job, limit, new, optimise, process, report, run, table, tune, verify};
 use crate::error::{Error, Result};
 use crate::management::sla::{Parameter, Rule, Sla, built_in_rules};
 use crate::math::range::ANY_NUMBER;
@@ -35,6 +35,8 @@ enum Command {
     Verify(verify::Options),
     Job(job::Options),
     Tune(tune::Options),
+    #[command(visible_alias = "optimize")]
+    Optimise(optimise::Options),
     Limit(limit::Options),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(strikelimit completions bash)")]
@@ -123,6 +125,7 @@ impl Program {
             Command::Verify(options) => options.run(&self.rules),
             Command::Job(options) => options.run(),
             Command::Tune(options) => options.run(&self.rules),
+            Command::Optimise(options) => options.run(&self.rules),
             Command::Limit(options) => options.run(&self.rules),
             Command::Completions { shell } => {
                 let mut script = Vec::new();

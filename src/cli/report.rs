@@ -29,9 +29,9 @@ pub(crate) struct Options {
 impl Options {
     /// Writes the page, in place of any older report of the same name.
     pub(crate) fn run(self) -> Result<()> {
-        let archive = Archive::open(&self.archive)?;
+        let mut archive = Archive::open(&self.archive)?;
         let output = self.output_path()?;
-        let page = crate::report::report(&archive)?;
+        let page = crate::report::report(&mut archive, None)?;
         fs::write(&output, page.html()).map_err(|why| cannot_write(&output, why))?;
         if let Some(folder) = &self.figures {
             fs::create_dir_all(folder).map_err(|why| cannot_write(folder, why))?;
@@ -80,6 +80,7 @@ fn holds_other_than_html(path: &Path) -> bool {
     read.is_ok() && !start.is_empty() && !start.eq_ignore_ascii_case(START_OF_HTML)
 }
 
-fn cannot_write(path: &Path, why: std::io::Error) -> Error {
+/// The error for a file that could not be written.
+pub(super) fn cannot_write(path: &Path, why: std::io::Error) -> Error {
     Error::Failed(format!("cannot write {}: {why}", path.display()))
 }

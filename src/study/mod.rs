@@ -23,6 +23,7 @@ mod fuzz_tests;
 mod kind;
 pub(crate) mod limit;
 mod model_details;
+pub(crate) mod optimise;
 pub(crate) mod parameters;
 mod publication;
 mod region;

@@ -14,7 +14,7 @@ from jsonschema import Draft7Validator
 from support import BINARY, JOBS, ROOT, call, load
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-COMMANDS = ["new", "check", "run", "table", "report", "verify", "job", "tune", "limit", "completions"]
+COMMANDS = ["new", "check", "run", "table", "report", "verify", "job", "tune", "optimise", "limit", "completions"]
 
 
 def shell(script):
@@ -40,6 +40,7 @@ def test_the_example_of_each_command_runs():
     assert re.findall(r"^  (\w+)  ", call("--help").stdout, re.MULTILINE) == [*COMMANDS, "help"]
     call("new", "type3")
     call("new", "case-study")
+    call("new", "recovery")
     call("run", "type3.toml", "--trial", "1a", "--replicates", 60)
     for text in helps:
         shell(textwrap.dedent(text.split("Example:\n")[1]))

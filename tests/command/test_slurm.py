@@ -192,3 +192,11 @@ def test_arrays_and_heterogeneous_jobs_are_refused(slurm, options, words):
     slurm("sbatch", "--output=x.h5.log", *options, *script)
     wait_until(lambda: size("x.h5.log") > 0)
     assert words in Path("x.h5.log").read_text()
+
+
+def test_a_search_runs_under_submit(slurm):
+    search = ["--sla", "pbr", "--vary", "recovery_factor=0.1,1", "--maximise", "mean_catch", "--generations", "3"]
+    assert "SLA pbr: recovery_factor = " in final_log(slurm, submit_small(slurm, "--ntasks=2", "--", *search))
+    call("optimise", "job.toml", "-o", "alone.h5", *search)
+    assert Path("x.h5").read_bytes() == Path("alone.h5").read_bytes()
+    assert "rmax" in slurm(ROOT / "slurm/submit", "job.toml", "y.h5", "--", *search, "--vary", "rmax=0,1", status=2)

@@ -123,7 +123,7 @@ fn external_programs_tag(job: &Job) -> u64 {
 }
 
 /// Names the code that computes this job.
-fn build_name(job: &Job) -> String {
+pub(crate) fn build_name(job: &Job) -> String {
     let mut name = format!("{}-{}", version::PROGRAM, version::BUILD);
     // A program with rules of its own can change while this library does not, so it is also known
     // by its bytes.

@@ -1,8 +1,8 @@
 //! Computes a study on a pool of threads and ranks.
 //!
 //! A study knows what to compute, and `exec` knows how to spread numbered units over a cluster
-//! (`exec::pool` gives that account). The driver joins the two. `run`, `verify` and `tune` all go
-//! through it, so they cannot compute a replicate differently.
+//! (`exec::pool` gives that account). The driver joins the two. `run`, `verify` and the searches
+//! all go through it, so they cannot compute a replicate differently.
 //!
 //! # From a job to its results
 //!
@@ -41,7 +41,7 @@ mod task;
 
 pub(crate) use agenda::{Scope, Step};
 pub(crate) use computer::computers;
-pub(crate) use journalled::{Journalled, largest_journal};
+pub(crate) use journalled::{Journalled, build_name, largest_journal};
 pub(crate) use session::{Driver, Inspection};
 pub(crate) use store::Store;
 pub(crate) use task::{Computed, Payload, Variant};
