@@ -1,12 +1,12 @@
 //! The first and the last section of every report: what was run, and how to run it again.
 
-use super::axes::described;
+use super::factors;
 use super::page::{Page, WordTable};
 use super::text::counted;
 use crate::archive::Archive;
 use crate::archive::schema::{Checksum, REPLICATE, TRIAL};
 
-/// Opens the page with the size of the job, and the trials' descriptions if they have any. `what`
+/// Opens the page with the size of the job, and what sets its trials apart. `what`
 /// is a noun phrase that begins the first sentence.
 pub(crate) fn introduction(page: &mut Page, archive: &Archive, what: &str) {
     page.section("What was run");
@@ -21,16 +21,7 @@ pub(crate) fn introduction(page: &mut Page, archive: &Archive, what: &str) {
         page.paragraph(paragraph.trim());
     }
 
-    let mut table = WordTable::new("Trials", &["Trial", "Description"], 2);
-    // Neighbours that have the same description, as in a grid, share a row.
-    for alike in described(archive, TRIAL).chunk_by(|(_, one), (_, next)| one == next) {
-        let (_, description) = &alike[0];
-        if !description.is_empty() {
-            let names: Vec<&str> = alike.iter().map(|(name, _)| name.as_str()).collect();
-            table.add(vec![names.join(", "), description.clone()]);
-        }
-    }
-    page.words(&table);
+    factors::table(page, archive);
 }
 
 /// Closes the page with what made the archive, and the commands that check it and make it afresh.

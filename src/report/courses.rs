@@ -46,6 +46,20 @@ impl Courses {
         self
     }
 
+    /// Each value over what `base` has for its replicate and year. That may have one value for each
+    /// of both, for each replicate, or for all.
+    pub(crate) fn over(mut self, base: &[f64], is_yearly: bool) -> Self {
+        let years = if is_yearly {
+            1
+        } else {
+            self.years.len().max(1)
+        };
+        for (place, value) in self.values.iter_mut().enumerate() {
+            *value /= base[place / years % base.len()];
+        }
+        self
+    }
+
     /// From the 5th to the 95th percentile in each year.
     pub(crate) fn band(&self) -> Mark {
         let edge = |place| {

@@ -5,6 +5,7 @@
 
 mod grid;
 mod mark;
+mod names;
 mod panel;
 mod scale;
 mod style;

@@ -1,6 +1,7 @@
 //! One panel of a figure: a title, two axes that fit its marks, and the marks.
 
 use super::mark::{Chart, Mark, Point};
+use super::names;
 use super::scale::{span, tick_label};
 use super::style::{
     Area, CHARACTER_WIDTH, Colour, Drawn, INK, LINE_HEIGHT, SCALE, font, shortened,
@@ -22,7 +23,9 @@ const RIGHT_MARGIN: i32 = 14;
 const BOTTOM_MARGIN: i32 = 6;
 /// The room for an axis's ticks and label.
 const X_AXIS_ROOM: i32 = 38;
-const Y_AXIS_ROOM: i32 = 66;
+const Y_AXIS_ROOM: i32 = 70;
+/// Of that, what keeps the label clear of the panel's edge.
+const LEFT_MARGIN: i32 = 4;
 /// The same where the figure names the rows, and the y axis is a bare line.
 const BARE_Y_AXIS_ROOM: i32 = 6;
 const TICK_LENGTH: i32 = 3;
@@ -37,6 +40,7 @@ pub(crate) struct Panel {
     x_label: String,
     y_label: String,
     marks: Vec<(Colour, Mark)>,
+    names: Vec<(Point, String)>,
     x_includes: Vec<f64>,
     y_includes: Vec<f64>,
 }
@@ -88,6 +92,13 @@ impl Panel {
         self.marks.push((colour, mark));
     }
 
+    /// Writes a name beside a point if there is room. Earlier names have the first choice.
+    pub(crate) fn name_point(&mut self, point: Point, name: &str) {
+        if point.0.is_finite() && point.1.is_finite() {
+            self.names.push((point, name.into()));
+        }
+    }
+
     /// Makes the x axis reach these values, even if no mark does.
     pub(crate) fn include_x(&mut self, values: impl IntoIterator<Item = f64>) {
         self.x_includes.extend(values);
@@ -137,7 +148,8 @@ impl Panel {
             .margin_right(RIGHT_MARGIN * SCALE)
             .margin_bottom(BOTTOM_MARGIN * SCALE)
             .x_label_area_size(X_AXIS_ROOM * SCALE)
-            .y_label_area_size(left)
+            .margin_left(LEFT_MARGIN * SCALE)
+            .y_label_area_size(left - LEFT_MARGIN * SCALE)
             .build_cartesian_2d(x.clone(), self.y_range(frame.rows))?;
         stripe_rows(&mut chart, &x, frame.rows)?;
         chart
@@ -158,7 +170,12 @@ impl Panel {
         for (colour, mark) in &self.marks {
             mark.draw(&mut chart, *colour)?;
         }
-        Ok(())
+        let named: Vec<_> = self
+            .names
+            .iter()
+            .map(|(point, name)| (chart.backend_coord(point), &**name))
+            .collect();
+        names::draw(area, &chart.plotting_area().get_pixel_range(), &named)
     }
 
     fn points(&self) -> impl Iterator<Item = Point> {

@@ -1,5 +1,6 @@
 //! The page as it is being written. It numbers the figures, and links to the sections from its top.
 
+use super::filters::Filters;
 use super::html::escaped;
 use super::numbers;
 use super::words::WordTable;
@@ -16,6 +17,7 @@ pub(crate) struct Page {
     sections: Vec<String>,
     body: String,
     figures: Vec<FigureFile>,
+    filters: Filters,
 }
 
 /// One of a page's figures, as a file of its own.
@@ -35,7 +37,26 @@ impl Page {
             sections: Vec::new(),
             body: String::new(),
             figures: Vec::new(),
+            filters: Filters::default(),
         }
+    }
+
+    /// Lets the reader choose one of an axis's names. It acts on all that is added from now on.
+    pub(crate) fn filter_by(&mut self, axis: &'static str, word: &'static str, names: Vec<String>) {
+        self.filters.add(axis, word, names);
+    }
+
+    /// What `fill` adds is hidden while the reader has chosen another name along this axis.
+    pub(crate) fn about(
+        &mut self,
+        axis: &str,
+        name: &str,
+        fill: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        self.body += &format!("<div{}>\n", self.filters.attributes([(axis, name)]));
+        fill(self)?;
+        self.body += "</div>\n";
+        Ok(())
     }
 
     /// Begins a section.
@@ -66,12 +87,12 @@ impl Page {
 
     /// Adds a table of texts, unless it has no rows.
     pub(crate) fn words(&mut self, table: &WordTable) {
-        self.body += &table.html();
+        self.body += &table.html(&self.filters);
     }
 
     /// Adds a table of numbers, in as many pieces as it takes to fit the page.
     pub(crate) fn table(&mut self, table: &Table) {
-        self.body += &numbers::html(table);
+        self.body += &numbers::html(table, &self.filters);
     }
 
     /// What `fill` adds is hidden until it is asked for, and is not printed until then.
@@ -114,14 +135,15 @@ impl Page {
         }
         let title = escaped(&self.title);
         let style = include_str!("style.css");
+        let (filters, filters_style) = self.filters.html_and_style();
         let body = &self.body;
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
              <meta http-equiv=\"Content-Security-Policy\" content=\"{SECURITY_POLICY}\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
              <link rel=\"icon\" href=\"data:,\">\n\
-             <title>{title}</title>\n<style>\n{style}</style></head>\n\
-             <body><h1>{title}</h1>\n<nav>{links}</nav>\n{body}</body></html>\n"
+             <title>{title}</title>\n<style>\n{style}{filters_style}</style></head>\n\
+             <body><h1>{title}</h1>\n<nav>{links}</nav>\n{filters}{body}</body></html>\n"
         )
     }
 }

@@ -13,9 +13,9 @@ pub(super) fn escaped(text: &str) -> String {
         .replace('"', "&quot;")
 }
 
-/// A table that scrolls sideways if it must. `caption` is plain text, and each row of the head and
-/// of the body is the HTML of its cells.
-pub(super) fn table(caption: &str, head: &[String], body: &[String]) -> String {
+/// A table that scrolls sideways if it must. `caption` is plain text, and each row of the head is
+/// the HTML of its cells. A row of the body has its attributes too, before its cells.
+pub(super) fn table(caption: &str, head: &[String], body: &[(String, String)]) -> String {
     let class = if body.len() < SHORT_TABLE_ROWS {
         "scrolls short"
     } else {
@@ -24,7 +24,10 @@ pub(super) fn table(caption: &str, head: &[String], body: &[String]) -> String {
     let row = |cells: &String| format!("<tr>{cells}</tr>");
     let caption = escaped(caption);
     let head: String = head.iter().map(row).collect();
-    let body: String = body.iter().map(|cells| row(cells) + "\n").collect();
+    let body: String = body
+        .iter()
+        .map(|(attributes, cells)| format!("<tr{attributes}>{cells}</tr>\n"))
+        .collect();
     format!(
         "<div class=\"{class}\"><table><caption>{caption}</caption>\
          <thead>{head}</thead><tbody>\n{body}</tbody></table></div>\n"

@@ -5,6 +5,7 @@
 //! words stay words.
 
 mod document;
+mod filters;
 mod html;
 mod numbers;
 mod words;

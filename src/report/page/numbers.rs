@@ -2,6 +2,7 @@
 //!
 //! Widths here are counted in cells, each of which has room for one number.
 
+use super::filters::Filters;
 use super::html::{self, escaped};
 use crate::report::tables::{Row, Table};
 
@@ -18,16 +19,30 @@ const MOST_CELLS_FOR_LABELS: usize = 7;
 const LEAST_CELLS_IN_COLUMN: usize = 2;
 
 /// Every piece of every part of a table. All the parts are cut alike.
-pub(super) fn html(table: &Table) -> String {
-    let pieces = even_pieces(table);
+pub(super) fn html(table: &Table, filters: &Filters) -> String {
     let mut text = String::new();
-    for part in table.parts() {
+    for (in_title, part) in table.labelled_parts() {
+        // A part of verdicts has other columns than its whole.
+        let is_turned = part.columns.iter().any(|column| column.holds_verdicts);
+        let pieces = even_pieces(if is_turned { &part } else { table });
+        let attributes = |row: &Row| {
+            let labels = part.axes.iter().zip(&row.labels);
+            filters.attributes(labels.map(|(axis, label)| (&**axis, &**label)))
+        };
+        text += &format!("<div{}>", filters.attributes(in_title));
         for (place, columns) in pieces.iter().enumerate() {
             let piece = part.narrowed(columns);
             let continued = if place > 0 { " (continued)" } else { "" };
             let caption = format!("{}{continued}", piece.title);
-            text += &html::table(&caption, &head(&piece), &body(&piece));
+            let rows: Vec<_> = piece
+                .rows
+                .iter()
+                .map(attributes)
+                .zip(body(&piece))
+                .collect();
+            text += &html::table(&caption, &head(&piece), &rows);
         }
+        text += "</div>\n";
     }
     text
 }

@@ -1,5 +1,6 @@
 //! Tables whose cells a report writes itself, such as descriptions or ranges.
 
+use super::filters::Filters;
 use super::html::{self, escaped};
 use crate::report::figure::Colour;
 use plotters::style::RGBColor;
@@ -40,13 +41,22 @@ impl WordTable {
     }
 
     /// Empty if the table has no rows.
-    pub(super) fn html(&self) -> String {
+    pub(super) fn html(&self, filters: &Filters) -> String {
         if self.rows.is_empty() {
             return String::new();
         }
         let head = self.cells("th", None, &self.headings);
-        let cells_of = |row: &Row| self.cells("td", row.key, &row.texts);
-        let body: Vec<String> = self.rows.iter().map(cells_of).collect();
+        let cells_of = |row: &Row| {
+            let labels = self
+                .headings
+                .iter()
+                .zip(&row.texts)
+                .take(self.prose_columns);
+            let attributes =
+                filters.attributes(labels.map(|(heading, text)| (&**heading, &**text)));
+            (attributes, self.cells("td", row.key, &row.texts))
+        };
+        let body: Vec<_> = self.rows.iter().map(cells_of).collect();
         html::table(&self.caption, &[head], &body)
     }
 

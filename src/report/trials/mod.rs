@@ -10,5 +10,6 @@ mod performance;
 mod precision;
 mod results;
 mod trajectories;
+mod verdicts;
 
 pub(crate) use outline::fill;

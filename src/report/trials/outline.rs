@@ -1,7 +1,7 @@
 //! The sections of a trial set's report, in order. Those that only show tables are written here.
 
 use super::results::Results;
-use super::{performance, precision, trajectories};
+use super::{performance, precision, trajectories, verdicts};
 use crate::archive::Archive;
 use crate::archive::schema::TRIAL;
 use crate::error::Result;
@@ -21,26 +21,39 @@ pub(crate) fn fill(page: &mut Page, archive: &Archive, tables: &[Table]) -> Resu
     let by_stock: Vec<Results> = stocks
         .map(|own| Results::new(archive, tables, own))
         .collect::<Result<_>>()?;
-    what_was_run(page, archive);
-    for results in &by_stock {
-        performance::summary(page, results);
-        performance::trade_off(page, results)?;
+    for (axis, word) in [(TRIAL, "Trial"), (SLA, "SLA"), (STOCK, "Stock")] {
+        page.filter_by(axis, word, names(archive, axis));
     }
+    verdicts::section(page, archive, tables)?;
+    what_was_run(page, archive);
+    for_each_stock(page, &by_stock, |page, results| {
+        performance::summary(page, results);
+        performance::trade_off(page, results)
+    })?;
     hunts(page, archive, tables)?;
-    for results in &by_stock {
+    for_each_stock(page, &by_stock, |page, results| {
         performance::statistics(page, results)?;
         trajectories::under_management(page, results)?;
         page.section(&results.heading("Tables"));
         performance_tables(page, &results.table);
         precision::enough_replicates(page, results);
-        precision::differences(page, results)?;
-    }
+        precision::differences(page, results)
+    })?;
     if posterior::is_in(archive) {
         posterior::section(page, archive, tables, "posterior_abundance_1plus")?;
     }
     conditioning(page, tables);
-    for results in &by_stock {
-        trajectories::before_management(page, results)?;
+    for_each_stock(page, &by_stock, trajectories::before_management)
+}
+
+fn for_each_stock(
+    page: &mut Page,
+    by_stock: &[Results],
+    fill: fn(&mut Page, &Results) -> Result<()>,
+) -> Result<()> {
+    for results in by_stock {
+        let name = results.stock.as_ref().map_or("", |(_, name)| name);
+        page.about(STOCK, name, |page| fill(page, results))?;
     }
     Ok(())
 }

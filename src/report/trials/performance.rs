@@ -1,6 +1,6 @@
 //! The sections that compare the SLAs: over all trials, by their trade-off, and by each statistic.
 
-use super::results::{CATCH, EXTINCTION, NEED_SATISFACTION, Results, trial_of};
+use super::results::{CATCH, EXTINCTION, NEED_SATISFACTION, Results, sla_of, trial_of};
 use crate::archive::schema::Summary;
 use crate::error::Result;
 use crate::report::figure::{Figure, LegendEntry, Mark, Panel, colour};
@@ -8,7 +8,7 @@ use crate::report::intervals::{self, Plotted};
 use crate::report::page::{Page, WordTable};
 use crate::report::tables::{MEDIAN, Row, Table};
 
-const TRADE_OFF_HEIGHT: i32 = 300;
+const TRADE_OFF_HEIGHT: i32 = 420;
 const SMALL_TRADE_OFF_HEIGHT: i32 = 120;
 /// With more trials than this, the trade-off is not shown trial by trial.
 const MOST_SMALL_TRADE_OFFS: usize = 24;
@@ -115,7 +115,7 @@ pub(super) fn trade_off(page: &mut Page, results: &Results) -> Result<()> {
     page.figure(
         "trade-off",
         "The 5th percentile of final depletion against the median benefit. Each point is one SLA \
-         in one trial; higher and further right is better.",
+         in one trial, named where there is room. Higher and further right is better.",
         &Figure::new(vec![panel], 1, TRADE_OFF_HEIGHT).with_legend(legend()),
     )?;
 
@@ -147,6 +147,22 @@ fn trade_off_panel(results: &Results, trial: Option<&str>, benefit_label: &str) 
     for sla in 0..results.slas.len() {
         let rows = results.rows_of_sla(sla).filter(is_shown);
         panel.add(colour(sla), Mark::Dots(rows.map(point).collect()));
+    }
+    if trial.is_none() {
+        // Where there is no room for every name, those of the lowest points matter most.
+        let mut rows: Vec<&Row> = results.table.rows.iter().collect();
+        rows.sort_by(|one, other| point(one).1.total_cmp(&point(other).1));
+        let has_one_trial = results.trials.len() == 1;
+        for row in rows {
+            panel.name_point(
+                point(row),
+                if has_one_trial {
+                    sla_of(row)
+                } else {
+                    trial_of(row)
+                },
+            );
+        }
     }
     panel
 }

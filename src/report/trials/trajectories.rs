@@ -4,10 +4,11 @@ use super::results::Results;
 use crate::archive::Archive;
 use crate::archive::schema::{REPLICATE, TRIAL};
 use crate::error::Result;
+use crate::math::quantile::Sample;
 use crate::report::axes::{STOCK, described};
 use crate::report::chunks::even_size;
 use crate::report::courses::{Courses, MOST_REPLICATES};
-use crate::report::figure::{Figure, INK, Mark, Panel, colour};
+use crate::report::figure::{Colour, Figure, INK, Mark, Panel, colour};
 use crate::report::page::Page;
 use crate::report::text::counted;
 
@@ -25,7 +26,7 @@ const MOST_ACROSS: usize = 4;
 const TRAJECTORY_HEIGHT: i32 = 140;
 const HISTORY_HEIGHT: i32 = 130;
 
-/// For each trial that there is room for, each SLA's stock above its catches.
+/// For each trial that there is room for, each SLA's stock above its depletion and its catches.
 pub(super) fn under_management(page: &mut Page, results: &Results) -> Result<()> {
     page.section(&results.heading("Trajectories"));
     let archive = results.archive;
@@ -46,9 +47,12 @@ pub(super) fn under_management(page: &mut Page, results: &Results) -> Result<()>
     }
     for trial in shown {
         let caption = caption(archive, trial);
-        for figure in figures_of_trial(results, trial)? {
-            page.figure("trajectories", &caption, &figure)?;
-        }
+        let figures = figures_of_trial(results, trial)?;
+        page.about(TRIAL, &results.trials[trial], |page| {
+            figures
+                .iter()
+                .try_for_each(|figure| page.figure("trajectories", &caption, figure))
+        })?;
     }
     Ok(())
 }
@@ -65,9 +69,9 @@ fn key_to_lines(results: &Results) -> String {
         text += &format!(" of the first {MOST_REPLICATES} replicates");
     }
     text += ", the band runs from the 5th to the 95th percentile, and the thin lines are single \
-             replicates.";
+             replicates. With depletion, the upper dashed line is K and the lower is MSYL.";
     if shows_need(results) {
-        text += " A dashed line is the median need.";
+        text += " With catch, a dashed line is the median need.";
     }
     text
 }
@@ -92,11 +96,14 @@ fn figures_of_trial(results: &Results, trial: usize) -> Result<Vec<Figure>> {
         false => None,
     };
     let mut stocks = Vec::new();
+    let mut depletions = Vec::new();
     let mut catches = Vec::new();
     for (sla, name) in results.slas.iter().enumerate() {
         let mut stock = Panel::new(name, "Year", "1+ animals");
-        read(ABUNDANCE, &[trial, sla])?.draw(&mut stock, colour(sla));
+        let abundance = read(ABUNDANCE, &[trial, sla])?;
+        abundance.draw(&mut stock, colour(sla));
         stocks.push(stock);
+        depletions.push(depletion_panel(results, trial, abundance, colour(sla))?);
 
         let mut catch = Panel::new("", "Year", "Catch (animals per year)");
         read(CATCH, &[trial, sla])?.draw(&mut catch, colour(sla));
@@ -106,18 +113,69 @@ fn figures_of_trial(results: &Results, trial: usize) -> Result<Vec<Figure>> {
         catches.push(catch);
     }
     Panel::share_y_axis(&mut stocks);
+    Panel::share_y_axis(&mut depletions);
     Panel::share_y_axis(&mut catches);
 
     let slas_in_figure = even_size(results.slas.len(), MOST_ACROSS);
     let mut figures = Vec::new();
     while !stocks.is_empty() {
         let count = stocks.len().min(slas_in_figure);
-        let panels = stocks.drain(..count).chain(catches.drain(..count));
-        // A lone SLA has its two panels side by side.
-        let across = count.max(LEAST_ACROSS);
+        let panels = stocks
+            .drain(..count)
+            .chain(depletions.drain(..count))
+            .chain(catches.drain(..count));
+        // A lone SLA has its three panels side by side.
+        let across = if count == 1 { 3 } else { count };
         figures.push(Figure::new(panels.collect(), across, TRAJECTORY_HEIGHT));
     }
     Ok(figures)
+}
+
+/// The stock as a share of K, with lines at K and at the median MSYL.
+fn depletion_panel(
+    results: &Results,
+    trial: usize,
+    abundance: Courses,
+    colour: Colour,
+) -> Result<Panel> {
+    const BASES: [(&str, bool); 3] = [
+        ("capacity_1plus", true),
+        ("conditioned_k_1plus", false),
+        ("k_1plus", false),
+    ];
+    let archive = results.archive;
+    let read = |name: &str| {
+        let has_stocks = archive
+            .schema
+            .variable(name)?
+            .place_of_axis(STOCK)
+            .is_some();
+        let places = if has_stocks {
+            results.places(&[trial])
+        } else {
+            vec![trial]
+        };
+        Some(archive.values(name).and_then(|values| values.at(&places)))
+    };
+    let mut panel = Panel::new("", "Year", "Depletion");
+    let Some((base, is_yearly)) = BASES
+        .into_iter()
+        .find_map(|(name, is_yearly)| Some((read(name)?, is_yearly)))
+    else {
+        return Ok(panel);
+    };
+    let depletion = abundance.over(&base?, is_yearly);
+    depletion.draw_summary(&mut panel, colour);
+    let msyl = Sample::new(read("msyl_1plus").transpose()?.unwrap_or_default()).percentile(50.0);
+    let years = depletion.median();
+    for level in [1.0, msyl] {
+        let ends = years.first().into_iter().chain(years.last());
+        panel.add(
+            INK,
+            Mark::Dashed(ends.map(|&(year, _)| (year, level)).collect()),
+        );
+    }
+    Ok(panel)
 }
 
 /// The stock's past in each trial that there is room for, if the archive has one.
