@@ -52,6 +52,18 @@ pub(crate) const BUNDLES: &[Bundle] = &[
         "pbr.toml"
     ),
     bundle!(
+        "recovery",
+        "A rule for small stocks against PBR, with a criterion to optimise it under",
+        "jobs",
+        "recovery.toml"
+    ),
+    bundle!(
+        "recovery-elsewhere",
+        "That rule on trials that it was not tuned on",
+        "jobs",
+        "recovery-elsewhere.toml"
+    ),
+    bundle!(
         "rmp",
         "The RMP's Catch Limit Algorithm on its base-case trials",
         "jobs",

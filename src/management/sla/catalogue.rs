@@ -15,5 +15,6 @@ pub(crate) fn built_in_rules() -> Vec<Rule> {
             .requiring(Requires::Surveys)
             .costing(200_000.0),
         super::interim::rule().requiring(Requires::Surveys),
+        super::recovery::rule().requiring(Requires::Surveys),
     ]
 }

@@ -11,6 +11,7 @@ mod interface;
 mod interim;
 pub(crate) mod maximum_likelihood;
 mod pbr;
+mod recovery;
 mod rule;
 
 pub(crate) use candidate::{Candidate, Panel, Source, asks_in_batches};
