@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import shutil
 import subprocess
 import time
 from pathlib import Path
@@ -89,6 +90,18 @@ def real_data(name):
     folder = Path(os.environ.get("STRIKELIMIT_DATA", "/nonexistent")) / name
     if not folder.is_dir():
         pytest.skip(f"this needs real data: set STRIKELIMIT_DATA to a folder that holds {name}")
+    return folder
+
+
+def copy_into_git(folder):
+    """Makes a git repository of the project's files as they are now."""
+    listed = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
+    for name in subprocess.run(listed, cwd=ROOT, capture_output=True, text=True, check=True).stdout.split("\0"):
+        if (ROOT / name).is_file():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, folder / name)
+    for words in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=", "commit", "-m", "Test"]):
+        subprocess.run(["git", *words], cwd=folder, capture_output=True, check=True)
     return folder
 
 

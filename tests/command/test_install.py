@@ -6,7 +6,7 @@ import tarfile
 from pathlib import Path
 
 import pytest
-from support import ROOT, TARGET, call, mpirun
+from support import TARGET, call, copy_into_git, mpirun
 
 # Sharing the build folder spares the dependencies. Less optimisation is quicker, and must give the same bytes.
 CARGO = ["cargo", "--quiet", "--config", "profile.release.package.strikelimit.opt-level=0"]
@@ -21,13 +21,7 @@ def shell(*words, **options):
 def outside(tmp_path_factory):
     """A git repository of the files as they are now, and the crate that `cargo package` makes of it."""
     folder = tmp_path_factory.mktemp("outside")
-    listed = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
-    for name in shell(*listed, cwd=ROOT, capture_output=True, text=True).stdout.split("\0"):
-        if (ROOT / name).is_file():
-            (folder / "git" / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(ROOT / name, folder / "git" / name)
-    for words in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=", "commit", "-m", "Test"]):
-        shell("git", *words, cwd=folder / "git", capture_output=True)
+    copy_into_git(folder / "git")
     shell(*CARGO, "package", "--locked", "--no-verify", "--target-dir", folder, cwd=folder / "git")
     with tarfile.open(next(folder.glob("package/*.crate"))) as crate:
         crate.extractall(folder / "crate")

@@ -1,13 +1,14 @@
 """A second binary, with HDF5 2 built in and MPICH for its MPI, must agree with the usual one."""
 
 import os
+import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 import xarray as xr
-from support import BINARY, ROOT, SMALL, TARGET, call, load, mpirun, write
+from support import BINARY, ROOT, SMALL, TARGET, call, copy_into_git, load, mpirun, write
 
 HYDRA = ["mpiexec.hydra", "-launcher", "fork", "-hosts", "127.0.0.1", "-iface", "lo", "-n", "3"]
 # The second binary is not optimised, so the job is tiny.
@@ -46,18 +47,26 @@ def other():
     if not folder.exists():
         folder.mkdir(parents=True)
         succeed("cp", "--archive", *(TARGET / subfolder / part for part in (".fingerprint", "build", "deps")), folder)
-    build = ["cargo", "build", "--locked", "--features", "built-in-hdf5", "--profile", profile]
+    build = ["cargo", "build", "--locked", "--features", "built-in-hdf5", *quickly(profile)]
+    succeed(*build, "--target-dir", folder.parent, cwd=ROOT, env=building_env(), timeout=None)
+    return folder / "strikelimit"
+
+
+def quickly(profile):
+    options = ["--profile", profile]
     for crate in REBUILT:
         for setting in ("opt-level=0", "debug=false", "incremental=false"):
-            build += ["--config", f"profile.{profile}.package.{crate}.{setting}"]
-    env = os.environ | {
+            options += ["--config", f"profile.{profile}.package.{crate}.{setting}"]
+    return options
+
+
+def building_env():
+    return os.environ | {
         "MPICC": "mpicc.mpich",
         "CMAKE_TOOLCHAIN_FILE": str(Path(__file__).with_name("quick_to_compile.cmake")),
         # Debian 12's CMake is too old for HDF5 2, so a newer one is installed beside this Python.
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
     }
-    succeed(*build, "--target-dir", folder.parent, cwd=ROOT, env=env, timeout=None)
-    return folder / "strikelimit"
 
 
 @pytest.fixture(autouse=True)
@@ -96,3 +105,21 @@ def test_the_launcher_of_another_mpi_is_refused(other):
     assert refused.returncode == 2
     assert "the MPI library that strikelimit was built with" in refused.stderr
     assert not Path("job.h5").exists()
+
+
+def test_the_wheel_of_a_git_url_runs_with_nothing_else_in_reach(other):
+    """It comes last, as it builds over the second binary in order to use that one's HDF5."""
+    options = shlex.join(quickly("dev" if other.parent.name == "debug" else "release"))
+    env = building_env() | {"MATURIN_PEP517_ARGS": options, "CARGO_TARGET_DIR": str(other.parents[1])}
+    url = "git+" + copy_into_git(Path("git").resolve()).as_uri()
+    succeed(sys.executable, "-m", "pip", "wheel", "--no-deps", url, env=env, timeout=None)
+    succeed(sys.executable, "-m", "venv", "fresh")
+    succeed("fresh/bin/pip", "install", "--no-compile", next(Path().glob("*.whl")), timeout=None)
+    libraries = succeed("ldd", "fresh/bin/strikelimit").stdout
+    assert "hdf5" not in libraries and "mpi" not in libraries
+    bare = {"PATH": str(Path("fresh/bin").resolve())}
+    succeed("strikelimit", "new", "type3", env=bare)
+    code = "import strikelimit; strikelimit.run('type3.toml', trial='1a', replicates=2, slas={'two': lambda seen: 2})"
+    succeed("python", "-c", code, env=bare)
+    call("run", "type3.toml", "--trial", "1a", "--replicates", 2, "-o", "usual.h5")
+    xr.testing.assert_equal(load("type3.h5").catch.drop_sel(sla="two"), load("usual.h5").catch)
