@@ -367,7 +367,10 @@ impl Reading<'_> {
             return;
         }
         let remark = format!("these columns are not read: {}", unread.join(", "));
-        if self.layout.columns.is_empty() {
+        // Whoever names the columns has chosen among them, but may have overlooked some whales.
+        let words = ["male", "lost", "unknown"];
+        let has_whales = |name: &String| words.iter().any(|own| name.to_lowercase().contains(own));
+        if self.layout.columns.is_empty() || unread.iter().any(has_whales) {
             self.warnings
                 .push(format!("{}: {remark}", table.origin.name));
         }

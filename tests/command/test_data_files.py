@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import tomllib
 from pathlib import Path
 
@@ -169,3 +170,9 @@ def test_check_sums_up_the_data_and_doubts_an_abundance_far_from_them():
     assert "surveys from 1990 to 1992, 2 in all; the last is 9800" in checked.stdout
     assert checked.stderr == ""
     assert "the survey of 1992 found 9800" in call("check", job, "--set", "history.abundance=1100").stderr
+
+
+def test_a_sex_that_the_named_columns_leave_out_is_warned_of():
+    write("c.csv", "Year,Males landed,Females landed\n2000,5,6\n")
+    job = write("job.toml", 'history.catches = { file = "c.csv", columns.total = "Males landed" }\n' + SLAS)
+    assert re.search("warning.*not read.*Females landed", call("limit", job, "--sla", "ten").stderr)
