@@ -71,6 +71,10 @@ def call(words: Iterable[str], shown_as: Mapping[str, str] | None = None) -> str
             for line in process.stderr or []:
                 for made, shown in (shown_as or {}).items():
                     line = line.replace(made, shown)
+                # The command's advice is for a shell, and the job that it would rerun may be gone.
+                line = line.replace("add --force", "add force=True")
+                if shown_as and line.startswith("To rerun it alone"):
+                    continue
                 if error or line.startswith("error: "):
                     error.append(line.removeprefix("error: "))
                 elif line.startswith("warning: "):

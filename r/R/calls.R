@@ -16,7 +16,16 @@ run <- function(job, output = NULL, ..., slas = list()) {
   read_results(output)
 }
 
-check <- function(job, ..., slas = list()) answer("check", job, slas, list(...))
+check <- function(job, ..., slas = list()) {
+  found <- answer("check", job, slas, list(...))
+  in_words <- suppressWarnings(call_on_job("check", job, slas, list(...)))
+  structure(found, text = in_words, class = "strikelimit_check")
+}
+
+print.strikelimit_check <- function(x, ...) {
+  writeLines(attr(x, "text"))
+  invisible(x)
+}
 
 limit <- function(job, ..., slas = list()) {
   found <- answer("limit", job, slas, list(...))

@@ -78,6 +78,8 @@ call_command <- function(words, rename = identity) {
   status <- as.integer(whole_lines(files$status))
   if (status != 0) {
     why <- if (any(is_error)) paste(log[is_error], collapse = "\n") else paste("strikelimit ended with status", status)
+    # The command's advice is for a shell, and the job that it would rerun may be gone.
+    why <- gsub("add --force", "add force = TRUE", sub("\nTo rerun it alone: [^\n]*", "", why), fixed = TRUE)
     stop(errorCondition(sub("^error: ", "", why), status = status, class = "strikelimit_error"))
   }
   whole_lines(files$out)

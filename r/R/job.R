@@ -50,7 +50,7 @@ with_files_for_data <- function(value, write) {
 }
 
 sla_keys <- function(name, given, write) {
-  keys <- c(list(name = name), if (is.function(given)) list(rule = given) else given)
+  keys <- c(list(name = name), if (is.list(given)) given else list(rule = given))
   if (!is.function(keys$rule)) return(keys)
   script <- rule_script(keys$rule)
   if (is.null(keys$description)) keys$description <- rule_description(script)

@@ -44,7 +44,9 @@ read_array <- function(results, variable, places = list()) {
   start <- stats::setNames(rep(1, length(axes)), names(axes))
   for (axis in names(places)) {
     start[axis] <- if (is.null(places[[axis]])) 1 else match(places[[axis]], axes[[axis]])
-    if (is.na(start[axis])) stop(variable, " has no ", axis, " ", places[[axis]], call. = FALSE)
+    if (is.na(start[axis])) {
+      stop(variable, " has no ", axis, " ", places[[axis]], "; it has ", toString(axes[[axis]]), call. = FALSE)
+    }
     axes[[axis]] <- axes[[axis]][start[axis]]
   }
   start <- start[names(axes)]

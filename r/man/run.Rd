@@ -26,7 +26,7 @@ write_job(job, path, slas = list())
 \item{output}{The archive to write. By default it is named after the job.}
 \item{...}{The command's options, such as \code{replicates = 100}, \code{force = TRUE},
   \code{set = list(stock.msyr = 0.01)} or \code{vary = list(share = c(0, 0.03))}.}
-\item{slas}{Rules to add, by name. Each is a function, or a list of an SLA's keys whose \code{rule} may be one.}
+\item{slas}{Rules to add, by name. Each is a function, a built-in rule's name, or a list of an SLA's keys whose \code{rule} may be one.}
 \item{path}{The job file to write. Its data and rules go beside it.}
 }
 \details{
