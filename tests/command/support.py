@@ -40,6 +40,10 @@ rule = "pbr"
 SMALL = f"replicates = 20\n{LIFE}\n[history]\nabundance = 1000\ndepletion = 0.4\n{SLAS}"
 
 
+# `scripts/test --thorough` sets this, for the sweeps that are too long for every change.
+THOROUGH = bool(os.environ.get("STRIKELIMIT_THOROUGH"))
+
+
 def mpirun(ranks):
     return ["mpirun", "--oversubscribe", "-n", str(ranks)]
 

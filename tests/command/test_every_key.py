@@ -7,10 +7,12 @@ import re
 
 import pytest
 from every_key import BASES, Base, accepted, keys, schema, values_to_try
-from support import ROOT, call, write
+from support import ROOT, THOROUGH, call, write
 
 TRIAL_SETS = [base for base in BASES if base.kind == "trials" and base.variant != "bayesian"]
-PAIRS_PER_BASE = 8
+PAIRS_PER_BASE = 8 if THOROUGH else 2
+# Every fourth base still has each model and each variant.
+SWEPT = BASES if THOROUGH else BASES[::4]
 # These keys have a meaning only together with another, which no base has. A zero estimate needs poor surveys.
 COMPANIONS = {"stock.juvenile_last_age": "stock.f_max=0.9", "survey.zero_estimate": "survey.cv=2"}
 # These name files, or need several trials, named stocks or a constant catch, and have tests of their own.
@@ -26,7 +28,7 @@ ELSEWHERE = (
 TRIED = set()
 
 
-@pytest.mark.parametrize("base", BASES, ids=str)
+@pytest.mark.parametrize("base", SWEPT, ids=str)
 def test_each_key_changes_a_number_or_is_named_in_a_warning(base):
     luck, plain = random.Random(str(base)), base.run()
     assert plain.numbers is not None, plain.messages

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import JOBS, ROOT, TYPE3, call, check, load, reference, run, sets, table
+from support import JOBS, ROOT, THOROUGH, TYPE3, call, check, load, reference, run, sets, table
 
 
 def missed_cells(archive):
@@ -27,6 +27,7 @@ def test_table_3(bundled):
     assert load(bundled("type3")).abundance_1plus.shape == (14, 4, 250, 101)
 
 
+@pytest.mark.skipif(not THOROUGH, reason="it takes minutes; run scripts/test --thorough")
 def test_the_scorecard_of_the_whole_table_is_the_one_in_the_manual():
     large = ["--replicates", 2000, *sets("stock.model=pooled", "output.trajectories=false")]
     call("run", TYPE3, "-o", "large.h5", *large, timeout=900)
