@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import BINARY, JOBS, LIFE, SMALL, call, load, mpirun, run, sets, size, table, wait_until, write
+from support import BINARY, JOBS, LIFE, SMALL, THOROUGH, call, load, mpirun, run, sets, size, table, wait_until, write
 
 DEPLETION = 'statistic = "final_depletion_1plus"'
 SAFE = f'[[criterion]]\nname = "safe"\n{DEPLETION}\npercentile = 5\nat_least = 0.7\n'
@@ -180,6 +180,7 @@ def test_ranks_and_a_kill_change_nothing():
     assert list(Path().glob("*.journal")) == []
 
 
+@pytest.mark.skipif(not THOROUGH, reason="it takes over a minute; run scripts/test --thorough")
 def test_recovery_gives_a_quarter_more_than_pbr_at_little_more_risk():
     call("run", JOBS / "recovery.toml", "-o", "out.h5", *sets("replicates=1000"), timeout=400)
     results = load("out.h5")

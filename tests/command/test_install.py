@@ -6,7 +6,7 @@ import tarfile
 from pathlib import Path
 
 import pytest
-from support import TARGET, call, copy_into_git, mpirun
+from support import TARGET, THOROUGH, call, copy_into_git, mpirun
 
 # Sharing the build folder spares the dependencies. Less optimisation is quicker, and must give the same bytes.
 CARGO = ["cargo", "--quiet", "--config", "profile.release.package.strikelimit.opt-level=0"]
@@ -32,8 +32,9 @@ def outside(tmp_path_factory):
     shutil.rmtree(folder / "target")
 
 
-@pytest.mark.parametrize("with_mpi", [True, False])
-@pytest.mark.parametrize("source", ["git", "crate"])
+@pytest.mark.parametrize(
+    ("source", "with_mpi"), [("git", True), ("crate", False)] + [("git", False), ("crate", True)] * THOROUGH
+)
 def test_install(outside, source, with_mpi):
     origin = ["--git", (outside / "git").as_uri()] if source == "git" else ["--path", next(outside.glob("crate/*"))]
     features = [] if with_mpi else ["--no-default-features"]
