@@ -51,8 +51,11 @@ def show(page, archive):
 
 
 def rows(page, caption):
-    table = page.locator("table", has=page.get_by_text(caption, exact=True))
-    return [row.locator("td").all_inner_texts() for row in table.locator("tbody tr:visible").all()]
+    """The texts of the rows that show. One script gets them all, as each query of so large a page takes a second."""
+    script = """caption => [...document.querySelectorAll("table")]
+      .filter(table => table.caption.textContent == caption).flatMap(table => [...table.tBodies[0].rows])
+      .filter(row => row.checkVisibility()).map(row => [...row.cells].map(cell => cell.textContent))"""
+    return page.evaluate(script, caption)
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in JOBS.glob("*.toml")))
@@ -79,8 +82,9 @@ def test_72_trials_have_their_factors_and_can_be_filtered(page):
     trial = "lumped / 0.01 / 0.2 / 0.4"
     page.select_option("#trial", label=trial)
     assert [row[0] for row in rows(page, "Performance, SLA pbr")] == [trial]
-    assert {trial, "lumped", "0.01", "0.2"} <= set(*rows(page, "Trials"))
-    assert page.locator("figcaption:visible", has_text=". Trial ").count() == 1
+    assert {trial, "lumped", "0.01", "0.2"} <= {*rows(page, "Trials")[0], *rows(page, "Trials (continued)")[0]}
+    captions = "[...document.querySelectorAll('figcaption')].filter(it => it.checkVisibility()).map(it => it.innerText)"
+    assert [text.split(". ", 1)[1] for text in page.evaluate(captions) if ". Trial " in text] == [f"Trial {trial}."]
     page.select_option("#sla", label="ten")
     assert rows(page, "Performance, SLA pbr") == [] and len(rows(page, "Performance, SLA ten")) == 1
     page.select_option("#trial", label="all")

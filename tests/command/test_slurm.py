@@ -196,7 +196,8 @@ def test_arrays_and_heterogeneous_jobs_are_refused(slurm, options, words):
 
 def test_a_search_runs_under_submit(slurm):
     search = ["--sla", "pbr", "--vary", "recovery_factor=0.1,1", "--maximise", "mean_catch", "--generations", "3"]
-    assert "SLA pbr: recovery_factor = " in final_log(slurm, submit_small(slurm, "--ntasks=2", "--", *search))
+    job = write("job.toml", SMALL + '[[criterion]]\nname = "safe"\nstatistic = "extinct"\nat_most = 0')
+    assert "SLA pbr: recovery_factor = " in final_log(slurm, submit_small(slurm, "--ntasks=2", "--", *search, job=job))
     call("optimise", "job.toml", "-o", "alone.h5", *search)
     assert Path("x.h5").read_bytes() == Path("alone.h5").read_bytes()
     assert "rmax" in slurm(ROOT / "slurm/submit", "job.toml", "y.h5", "--", *search, "--vary", "rmax=0,1", status=2)
