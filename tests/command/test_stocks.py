@@ -198,7 +198,7 @@ def test_an_external_rule_is_told_its_hunt_and_sees_every_area_and_series_as_of_
         (["stocks.eest.k=5"], ['did you mean "east"']),
         (["stocks.east.msry=0.01"], ["did you mean stocks.east.msyr"]),
         (["stocks.east.model=pooled"], ["stock.model holds for all stocks"]),
-        (["stocks.east.msyl=0.99", "stocks.east.msyr=0.1"], ["stock east", "no resilience and z"]),
+        (["stocks.east.msyl=0.9999", "stocks.east.msyr=0.0001"], ["stock east", "no resilience and z"]),
         (["stocks.west.msyr=0.02"], ["stock.msyr would have no effect"]),
         (["history.depletion=0.5"], ["history.depletion would have no effect", "without [stocks]"]),
         (["hunts.small.strikes.lost=0.1", "hunts.small.kill_cv=0.1"], ["hunts.small.kill_cv would have no effect"]),
