@@ -1,5 +1,6 @@
 //! Reads each `[[criterion]]`, holds it to the job's trials and SLAs, and writes it out again.
 
+use super::distribution::as_number;
 use super::document::Document;
 use super::part::Part;
 use super::scenario::Plan;
@@ -89,10 +90,7 @@ fn text(table: &Table, key: &str) -> Read<Option<String>> {
 
 fn number(table: &Table, key: &str) -> Read<Option<f64>> {
     let number = |value: &Value| {
-        let number = value
-            .as_float()
-            .or(value.as_integer().map(|whole| whole as f64));
-        number
+        as_number(value)
             .filter(|number| number.is_finite())
             .ok_or(format!("{key} must be a number"))
     };
